@@ -1,0 +1,30 @@
+# The packages of pyproject.toml at the versions of constraints.txt. After creating the
+# environment, run `pip install --no-deps -e .` in the checkout.
+name: edgemix
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - hypothesis==6.177.1
+      - ipykernel==7.4.0
+      - jsonschema==4.26.0
+      - matplotlib==3.11.2
+      - mypy==2.5.0
+      - numba==0.68.1
+      - numpy==2.4.6
+      - pandas==3.1.2
+      - papermill==2.7.0
+      - pytest==9.2.0
+      - pyyaml==6.0.5
+      - ruff==0.17.8
+      - safetensors==0.8.0
+      - scikit-learn==1.9.1
+      - seqeval==1.2.2
+      - snakefmt==2.1.0
+      - snakemake==9.27.2
+      - snakemake-executor-plugin-slurm==2.8.0
+      - tqdm==4.70.2
+      - xxhash==4.1.0

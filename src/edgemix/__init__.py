@@ -1,0 +1,1 @@
+"""Mixtures of edge-based prunings of prediction trees."""

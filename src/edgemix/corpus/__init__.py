@@ -1,0 +1,1 @@
+"""Bytes in, integer arrays out: sources, decoding, tokenising, vocabularies, splits."""

@@ -1,0 +1,52 @@
+"""From a corpus's entry in the config, and its files, to verified UTF-8 text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from edgemix.corpus import formats
+from edgemix.corpus.archives import Member, members
+from edgemix.corpus.sources import ContentChecksum, verify_file
+from edgemix.errors import EdgemixError
+
+Entry = Mapping[str, Any]
+
+
+def _text(member: Member, entry: Entry, selector: str) -> Iterator[bytes]:
+    encoding = entry["encoding"]
+    match entry["format"]:
+        case "wikiextractor":
+            return formats.wikiextractor(member, encoding)
+        case "csv":
+            return formats.csv_column(member, encoding, entry["column"])
+        case "python":
+            return formats.python_string(member, encoding, selector)
+        case _:
+            return formats.plain(member, encoding)
+
+
+def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
+    """Write `all.txt`, or a file for each standard part. Returns the content's checksum."""
+    for path in paths:
+        verify_file(path, entry["sha256"], path)
+    checksum = ContentChecksum()
+    taken_by: dict[str, str] = {}
+    for part, selector in sorted((entry["parts"] or {"all": entry["members"]}).items()):
+        pattern = entry["members"] if entry["format"] == "python" else selector
+        has_text = False
+        with (folder / f"{part}.txt").open("wb") as file:
+            found = (member for path in paths for member in members(path, pattern))
+            for member in checksum.watch(found):
+                if entry["format"] != "python" and taken_by.setdefault(member.label, part) != part:
+                    raise EdgemixError(
+                        f"{member.label} would be both {taken_by[member.label]} and {part} text; "
+                        "`parts` must pick different files from one folder or archive"
+                    )
+                for data in _text(member, entry, selector):
+                    text = formats.strip_html(data) if entry["strip_html"] else data
+                    has_text = has_text or bool(text.strip())
+                    file.write(text)
+                file.write(b"\n\n")
+        if not has_text:
+            raise EdgemixError(f"{', '.join(paths)} is empty; point the corpus at some text")
+    return checksum.verify(entry["content_sha256"], ", ".join(paths))

@@ -1,0 +1,40 @@
+"""The alphabet of a model: the words that it keeps."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from edgemix.arrays import RESERVED_WORDS, UNKNOWN, Array
+from edgemix.errors import require_integer
+
+
+class Vocabulary:
+    """`<unk>`, `</s>` and the kept words, numbered in that order."""
+
+    def __init__(self, kept: Iterable[str]) -> None:
+        self.words = (*RESERVED_WORDS, *kept)
+
+    @classmethod
+    def most_frequent(cls, words: Sequence[str], counts: Array, size: int | None) -> "Vocabulary":
+        """Keep the `size` most frequent of a tokenizer's `words`, ties in code point order."""
+        seen = np.flatnonzero(counts[len(RESERVED_WORDS) :]) + len(RESERVED_WORDS)
+        if size is not None:
+            require_integer("vocabulary", size, 1)
+            if size < len(seen):  # Sorting strings is slow, so drop the hopeless ones first.
+                seen = seen[counts[seen] >= np.sort(counts[seen])[-size]]
+        spelled = np.array(sorted(seen.tolist(), key=words.__getitem__), np.int64)
+        ranked = spelled[np.argsort(-counts[spelled], kind="stable")][:size]
+        return cls(words[number] for number in ranked.tolist())
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return dict(zip(self.words, range(len(self.words)), strict=True))
+
+    def encode(self, words: Iterable[str]) -> Array:
+        """Each word's number, or `UNKNOWN`."""
+        number_of = self._numbers.get
+        return np.array([number_of(word, UNKNOWN) for word in words], np.int32)

@@ -1,0 +1,25 @@
+"""What a user can get wrong, as opposed to a bug."""
+
+from collections.abc import Collection
+
+
+class EdgemixError(ValueError):
+    """Bad input. The message is one line that names the cause and the remedy."""
+
+
+class EdgemixWarning(UserWarning):
+    """The work goes on, with a fallback that the user should know of."""
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a setting that is not one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise EdgemixError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+
+
+def require_integer(name: str, value: object, least: int, most: int | None = None) -> None:
+    """Refuse a setting that is not a whole number within its limits."""
+    whole = hasattr(value, "__index__") and not isinstance(value, bool)
+    if not whole or value < least or (most is not None and value > most):  # type: ignore[operator]
+        limits = f"of {least} or more" if most is None else f"from {least} to {most}"
+        raise EdgemixError(f"{name} must be a whole number {limits}, not {value!r}")
