@@ -1,0 +1,112 @@
+"""A back-off model as sorted arrays, and how it scores text."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from edgemix.arrays import END, Array, read_only
+from edgemix.jit import inlined, kernel
+
+MAX_ORDER = 33
+_ABSENT = -1
+
+
+class Level(NamedTuple):
+    """The n-grams of one order, sorted by context and then by word."""
+
+    word: Array
+    log_probability: Array  # float32 ln; NaN for an n-gram that is only a context
+    bounds: Array  # where the n-grams of each context, an n-gram one order down, begin
+    log_backoff: Array  # float32 ln, for each context
+
+
+@kernel
+def _context_bounds(context: Array, bounds: Array) -> None:
+    for number in context:
+        bounds[number + 1] += 1
+    for number in range(1, len(bounds)):
+        bounds[number] += bounds[number - 1]
+
+
+def context_bounds(context: Array, contexts: int) -> Array:
+    """`Level.bounds`, from each n-gram's context."""
+    bounds = np.zeros(contexts + 1, np.int32)
+    _context_bounds(context, bounds)
+    return bounds
+
+
+def unigram_level(probabilities: Array) -> Level:
+    """The lowest level, which lists every symbol."""
+    size = len(probabilities)
+    logs = np.log(probabilities).astype(np.float32)
+    bounds = np.array([0, size], np.int32)
+    return Level(np.arange(size, dtype=np.int32), logs, bounds, np.zeros(1, np.float32))
+
+
+@inlined
+def _find(level: Level, context: int, word: int) -> int:
+    if context == _ABSENT:
+        return _ABSENT
+    low, high = level.bounds[context], level.bounds[context + 1]
+    stop = high
+    while low < high:
+        middle = (low + high) >> 1
+        if level.word[middle] < word:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < stop and level.word[low] == word else _ABSENT
+
+
+@kernel
+def _raise_order(level: Level, contexts: Array, words: Array, logs: Array, found: Array) -> None:
+    """Turn each word's ln p at the order below into that at this one."""
+    for index in range(len(words)):
+        ngram = found[index] = _find(level, contexts[index], words[index])
+        if ngram != _ABSENT and not math.isnan(level.log_probability[ngram]):
+            logs[index] = level.log_probability[ngram]
+        elif contexts[index] != _ABSENT:
+            logs[index] += level.log_backoff[contexts[index]]
+
+
+@dataclass
+class BackoffTable:
+    """`levels[n - 1]` holds the n-grams."""
+
+    levels: list[Level] = field(default_factory=list)
+
+    def log_probabilities(self, tokens: Array) -> Array:
+        """ln p of each token of a text that starts a sentence."""
+        tokens = read_only(tokens)
+        logs = self.levels[0].log_probability[tokens].astype(np.float64)
+        found = tokens
+        for order, level in enumerate(self.levels[1:], 2):
+            # An n-gram is the next position's context, unless a sentence ends in between.
+            contexts = np.roll(found, 1)
+            contexts[np.roll(tokens, 1) == END] = contexts[:1] = END if order == 2 else _ABSENT
+            found = np.empty(len(tokens), np.int32)
+            _raise_order(level, contexts, tokens, logs, found)
+        return logs
+
+    def next_log_probabilities(self, context: Array, words: Array) -> Array:
+        """ln p of each of `words` after `context`, which may open with `END` for `<s>`."""
+        logs = self.levels[0].log_probability[words].astype(np.float64)
+        found = np.empty(len(words), np.int32)
+        for length, level in enumerate(self.levels[1 : len(context) + 1], 1):
+            number = context[-length]
+            for lower, word in zip(self.levels[1:length], context[-length:][1:], strict=True):
+                number = _find(lower, int(number), int(word))
+            contexts = np.full(len(words), number, np.int32)
+            _raise_order(level, contexts, read_only(words), logs, found)
+        return logs
+
+    def ngram_words(self, order: int, numbers: Array) -> Array:
+        """The words of some n-grams of one order, a row each."""
+        rows = np.empty((len(numbers), order), np.int32)
+        for column in reversed(range(order)):
+            level = self.levels[column]
+            rows[:, column] = level.word[numbers]
+            numbers = np.searchsorted(level.bounds, numbers.astype(np.int32), side="right") - 1
+        return rows

@@ -1,0 +1,1 @@
+"""Mixtures over prunings: the formulas, the replay engine and the online tree."""

@@ -1,0 +1,153 @@
+"""The steps of replay. Each works on the visits to many nodes, laid out node after node.
+
+Node i's visits are `bounds[i]:bounds[i + 1]`, in text order. A `counts` or `tally` argument is
+a dense array over the alphabet; a kernel that loops over nodes finds and leaves it all zero.
+"""
+
+from edgemix.arrays import END, Array
+from edgemix.intrinsics import prefetch
+from edgemix.jit import inlined, kernel
+from edgemix.mixture.estimators import Predictor, predict
+from edgemix.mixture.odds import mix, update
+
+_AHEAD = 32
+
+
+@inlined
+def predict_visits(
+    predictor: Predictor,
+    words: Array,
+    parent: Array,
+    counted: int,
+    counts: Array,
+    totals: tuple[int, int, int],
+    out: Array,
+) -> tuple[int, int, int]:
+    """One node predicts each of its words, and then counts it if among the first `counted`."""
+    visits, distinct, singletons = totals
+    for index in range(len(words)):
+        count = counts[words[index]]
+        out[index] = predict(predictor, count, visits, distinct, singletons, parent[index])
+        if index < counted:
+            counts[words[index]] = count + 1
+            visits += 1
+            distinct += count == 0
+            singletons += int(count == 0) - int(count == 1)
+    return visits, distinct, singletons
+
+
+@inlined
+def weigh_visits(
+    own: Array, below: Array, weighed: int, odds: float, scale: int
+) -> tuple[float, int]:
+    """Mix `own` into `below` under one R, which the first `weighed` visits move."""
+    for index in range(len(own)):
+        deeper = below[index]
+        below[index] = mix(odds, own[index], deeper)
+        if index < weighed:
+            odds, scale = update(odds, scale, own[index], deeper)
+    return odds, scale
+
+
+@inlined
+def _visits_before(positions: Array, start: int, stop: int, limit: int) -> int:
+    while stop > start and positions[stop - 1] >= limit:
+        stop -= 1
+    return stop - start
+
+
+@kernel
+def predict_nodes(
+    predictor: Predictor,
+    words: Array,
+    positions: Array,
+    bounds: Array,
+    parent: Array,
+    count_until: int,
+    counts: Array,
+    out: Array,
+) -> None:
+    """Run `predict_visits` for each node."""
+    for node in range(len(bounds) - 1):
+        start, stop = bounds[node], bounds[node + 1]
+        counted = _visits_before(positions, start, stop, count_until)
+        seen = words[start:stop]
+        predict_visits(
+            predictor, seen, parent[start:stop], counted, counts, (0, 0, 0), out[start:stop]
+        )
+        for word in seen:
+            counts[word] = 0
+
+
+@kernel
+def weigh_runs(
+    own: Array, below: Array, positions: Array, bounds: Array, weigh_until: int, prior: float
+) -> None:
+    """Run `weigh_visits` for each run of visits that shares one R."""
+    for run in range(len(bounds) - 1):
+        start, stop = bounds[run], bounds[run + 1]
+        weighed = _visits_before(positions, start, stop, weigh_until)
+        weigh_visits(own[start:stop], below[start:stop], weighed, prior, 0)
+
+
+@inlined
+def symbol_at(tokens: Array, position: int) -> int:
+    """The token at `position`. The text is preceded by a sentence boundary."""
+    return tokens[position] if position >= 0 else END
+
+
+@kernel
+def group_by_context(
+    tokens: Array,
+    positions: Array,
+    bounds: Array,
+    depth: int,
+    tally: Array,
+    symbols: Array,
+    order: Array,
+    child_bounds: Array,
+) -> int:
+    """Sort each node's visits, stably, by the next context word. Returns the children's number.
+
+    `order` lists the visits child after child. A node gets no children if its context starts a
+    sentence, or if it is visited once: all below it would then predict as it does.
+    """
+    children = placed = 0
+    for node in range(len(bounds) - 1):
+        start, stop = bounds[node], bounds[node + 1]
+        if depth > 0 and (stop - start == 1 or symbol_at(tokens, positions[start] - depth) == END):
+            continue
+        distinct = 0
+        for visit in range(start, stop):
+            symbol = symbol_at(tokens, positions[visit] - depth - 1)
+            symbols[distinct] = symbol
+            distinct += tally[symbol] == 0
+            tally[symbol] += 1
+        for symbol in symbols[:distinct]:
+            child_bounds[children] = placed
+            children += 1
+            placed, tally[symbol] = placed + tally[symbol], placed
+        for visit in range(start, stop):
+            symbol = symbol_at(tokens, positions[visit] - depth - 1)
+            order[tally[symbol]] = visit
+            tally[symbol] += 1
+        for symbol in symbols[:distinct]:
+            tally[symbol] = 0
+    child_bounds[children] = placed
+    return children
+
+
+@kernel
+def gather(source: Array, order: Array, out: Array) -> None:
+    """`out[:] = source[order]`, several times as fast as numpy on a text-sized source."""
+    for index in range(len(order)):
+        prefetch(source, order[min(index + _AHEAD, len(order) - 1)])
+        out[index] = source[order[index]]
+
+
+@kernel
+def scatter(values: Array, order: Array, out: Array) -> None:
+    """`out[order] = values`."""
+    for index in range(len(order)):
+        prefetch(out, order[min(index + _AHEAD, len(order) - 1)])
+        out[order[index]] = values[index]
