@@ -1,0 +1,28 @@
+from snakemake.utils import min_version
+
+from edgemix.pipeline import job
+from edgemix.pipeline.config import complete_or_exit
+
+min_version("9.0")
+
+# config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
+complete_or_exit(config)
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/corpora.smk"
+include: "workflow/rules/language_models.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        all_results(),
+
+
+onstart:
+    job.forget_errors()
+
+
+onerror:
+    job.repeat_errors()

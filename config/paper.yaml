@@ -1,0 +1,3 @@
+# The papers' scale. All else is as in config.yaml.
+run:
+  text: [enwiki]

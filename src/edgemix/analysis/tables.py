@@ -1,0 +1,66 @@
+"""Readable tables, in Markdown and LaTeX, in which every cell is plain text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgemix.files import PathLike, write_text
+
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*|<>$&~]|(?<!\w)_|_(?!\w)|\](?=\()")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "½": "1/2",
+    }
+)
+_NUMERIC = re.compile(r"([-+]?[\d.].*)?")
+
+
+def _markdown_text(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(lambda match: "\\" + match.group(), text)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A caption, a header and rows of text."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def _numeric(self) -> list[bool]:
+        return [all(map(_NUMERIC.fullmatch, column)) for column in zip(*self.rows, strict=True)]
+
+    def markdown(self) -> str:
+        """The caption as a paragraph, and a pipe table."""
+        header, *rows = ([_markdown_text(c) for c in row] for row in [self.header, *self.rows])
+        rule = ["---:" if numeric else "---" for numeric in self._numeric()]
+        lines = [f"| {' | '.join(row)} |" for row in [header, rule, *rows]]
+        return "\n".join([_markdown_text(self.caption), "", *lines, ""])
+
+    def latex(self) -> str:
+        """A `table` environment that needs no package."""
+        header, *rows = (
+            " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+            for row in [self.header, *self.rows]
+        )
+        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
+        caption = self.caption.translate(_LATEX)
+        opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
+        body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+        return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
+
+
+def save(tables: Sequence[Table], paths: Iterable[PathLike]) -> None:
+    """Write the tables to each path, in the format of its suffix."""
+    for path in paths:
+        render = {".md": Table.markdown, ".tex": Table.latex}[Path(path).suffix]
+        write_text(path, "\n".join(map(render, tables)))

@@ -1,0 +1,1 @@
+"""Support for the Snakemake workflow: its config, its jobs and their files."""

@@ -1,0 +1,122 @@
+"""The workflow's config: its defaults, and its checks."""
+
+import copy
+import difflib
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from edgemix.errors import EdgemixError
+from edgemix.provenance import PACKAGE
+
+Config = dict[str, Any]
+
+# A wheel carries the workflow's files inside the package; a checkout has them at its top.
+HOME = PACKAGE / "home" if (PACKAGE / "home").is_dir() else PACKAGE.parents[1]
+
+
+def _read(name: str) -> Config:
+    return yaml.safe_load((HOME / name).read_text(encoding="utf-8"))
+
+
+def _merged(base: Any, override: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(override, dict)):
+        return override
+    return base | {key: _merged(base.get(key), value) for key, value in override.items()}
+
+
+def _typed(text: str, kind: Any) -> Any:
+    """YAML reads 1e-3 as text, and Snakemake so reads all that is nested in --config."""
+    if kind == "boolean":
+        return {"true": True, "false": False}.get(text.lower(), text)
+    if kind in ("number", "integer"):
+        try:
+            number = float(text)
+        except ValueError:
+            return text
+        if number != number:  # NaN would pass every limit
+            return text
+        return int(number) if number.is_integer() else number
+    return None if text == "null" and "null" in (kind or ()) else text
+
+
+def _conformed(value: Any, schema: Any) -> Any:
+    """`value` with the schema's defaults filled in, and its text read as the schema's types."""
+    if not isinstance(schema, dict):
+        return value
+    if isinstance(value, list):
+        return [_conformed(item, schema.get("items")) for item in value]
+    if isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties")
+        defaults = {key: rule["default"] for key, rule in known.items() if "default" in rule}
+        items = (copy.deepcopy(defaults) | value).items()
+        return {key: _conformed(item, known.get(key, other)) for key, item in items}
+    if isinstance(value, str) or (isinstance(value, float) and schema.get("type") == "integer"):
+        return _typed(str(value), schema.get("type"))
+    return value
+
+
+def _suggestion(name: object, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(str(name), list(known), n=1)
+    return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(known)}"
+
+
+def _explain(error: Any) -> str:
+    path = [str(step) for step in error.absolute_path]
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        key = next(key for key in error.instance if key not in known)
+        return f"unknown config key {'.'.join([*path, str(key)])!r}; {_suggestion(key, known)}"
+    if error.validator == "pattern":
+        wanted = error.schema["description"]
+        return f"config key {'.'.join(path)!r}: {error.instance!r} must be {wanted}"
+    return f"config key {'.'.join(path)!r}: {error.message}; see docs/configuration.md"
+
+
+def local_paths(corpus: Config) -> list[str]:
+    """A corpus's `path`, as a list that is empty if it has to be downloaded."""
+    paths = corpus.get("path", [])
+    return [str(Path(path).expanduser()) for path in ([paths] if isinstance(paths, str) else paths)]
+
+
+def _check_corpus(name: str, corpora: Config) -> None:
+    if name not in corpora:
+        raise EdgemixError(f"`run` names {name!r}, not in `corpora`; {_suggestion(name, corpora)}")
+    corpus = corpora[name]
+    if not corpus.keys() & {"path", "url", "wheel"}:
+        raise EdgemixError(f"corpus {name!r} has no source; give it a `path`, `url` or `wheel`")
+    for path in local_paths(corpus):
+        if not Path(path).exists():
+            raise EdgemixError(f"corpus {name!r}: {path} does not exist; correct its `path`")
+
+
+def cut_name(cut: Config) -> str:
+    """What a cut's folder is called."""
+    return f"v{cut['vocabulary']}-d{cut['depth']}"
+
+
+def complete(overrides: Config) -> Config:
+    """The defaults with `overrides` laid over them, checked."""
+    schema = _read("workflow/schemas/config.schema.yaml")
+    defaults = _read("config/corpora.yaml") | _read("config/config.yaml")
+    config: Config = _conformed(_merged(defaults, overrides), schema)
+    for error in jsonschema.Draft202012Validator(schema).iter_errors(config):
+        raise EdgemixError(_explain(error))
+    for names in config["run"].values():
+        for name in names:
+            _check_corpus(name, config["corpora"])
+    if len(set(map(cut_name, config["cuts"]))) < len(config["cuts"]):
+        raise EdgemixError("two `cuts` have the same vocabulary and depth; remove one")
+    return config
+
+
+def complete_or_exit(config: Config) -> None:
+    """Complete Snakemake's `config` in place, or stop with one line and no traceback."""
+    try:
+        config.update(complete(config))
+    except EdgemixError as error:
+        sys.exit(f"edgemix: error: {error}")

@@ -1,0 +1,56 @@
+"""How a job tells of its progress, its warnings and its failure."""
+
+import sys
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from edgemix.errors import EdgemixError, EdgemixWarning
+
+_ERRORS = Path(".snakemake/edgemix-errors.txt")
+
+
+@contextmanager
+def reporting(snakemake: Any) -> Iterator[None]:
+    """Send a script's output to its log. Warnings and a user's errors reach the terminal too."""
+    corpus = snakemake.wildcards.get("corpus")
+    about = f"corpus {corpus!r}: " if corpus else ""
+
+    def tell(line: str) -> None:
+        print(line)
+        print(line, file=sys.stderr)
+
+    def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        say = tell if issubclass(category, EdgemixWarning) else print
+        say(f"edgemix: warning: {about}{message}")
+
+    log = Path(snakemake.log[0])
+    with log.open("w", encoding="utf-8") as file, redirect_stdout(file), warnings.catch_warnings():
+        warnings.showwarning = show
+        try:
+            yield
+        except EdgemixError as error:
+            line = f"edgemix: error: {about}{error}"
+            print(line)
+            _ERRORS.parent.mkdir(exist_ok=True)
+            with _ERRORS.open("a", encoding="utf-8") as errors:
+                print(line, file=errors)
+            sys.exit(line)
+        except Exception:
+            traceback.print_exc(file=file)
+            raise
+
+
+def forget_errors() -> None:
+    """Start a run with no errors on record."""
+    _ERRORS.unlink(missing_ok=True)
+
+
+def repeat_errors() -> None:
+    """End a failed run with its causes, which Snakemake's own report would bury."""
+    if _ERRORS.exists():
+        for line in dict.fromkeys(_ERRORS.read_text(encoding="utf-8").splitlines()):
+            print(line, file=sys.stderr)

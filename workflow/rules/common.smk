@@ -1,0 +1,67 @@
+from pathlib import Path
+
+from edgemix.pipeline.config import HOME, cut_name, local_paths
+from edgemix.provenance import PACKAGE, code_hash
+
+ENVIRONMENT = str(HOME / "environment.yml")
+WORK = "results/{corpus}/work"
+CUTS = {cut_name(cut): cut for cut in config["cuts"]}
+FIRST = 10  # the priority of the jobs that lead to Figure 4
+
+
+wildcard_constraints:
+    corpus=r"(?!published/)[\w-]+",
+    cut=r"v\d+-d\d+",
+    estimator="witten-bell|good-turing|kt",
+
+
+def code(script, *more):
+    """A hash of a script and the library code it reaches, so that an edit reruns its rule."""
+    return code_hash(HOME / "workflow/scripts" / f"{script}.py", *(PACKAGE / name for name in more))
+
+
+def figure_code(module):
+    return code("figure", f"analysis/{module}.py", "analysis/edgemix.mplstyle")
+
+
+def table_code(module):
+    return code("table", f"analysis/{module}.py")
+
+
+def corpus_settings(*keys):
+    """Just these keys of the corpus's entry, so that a change to another reruns nothing."""
+    return lambda wildcards: {key: config["corpora"][wildcards.corpus].get(key) for key in keys}
+
+
+def cut_settings(wildcards):
+    return CUTS[wildcards.cut]
+
+
+def source_paths(wildcards):
+    return local_paths(config["corpora"][wildcards.corpus])
+
+
+def source_files(wildcards):
+    """The files behind a corpus. A folder's own date would not show an edit inside it."""
+    paths = source_paths(wildcards)
+    if not paths:
+        return rules.download.output[0].format(corpus=wildcards.corpus)
+    inside = [file for path in paths for file in sorted(Path(path).rglob("*")) if file.is_file()]
+    return [*paths, *map(str, inside)]
+
+
+def memory(per_input_byte, base=600):
+    """MB for a job whose memory grows with its input, which may be in folders."""
+
+    def estimate(wildcards, input):
+        files = [file for path in map(Path, input) for file in [path, *path.rglob("*")]]
+        return base + int(
+            per_input_byte * sum(f.stat().st_size for f in files if f.is_file()) / 1e6
+        )
+
+    return estimate
+
+
+def all_results():
+    names = ["figure4.png", "figure4.pdf", "table1.md", "table1.tex", "coverage.csv"]
+    return expand("results/{corpus}/{name}", corpus=config["run"]["text"], name=names)

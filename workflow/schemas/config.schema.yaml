@@ -1,0 +1,106 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+properties:
+  run:
+    description: The corpora that each experiment runs on.
+    type: object
+    additionalProperties: false
+    properties:
+      text: &names
+        type: array
+        uniqueItems: true
+        items: {type: string}
+  seed:
+    description: Seeds the splits and the bootstrap.
+    type: integer
+    minimum: 0
+  threads: &positive
+    type: integer
+    minimum: 1
+  cuts:
+    description: A panel of Figure 4 and a block of Table 1 for each.
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [vocabulary, depth]
+      properties:
+        vocabulary: *positive
+        depth: *positive
+        train_tokens: *positive
+  estimators:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {enum: [witten-bell, good-turing, kt]}
+  prior: &probability
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+  escape: &escape
+    enum: [interpolate, backoff, uniform]
+  katz:
+    type: object
+    additionalProperties: false
+    properties:
+      order: *positive
+      min_counts: {type: array, items: *positive}
+  bootstrap:
+    type: object
+    additionalProperties: false
+    properties:
+      resamples: *positive
+      confidence: *probability
+  corpora:
+    type: object
+    propertyNames:
+      description: letters, digits, - and _, and not "published"
+      type: string
+      pattern: ^(?!published$)[\w-]+$
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        wheel: {type: string}
+        url:
+          description: an address that starts with http://, https:// or file://
+          type: string
+          pattern: ^(https?|file)://
+        path:
+          description: Files or folders on disk. They take the place of `wheel` and `url`.
+          type: [string, array]
+          minItems: 1
+          items: {type: string}
+        sha256: &checksum
+          description: 64 hexadecimal digits
+          type: [string, "null"]
+          pattern: ^[0-9a-fA-F]{64}$
+          default: null
+        content_sha256: *checksum
+        members: {type: string, default: "*"}
+        format: {enum: [plain, wikiextractor, csv, python], default: plain}
+        column: {type: string, default: text}
+        encoding: {type: string, default: utf-8}
+        strip_html: &switch {type: boolean, default: false}
+        tokenized: *switch
+        lowercase: *switch
+        paragraphs: *switch
+        parts:
+          description: A standard split, which takes the place of `split`.
+          type: [object, "null"]
+          default: null
+          additionalProperties: false
+          required: [train, test]
+          properties:
+            train: {type: string}
+            valid: {type: string}
+            test: {type: string}
+        split:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            valid: {type: number, exclusiveMinimum: 0, default: 0.05}
+            test: {type: number, exclusiveMinimum: 0, default: 0.1}

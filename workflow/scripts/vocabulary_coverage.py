@@ -1,0 +1,12 @@
+import pandas as pd
+
+from edgemix.corpus.prepared import read_facts
+from edgemix.pipeline.job import reporting
+from edgemix.pipeline.results import labels, write_table
+
+with reporting(snakemake):
+    rows = [
+        labels(snakemake.wildcards.corpus, cut) | read_facts(folder)
+        for cut, folder in zip(snakemake.params.cuts, snakemake.input, strict=True)
+    ]
+    write_table(pd.DataFrame(rows), snakemake.output[0])
