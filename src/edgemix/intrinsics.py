@@ -11,7 +11,8 @@ from numba.extending import intrinsic
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.gep(array.data, [index])
+    stride = builder.extract_value(array.strides, 0)
+    return cgutils.pointer_add(builder, array.data, builder.mul(index, stride), cgutils.voidptr_t)
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
@@ -23,7 +24,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         read, keep, data = flag(0), flag(3), flag(1)
-        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), read, keep, data])
+        builder.call(function, [address, read, keep, data])
         return context.get_dummy_value()
 
     return types.void(array, index), generate

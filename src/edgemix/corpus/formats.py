@@ -3,7 +3,9 @@
 import ast
 import csv
 import html
+import json
 import re
+import warnings
 from collections.abc import Iterator
 from itertools import chain
 
@@ -60,7 +62,8 @@ def csv_column(member: Member, encoding: str, column: str) -> Iterator[bytes]:
 def python_string(member: Member, encoding: str, key: str) -> Iterator[bytes]:
     """The literal in a statement `name[key] = "..."` of Python source, which is never run."""
     try:
-        statements = ast.parse(b"".join(plain(member, encoding))).body
+        with warnings.catch_warnings(action="ignore"):  # about escapes, which are the text's own
+            statements = ast.parse(b"".join(plain(member, encoding))).body
     except SyntaxError:
         raise EdgemixError(f"{member.label} is not Python source; correct `format`") from None
     for statement in statements:
@@ -78,3 +81,23 @@ def strip_html(data: bytes) -> bytes:
     """Turn line-break tags into paragraph breaks, drop other tags and decode entities."""
     text = _HTML_TAG.sub(" ", _HTML_BREAK.sub("\n\n", data.decode()))
     return html.unescape(text).encode()
+
+
+def uds(member: Member, encoding: str) -> Iterator[bytes]:
+    """The syntax trees in a JSON file of Universal Decompositional Semantics, as CoNLL-U."""
+    try:
+        for graph in json.loads(b"".join(plain(member, encoding)))["data"].values():
+            heads = {
+                arc["id"]: (node.get("position", 0), arc["deprel"])
+                for node, arcs in zip(graph["nodes"], graph["adjacency"], strict=True)
+                for arc in arcs
+                if arc.get("type") == "dependency"
+            }
+            words = [node for node in graph["nodes"] if node.get("type") == "token"]
+            for word in sorted(words, key=lambda word: word["position"]):
+                tags = [word["upos"], word["xpos"], "_", *heads.get(word["id"], (0, "root"))]
+                row = [word["position"], word["form"], "_", *tags, "_", "_"]
+                yield "\t".join(map(str, row)).encode() + b"\n"
+            yield b"\n"
+    except (json.JSONDecodeError, KeyError, TypeError):
+        raise EdgemixError(f"{member.label} is not a UDS file; correct `format`") from None

@@ -4,6 +4,8 @@ Node i's visits are `bounds[i]:bounds[i + 1]`, in text order. A `counts` or `tal
 a dense array over the alphabet; a kernel that loops over nodes finds and leaves it all zero.
 """
 
+import numpy as np
+
 from edgemix.arrays import END, Array
 from edgemix.intrinsics import prefetch
 from edgemix.jit import inlined, kernel
@@ -26,10 +28,11 @@ def predict_visits(
     """One node predicts each of its words, and then counts it if among the first `counted`."""
     visits, distinct, singletons = totals
     for index in range(len(words)):
-        count = counts[words[index]]
+        word = np.uint32(words[index])  # Unsigned, so numba needs no check for a negative index.
+        count = counts[word]
         out[index] = predict(predictor, count, visits, distinct, singletons, parent[index])
         if index < counted:
-            counts[words[index]] = count + 1
+            counts[word] = count + 1
             visits += 1
             distinct += count == 0
             singletons += int(count == 0) - int(count == 1)
@@ -97,57 +100,62 @@ def symbol_at(tokens: Array, position: int) -> int:
 
 
 @kernel
+def look_back(tokens: Array, positions: Array, distance: int, out: Array) -> None:
+    """The token `distance` before each position."""
+    for index in range(len(positions)):
+        prefetch(tokens, positions[min(index + _AHEAD, len(positions) - 1)] - distance)
+        out[index] = symbol_at(tokens, positions[index] - distance)
+
+
+@kernel
 def group_by_context(
-    tokens: Array,
-    positions: Array,
+    contexts: Array,
     bounds: Array,
-    depth: int,
-    tally: Array,
     symbols: Array,
+    tally: Array,
     order: Array,
     child_bounds: Array,
+    child_symbols: Array,
 ) -> int:
     """Sort each node's visits, stably, by the next context word. Returns the children's number.
 
-    `order` lists the visits child after child. A node gets no children if its context starts a
-    sentence, or if it is visited once: all below it would then predict as it does.
+    `order` lists the visits child after child. A node gets no children if its own symbol is a
+    sentence's start, or if it is visited once: all below it would then predict as it does.
     """
     children = placed = 0
     for node in range(len(bounds) - 1):
         start, stop = bounds[node], bounds[node + 1]
-        if depth > 0 and (stop - start == 1 or symbol_at(tokens, positions[start] - depth) == END):
+        if stop - start == 1 or symbols[node] == END:
             continue
-        distinct = 0
+        first = children
         for visit in range(start, stop):
-            symbol = symbol_at(tokens, positions[visit] - depth - 1)
-            symbols[distinct] = symbol
-            distinct += tally[symbol] == 0
+            symbol = np.uint32(contexts[visit])
+            child_symbols[children] = symbol
+            children += tally[symbol] == 0
             tally[symbol] += 1
-        for symbol in symbols[:distinct]:
-            child_bounds[children] = placed
-            children += 1
+        for child in range(first, children):
+            symbol = np.uint32(child_symbols[child])
+            child_bounds[child] = placed
             placed, tally[symbol] = placed + tally[symbol], placed
         for visit in range(start, stop):
-            symbol = symbol_at(tokens, positions[visit] - depth - 1)
+            symbol = np.uint32(contexts[visit])
             order[tally[symbol]] = visit
             tally[symbol] += 1
-        for symbol in symbols[:distinct]:
-            tally[symbol] = 0
+        for child in range(first, children):
+            tally[child_symbols[child]] = 0
     child_bounds[children] = placed
     return children
-
-
-@kernel
-def gather(source: Array, order: Array, out: Array) -> None:
-    """`out[:] = source[order]`, several times as fast as numpy on a text-sized source."""
-    for index in range(len(order)):
-        prefetch(source, order[min(index + _AHEAD, len(order) - 1)])
-        out[index] = source[order[index]]
 
 
 @kernel
 def scatter(values: Array, order: Array, out: Array) -> None:
     """`out[order] = values`."""
     for index in range(len(order)):
-        prefetch(out, order[min(index + _AHEAD, len(order) - 1)])
         out[order[index]] = values[index]
+
+
+@kernel
+def gather(source: Array, order: Array, out: Array) -> None:
+    """`out[:] = source[order]`, without numpy's int64 copy of `order`."""
+    for index in range(len(order)):
+        out[index] = source[order[index]]

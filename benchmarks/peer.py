@@ -1,0 +1,62 @@
+"""KenLM, the peer that speed is measured against, and timing of whole processes."""
+
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+KENLM = "kenlm==0.3.0"
+PROGRAMS = ("lmplz", "build_binary", "query")
+NEEDS = (
+    "cmake, a C++ compiler and Boost; on Debian: apt-get install cmake g++ "
+    "libboost-{program-options,system,thread,test}-dev zlib1g-dev libbz2-dev liblzma-dev"
+)
+
+
+def build_kenlm(folder: Path) -> Path:
+    """Build KenLM's programs from its PyPI source, once. Returns the folder that holds them."""
+    build = folder / "build"
+    if all((build / "bin" / name).exists() for name in PROGRAMS):
+        return build / "bin"
+    pip = [sys.executable, "-m", "pip", "download", "--no-deps", "--no-binary", "kenlm"]
+    try:
+        subprocess.run([*pip, "--quiet", "-d", folder, KENLM], check=True)
+        with tarfile.open(next(folder.glob("kenlm-*.tar.gz"))) as source:
+            source.extractall(folder, filter="data")
+        source_folder = next(path for path in folder.glob("kenlm-*") if path.is_dir())
+        subprocess.run(["cmake", "-S", source_folder, "-B", build], check=True)
+        subprocess.run(["cmake", "--build", build, "-j", "2", "--target", *PROGRAMS], check=True)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"cannot build KenLM ({error}); it needs {NEEDS}")
+    return build / "bin"
+
+
+class Run(NamedTuple):
+    seconds: float
+    peak_mb: float
+    output: str
+
+
+def timed(*command: object, stdin: Path | None = None) -> Run:
+    """Run a process to its end, for its wall time and its peak resident memory."""
+    with (
+        open(stdin or os.devnull, "rb") as source,
+        tempfile.TemporaryFile("w+") as output,
+        tempfile.TemporaryFile("w+") as errors,
+    ):
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), stdin=source, stdout=output, stderr=errors
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode != 0:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()[-2000:]}")
+        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, output.read())

@@ -1,0 +1,104 @@
+"""Replay at the root, the one node that sees the whole text.
+
+The root deals the tokens out by previous word, each with all that its subtree will need, and
+later collects the results in the same order. Both passes read the text front to back.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from edgemix.arrays import Array, blocks
+from edgemix.intrinsics import prefetch
+from edgemix.jit import kernel
+from edgemix.mixture.replay_kernels import predict_visits, symbol_at, weigh_visits
+from edgemix.mixture.subtrees import BATCH, Plan
+
+VISIT = np.dtype(
+    [("position", np.int32), ("word", np.int32), ("context", np.int32), ("parent", np.float64)]
+)
+# A finished visit's results take its place in memory.
+RESULT = np.dtype([("position", np.int32), ("edge", np.float64), ("node", np.float64)])
+ELSEWHERE = -1  # the cursor of a word whose subtree belongs to another shard
+_AHEAD = 16
+
+
+@kernel
+def _tally(tokens: Array, start: int, stop: int, counts: Array) -> None:
+    for position in range(start, stop):
+        counts[np.uint32(symbol_at(tokens, position))] += 1
+
+
+@kernel
+def _deal(tokens: Array, start: int, predicted: Array, cursors: Array, visits: Array) -> None:
+    for position in range(start, start + len(predicted)):
+        prefetch(visits, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])] + 1)
+        previous = np.uint32(symbol_at(tokens, position - 1))
+        if cursors[previous] != ELSEWHERE:
+            visit = visits[cursors[previous]]
+            cursors[previous] += 1
+            visit.position = position
+            visit.word = tokens[position]
+            visit.context = symbol_at(tokens, position - 2)
+            visit.parent = predicted[position - start]
+
+
+@kernel
+def collect(tokens: Array, start: int, cursors: Array, results: Array, out: Array) -> None:
+    """Put dealt `results` back in text order, from position `start` on."""
+    for position in range(start, start + len(out)):
+        ahead = cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])]
+        prefetch(results, ahead)
+        previous = np.uint32(symbol_at(tokens, position - 1))
+        out[position - start] = results[cursors[previous]]
+        cursors[previous] += 1
+
+
+@kernel
+def _unpack(visits: Array, positions: Array, words: Array, contexts: Array, parent: Array) -> None:
+    for index in range(len(visits)):
+        visit = visits[index]
+        positions[index], words[index] = visit.position, visit.word
+        contexts[index], parent[index] = visit.context, visit.parent
+
+
+def unpack(visits: Array) -> list[Array]:
+    """The fields of `VISIT`, each as an array of its own."""
+    columns = [np.empty(len(visits), VISIT[field]) for field in range(len(VISIT))]
+    _unpack(visits, *columns)
+    return columns
+
+
+def count_previous(plan: Plan, span: slice) -> Array:
+    """How many tokens of `span` follow each symbol: the sizes of the root's subtrees."""
+    counts = np.zeros(plan.predictor.alphabet, np.int64)
+    _tally(plan.tokens, span.start - 1, span.stop - 1, counts)
+    return counts
+
+
+def predictions(plan: Plan, span: slice) -> Iterator[tuple[int, Array]]:
+    """What the root predicts over `span`: each block's first position, and its values."""
+    alphabet = plan.predictor.alphabet
+    counts = np.zeros(alphabet, np.int32)
+    _tally(plan.tokens, 0, min(span.start, plan.count_until), counts)
+    totals = (int(counts.sum()), int((counts > 0).sum()), int((counts == 1).sum()))
+    uniform = np.full(BATCH, 1 / alphabet)
+    for block in blocks(span.stop - span.start, BATCH):
+        words, start = plan.tokens[span][block], span.start + block.start
+        values = np.empty(len(words))
+        counted = plan.count_until - start
+        totals = predict_visits(plan.predictor, words, uniform, counted, counts, totals, values)
+        yield start, values
+
+
+def deal(plan: Plan, span: slice, cursors: Array, visits: Array) -> None:
+    """Write each token of `span` to `visits`, at its previous word's cursor."""
+    for start, values in predictions(plan, span):
+        _deal(plan.tokens, start, values, cursors, visits)
+
+
+def finish_node_mixture(plan: Plan, below: Array) -> None:
+    """Mix the root in. Its single R spans all subtrees, so this pass goes in text order."""
+    odds = (plan.prior_odds, 0)
+    for start, own in predictions(plan, slice(0, len(below))):
+        odds = weigh_visits(own, below[start : start + len(own)], plan.weigh_until - start, *odds)

@@ -1,0 +1,114 @@
+"""Slow and obvious versions of the algorithms. Nothing here imports the library."""
+
+import math
+from collections import Counter, defaultdict
+from itertools import product
+
+END = 1
+
+
+def paths(tokens, depth):
+    """Each token's contexts, from the root's empty one to the longest."""
+    history = [END]
+    for token in tokens:
+        context = tuple(reversed(history))[:depth]
+        yield [context[:length] for length in range(len(context) + 1)]
+        history = [END] if token == END else [*history, token]
+
+
+def estimate(counts, word, parent, alphabet, estimator, escape):
+    n, r = counts.total(), len(counts)
+    t1 = sum(count == 1 for count in counts.values())
+    if estimator == "kt":
+        return (counts[word] + 0.5) / (n + alphabet / 2)
+    if n == 0:
+        return 1 / alphabet if escape == "uniform" else parent
+    e = t1 / n if estimator == "good-turing" and 0 < t1 < n else r / (n + r)
+    if escape == "interpolate":
+        return (1 - e) * counts[word] / n + e * parent
+    if escape == "uniform" and r == alphabet:
+        e = 0
+    if word in counts:
+        return (1 - e) * counts[word] / n
+    return e * parent if escape == "backoff" else e / (alphabet - r)
+
+
+def node_predictions(tokens, alphabet, depth, estimator, escape, count_until=math.inf):
+    """For each token, its path and what each node on it predicted."""
+    counts = defaultdict(Counter)
+    steps = []
+    for position, (word, path) in enumerate(zip(tokens, paths(tokens, depth), strict=True)):
+        predicted, parent = [], 1 / alphabet
+        for node in path:
+            parent = estimate(counts[node], word, parent, alphabet, estimator, escape)
+            predicted.append(parent)
+            if position < count_until:
+                counts[node][word] += 1
+        steps.append((path, predicted))
+    return steps
+
+
+def online_mixture(steps, pruning, prior=0.5, weigh_until=math.inf):
+    """The recursion in log space, with one ln R in a dictionary for each edge or node."""
+    log_odds = defaultdict(lambda: math.log(prior / (1 - prior)))
+    result = []
+    for position, (path, predicted) in enumerate(steps):
+        mixed = predicted[-1]
+        for level in reversed(range(len(path) - 1)):
+            key = path[level + 1] if pruning == "edge" else path[level]
+            small = math.exp(-abs(log_odds[key]))
+            stop, go = (1, small) if log_odds[key] > 0 else (small, 1)
+            if position < weigh_until:
+                log_odds[key] += math.log(predicted[level] / mixed)
+            mixed = (stop * predicted[level] + go * mixed) / (stop + go)
+        result.append(mixed)
+    return result
+
+
+def complete_template(symbols, depth):
+    return {node for length in range(depth + 1) for node in product(symbols, repeat=length)}
+
+
+def prunings(template, kind, prior=lambda node: 0.5, node=()):
+    """Every pruning below `node`, as (its prior, the nodes that it keeps)."""
+    children = sorted(child for child in template if child[:-1] == node and child)
+    options = []
+    for child in children:
+        below = prunings(template, kind, prior, child)
+        if kind == "edge":
+            below = [(prior(child), frozenset())] + [((1 - prior(child)) * p, k) for p, k in below]
+        options.append(below)
+    grown = [
+        (math.prod(p for p, _ in choice), frozenset([node]).union(*(kept for _, kept in choice)))
+        for choice in product(*options)
+    ]
+    if kind == "edge" or not children:
+        return grown
+    return [(prior(node), frozenset([node]))] + [((1 - prior(node)) * p, k) for p, k in grown]
+
+
+def value_under(kept, path, values):
+    """The value at the deepest node of the path that a pruning keeps."""
+    return [value for node, value in zip(path, values, strict=True) if node in kept][-1]
+
+
+def explicit_mixture(steps, all_prunings):
+    """Bayes's rule over a list of prunings."""
+    weights = [prior for prior, _ in all_prunings]
+    result = []
+    for path, predicted in steps:
+        total = sum(weights)
+        weights = [
+            weight / total * value_under(kept, path, predicted)
+            for weight, (_, kept) in zip(weights, all_prunings, strict=True)
+        ]
+        result.append(sum(weights))
+    return result
+
+
+def ngram_counts(tokens, order):
+    return Counter(
+        (*reversed(path[order - 1]), word)
+        for word, path in zip(tokens, paths(tokens, order - 1), strict=True)
+        if len(path) == order
+    )

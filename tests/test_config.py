@@ -1,0 +1,42 @@
+import pytest
+import yaml
+
+from edgemix.errors import EdgemixError
+from edgemix.pipeline.config import HOME, complete
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"priorr": 0.1}, "unknown config key 'priorr'; did you mean 'prior'"),
+        ({"corpora": {"ptb": {"lowercas": True}}}, "'corpora.ptb.lowercas'.*'lowercase'"),
+        ({"cuts": [{"vocabulary": 5, "dept": 2, "depth": 2}]}, "'cuts.0.dept'"),
+        ({"prior": 1}, "'prior'.*maximum"),
+        ({"prior": "nan"}, "'prior'.*number"),
+        ({"escape": "fly"}, "'escape'.*interpolate"),
+        ({"run": {"text": ["review"]}}, "did you mean 'reviews'"),
+        ({"corpora": {"ptb": {"path": "no/such.txt"}}}, "no/such.txt does not exist"),
+        ({"run": {"text": ["x"]}, "corpora": {"x": {}}}, "has no source"),
+        ({"corpora": {"my text": {}}}, "'my text' must be letters"),
+        ({"cuts": [{"vocabulary": 5, "depth": 2}] * 2}, "same vocabulary and depth"),
+    ],
+)
+def test_a_mistake_is_named_in_one_line(overrides, message):
+    with pytest.raises(EdgemixError, match=message) as caught:
+        complete(overrides)
+    assert "\n" not in str(caught.value)
+
+
+def test_numbers_and_switches_that_arrive_as_text():
+    overrides = (
+        "{prior: 1e-3, cuts: [{vocabulary: 6e4, depth: '2'}], corpora: {ptb: {lowercase: 'True'}}}"
+    )
+    config = complete(yaml.safe_load(overrides))
+    assert (config["prior"], config["cuts"]) == (0.001, [{"vocabulary": 60000, "depth": 2}])
+    assert config["corpora"]["ptb"]["lowercase"] is True
+
+
+def test_the_paper_config_changes_only_what_it_names():
+    config = complete(yaml.safe_load((HOME / "config/paper.yaml").read_text()))
+    assert config["run"]["text"] == ["enwiki"]
+    assert config["cuts"] == complete({})["cuts"]

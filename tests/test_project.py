@@ -1,0 +1,42 @@
+"""The repository's own rules."""
+
+import os
+import subprocess
+import sys
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from edgemix.pipeline.config import HOME
+
+
+def pins(lines):
+    pairs = (line.split("==") for line in lines if not line.startswith("#"))
+    return {canonicalize_name(name): version for name, version in pairs}
+
+
+def test_environment_yml_has_the_packages_of_pyproject_at_the_pinned_versions():
+    project = tomllib.loads((HOME / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    wanted = {canonicalize_name(r.name): r for group in groups for r in map(Requirement, group)}
+    pinned = pins((HOME / "constraints.txt").read_text().splitlines())
+    python, _, pip = yaml.safe_load((HOME / "environment.yml").read_text())["dependencies"]
+    assert python == "python" + project["requires-python"]
+    assert pins(pip["pip"]) == {name: pinned[name] for name in wanted}
+    assert [name for name in wanted if pinned[name] not in wanted[name].specifier] == []
+
+
+def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
+    env = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    probe = (
+        "import numpy as np; from edgemix.corpus.splits import copy_sentences as copy; "
+        "a = np.arange(3); copy(a, a, a[:2], a[:1])"
+    )
+    overrun = subprocess.run([sys.executable, "-c", probe], env=env, capture_output=True, text=True)
+    assert "IndexError" in overrun.stderr, "bounds checks are not on"
+    modules = [f"tests/test_{name}.py" for name in ("replay", "backoff", "text")]
+    command = [sys.executable, "-m", "pytest", "-q", "-x", "-k", "not penn_treebank", *modules]
+    result = subprocess.run(command, cwd=HOME, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-3000:]
