@@ -12,6 +12,8 @@ complete_or_exit(config)
 include: "workflow/rules/common.smk"
 include: "workflow/rules/corpora.smk"
 include: "workflow/rules/language_models.smk"
+include: "workflow/rules/transducers.smk"
+include: "workflow/rules/exhibits.smk"
 
 
 rule all:

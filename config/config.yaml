@@ -1,6 +1,7 @@
 # The default run. docs/configuration.md explains every key.
 run:
   text: [ptb, reviews]
+  chunks: [ewt]
 
 seed: 1999
 threads: 8
@@ -18,3 +19,13 @@ katz:
 bootstrap:
   resamples: 1000
   confidence: 0.95
+
+# Bengio et al.'s experiment.
+transducers:
+  budgets: [20, 50, 100, 500, 1000, 2000, 5000]
+  depth: 15
+  merging:
+    threshold: [0.03, 0.1, 0.3]
+    min_count: [10, 50]
+    period: [2000, 5000]
+  penalties: [1, 2]

@@ -29,3 +29,16 @@ corpora:
     sha256: 242ba0f20b329cfdf1ccc61e9e9e5b59becf189db7f7a81cd2a0e2fc31539590
     parts: {train: "*wiki.train.tokens", valid: "*wiki.valid.tokens", test: "*wiki.test.tokens"}
     tokenized: true
+
+  ewt:
+    wheel: decomp==0.3.2
+    sha256: f93dd0e893d4e726ce71da12e8793170a525184766acb34bd749dbac1a073079
+    format: uds
+    parts:
+      train: decomp/data/2.0/normalized/sentence/uds-ewt-sentences-train-normalized.json
+      test: decomp/data/2.0/normalized/sentence/uds-ewt-sentences-test-normalized.json
+
+  conll2000:
+    url: https://raw.githubusercontent.com/nltk/nltk_data/gh-pages/packages/corpora/conll2000.zip
+    sha256: 01e65164f268366e7caa0db92332a1955d081908c87016e2c7640c3c5279b7cd
+    parts: {train: "*train.txt", test: "*test.txt"}

@@ -1,3 +1,4 @@
 # The papers' scale. All else is as in config.yaml.
 run:
   text: [enwiki]
+  chunks: [conll2000]

@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 from hypothesis import strategies as st
 
-from edgemix.pipeline.config import HOME
+from edgemix.provenance import HOME
 
 ALPHABET = 6
 DATA = HOME / "tests/data"

@@ -2,7 +2,8 @@ import pytest
 import yaml
 
 from edgemix.errors import EdgemixError
-from edgemix.pipeline.config import HOME, complete
+from edgemix.pipeline.config import complete
+from edgemix.provenance import HOME
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from edgemix.pipeline.config import HOME
+from edgemix.provenance import HOME
 
 
 def pins(lines):

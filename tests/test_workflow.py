@@ -48,7 +48,7 @@ class Checkout:
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     checkout = Checkout(tmp_path_factory.mktemp("reruns"))
-    assert {"prepare", "mixtures", "katz", "figure4"} <= checkout.run()
+    assert {"prepare", "mixtures", "katz", "figure"} <= checkout.run()
     return checkout
 
 
@@ -72,7 +72,7 @@ def test_a_second_run_does_nothing(checkout):
 
 
 def test_a_config_value_reruns_what_depends_on_it(checkout):
-    assert checkout.run("-n", katz={"order": 4}) == {"katz", "compare", "table1_data", "table1"}
+    assert checkout.run("-n", katz={"order": 4}) == {"katz", "compare", "join", "table"}
     after_prior = checkout.run("-n", prior=0.3)
     assert "mixtures" in after_prior
     assert not after_prior & {"katz", "cut"}
@@ -80,7 +80,7 @@ def test_a_config_value_reruns_what_depends_on_it(checkout):
 
 def test_editing_a_plot_reruns_no_experiment(checkout, edit):
     edit("analysis/figure4.py", "edges better", "edges ahead")
-    assert checkout.run("-n") == {"figure4"}
+    assert checkout.run("-n") == {"figure"}
 
 
 def test_editing_a_formula_reruns_its_experiments_with_the_new_code(checkout, edit):

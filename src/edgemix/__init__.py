@@ -1,1 +1,50 @@
-"""Mixtures of edge-based prunings of prediction trees."""
+"""Mixtures of edge-based prunings of prediction and decision trees.
+
+The public interface is `__all__` here and in `edgemix.decision`. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from edgemix.errors import EdgemixError, EdgemixWarning
+
+if TYPE_CHECKING:
+    from edgemix.language.loading import load
+    from edgemix.language.mixture_model import MixtureModel
+    from edgemix.language.model import Evaluation, LanguageModel
+    from edgemix.language.training import train
+    from edgemix.transducer.chunker import Chunker
+    from edgemix.transducer.model import Transducer
+
+__version__ = "0.1.0"
+__all__ = [
+    "Chunker",
+    "EdgemixError",
+    "EdgemixWarning",
+    "Evaluation",
+    "LanguageModel",
+    "MixtureModel",
+    "Transducer",
+    "load",
+    "train",
+]
+# These load on first use, since numba takes most of a second to import.
+_MODULES = {
+    "Chunker": "transducer.chunker",
+    "Evaluation": "language.model",
+    "LanguageModel": "language.model",
+    "MixtureModel": "language.mixture_model",
+    "Transducer": "transducer.model",
+    "load": "language.loading",
+    "train": "language.training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'edgemix' has no attribute {name!r}")
+    return getattr(import_module(f"edgemix.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

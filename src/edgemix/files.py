@@ -10,6 +10,29 @@ from pathlib import Path
 from edgemix.errors import EdgemixError
 
 PathLike = str | os.PathLike[str]
+_unfinished: set[Path] = set()
+
+
+def _discard(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    path.unlink(missing_ok=True)
+
+
+@contextmanager
+def temporary(path: PathLike) -> Iterator[Path]:
+    """Remove a file or folder when the block ends, or at `discard_unfinished`."""
+    _unfinished.add(Path(path))
+    try:
+        yield Path(path)
+    finally:
+        _discard(Path(path))
+        _unfinished.discard(Path(path))
+
+
+def discard_unfinished() -> None:
+    """Clear up for a process that must end at once, whatever its other threads are doing."""
+    for path in list(_unfinished):
+        _discard(path)
 
 
 def require_writable(path: PathLike) -> None:
@@ -29,28 +52,22 @@ def atomic(path: PathLike) -> Iterator[Path]:
     require_writable(path)
     target = Path(path).resolve()
     # The suffix stays, since writers choose a format by it.
-    partial = target.with_name(f".partial-{secrets.token_hex(4)}{target.suffix}")
-    try:
+    with temporary(target.with_name(f".partial-{secrets.token_hex(4)}{target.suffix}")) as partial:
         partial.touch()
         mode = (target if target.exists() else partial).stat().st_mode
         yield partial
         partial.chmod(mode)
         partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 @contextmanager
 def atomic_folder(path: PathLike) -> Iterator[Path]:
     """Like `atomic`, for a new folder. What a killed writer left behind is cleared away."""
-    partial = Path(path).with_name(f".partial-{Path(path).name}")
-    shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir(parents=True)
-    try:
+    with temporary(Path(path).with_name(f".partial-{Path(path).name}")) as partial:
+        _discard(partial)
+        partial.mkdir(parents=True)
         yield partial
         partial.replace(path)
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
+# A wheel carries the workflow's files inside the package; a checkout has them at its top.
+HOME = PACKAGE / "home" if (PACKAGE / "home").is_dir() else PACKAGE.parents[1]
 _IMPORT = re.compile(r"^\s*from edgemix((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 

@@ -1,16 +1,20 @@
 from pathlib import Path
 
-from edgemix.pipeline.config import HOME, cut_name, local_paths
-from edgemix.provenance import PACKAGE, code_hash
+from edgemix.analysis.exhibits import EXHIBITS, files
+from edgemix.pipeline.config import cut_name, local_paths
+from edgemix.provenance import HOME, PACKAGE, code_hash
 
 ENVIRONMENT = str(HOME / "environment.yml")
 WORK = "results/{corpus}/work"
 CUTS = {cut_name(cut): cut for cut in config["cuts"]}
+PARTS = {}  # for each exhibit, the tables that are joined into its CSV file
 FIRST = 10  # the priority of the jobs that lead to Figure 4
 
 
 wildcard_constraints:
     corpus=r"(?!published/)[\w-]+",
+    name="|".join(EXHIBITS),
+    method=r"[a-z-]+",
     cut=r"v\d+-d\d+",
     estimator="witten-bell|good-turing|kt",
 
@@ -20,12 +24,24 @@ def code(script, *more):
     return code_hash(HOME / "workflow/scripts" / f"{script}.py", *(PACKAGE / name for name in more))
 
 
-def figure_code(module):
-    return code("figure", f"analysis/{module}.py", "analysis/edgemix.mplstyle")
+def exhibit_code(*more):
+    def hashed(wildcards):
+        return code("render", *(f"analysis/{name}" for name in (f"{wildcards.name}.py", *more)))
+
+    return hashed
 
 
-def table_code(module):
-    return code("table", f"analysis/{module}.py")
+def caption(wildcards):
+    return EXHIBITS[wildcards.name].caption
+
+
+def in_report(path):
+    return report(
+        path,
+        caption="../report/caption.rst",
+        category=lambda wildcards: EXHIBITS[wildcards.name].paper,
+        labels={"exhibit": "{name}", "corpus": "{corpus}", "as": path.rpartition(".")[2]},
+    )
 
 
 def corpus_settings(*keys):
@@ -54,14 +70,18 @@ def memory(per_input_byte, base=600):
     """MB for a job whose memory grows with its input, which may be in folders."""
 
     def estimate(wildcards, input):
-        files = [file for path in map(Path, input) for file in [path, *path.rglob("*")]]
+        inside = [file for path in map(Path, input) for file in [path, *path.rglob("*")]]
         return base + int(
-            per_input_byte * sum(f.stat().st_size for f in files if f.is_file()) / 1e6
+            per_input_byte * sum(f.stat().st_size for f in inside if f.is_file()) / 1e6
         )
 
     return estimate
 
 
 def all_results():
-    names = ["figure4.png", "figure4.pdf", "table1.md", "table1.tex", "coverage.csv"]
-    return expand("results/{corpus}/{name}", corpus=config["run"]["text"], name=names)
+    return [
+        f"results/{corpus}/{file}"
+        for name, exhibit in EXHIBITS.items()
+        for corpus in config["run"][exhibit.experiment]
+        for file in files(name)
+    ]

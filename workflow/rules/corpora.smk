@@ -33,7 +33,7 @@ rule extract:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
     params:
         paths=source_paths,
         entry=corpus_settings(

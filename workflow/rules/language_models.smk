@@ -24,6 +24,11 @@ rule mixtures:
         "../scripts/mixtures.py"
 
 
+PARTS["figure4"] = expand(
+    rules.mixtures.output.curve, cut=CUTS, estimator=config["estimators"], allow_missing=True
+)
+
+
 rule katz:
     """The paper's baseline, on the same tokens."""
     input:
@@ -44,57 +49,6 @@ rule katz:
         code=code("katz"),
     script:
         "../scripts/katz.py"
-
-
-rule figure4_data:
-    """Join the learning curves."""
-    input:
-        expand(
-            rules.mixtures.output.curve,
-            cut=CUTS,
-            estimator=config["estimators"],
-            allow_missing=True,
-        ),
-    output:
-        "results/{corpus}/figure4.csv",
-    log:
-        "results/{corpus}/logs/figure4_data.log",
-    benchmark:
-        "results/{corpus}/timings/figure4_data.tsv"
-    priority: FIRST
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        code=code("join"),
-    script:
-        "../scripts/join.py"
-
-
-rule figure4:
-    """Draw Figure 4 from its CSV file alone."""
-    input:
-        rules.figure4_data.output,
-    output:
-        "results/{corpus}/figure4.png",
-        "results/{corpus}/figure4.pdf",
-    log:
-        "results/{corpus}/logs/figure4.log",
-    benchmark:
-        "results/{corpus}/timings/figure4.tsv"
-    priority: FIRST
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        module="figure4",
-        code=figure_code("figure4"),
-    script:
-        "../scripts/figure.py"
 
 
 rule compare:
@@ -130,45 +84,4 @@ rule compare:
         "../scripts/compare.py"
 
 
-rule table1_data:
-    """Join the cuts' perplexities."""
-    input:
-        expand(rules.compare.output, cut=CUTS, allow_missing=True),
-    output:
-        "results/{corpus}/table1.csv",
-    log:
-        "results/{corpus}/logs/table1_data.log",
-    benchmark:
-        "results/{corpus}/timings/table1_data.tsv"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        code=code("join"),
-    script:
-        "../scripts/join.py"
-
-
-rule table1:
-    """Lay out Table 1 from its CSV file alone."""
-    input:
-        rules.table1_data.output,
-    output:
-        "results/{corpus}/table1.md",
-        "results/{corpus}/table1.tex",
-    log:
-        "results/{corpus}/logs/table1.log",
-    benchmark:
-        "results/{corpus}/timings/table1.tsv"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        module="table1",
-        code=table_code("table1"),
-    script:
-        "../scripts/table.py"
+PARTS["table1"] = expand(rules.compare.output, cut=CUTS, allow_missing=True)

@@ -11,6 +11,8 @@ properties:
         type: array
         uniqueItems: true
         items: {type: string}
+        default: []
+      chunks: *names
   seed:
     description: Seeds the splits and the bootstrap.
     type: integer
@@ -53,6 +55,23 @@ properties:
     properties:
       resamples: *positive
       confidence: *probability
+  transducers:
+    type: object
+    additionalProperties: false
+    properties:
+      budgets: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
+      depth: *positive
+      penalties: &sizes {type: array, minItems: 1, items: {type: number, minimum: 0}}
+      merging:
+        description: The grid of the merge phase's settings.
+        type: object
+        additionalProperties: false
+        properties:
+          threshold: *sizes
+          min_count: *positives
+          period: *positives
+          depth_prior: {type: array, minItems: 1, items: *probability}
+          pooled: {type: array, minItems: 1, items: {type: boolean}}
   corpora:
     type: object
     propertyNames:
@@ -80,7 +99,7 @@ properties:
           default: null
         content_sha256: *checksum
         members: {type: string, default: "*"}
-        format: {enum: [plain, wikiextractor, csv, python], default: plain}
+        format: {enum: [plain, wikiextractor, csv, python, uds], default: plain}
         column: {type: string, default: text}
         encoding: {type: string, default: utf-8}
         strip_html: &switch {type: boolean, default: false}

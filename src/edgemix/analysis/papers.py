@@ -8,3 +8,11 @@ TABLE1 = {
     ("node", True): 97.9,
     ("edge", True): 96.0,
 }
+
+# Bengio et al. (1997), Figure 3, on the Penn Treebank: accuracy by method and node budget.
+_BUDGETS = (20, 50, 100, 500, 1000, 2000, 5000)
+FIGURE3 = {
+    "tree": dict(zip(_BUDGETS, (0.584, 0.624, 0.727, 0.867, 0.917, 0.935, 0.948), strict=True)),
+    "shared": dict(zip(_BUDGETS, (0.762, 0.827, 0.861, 0.924, 0.949, 0.949, 0.952), strict=True)),
+}
+UNBUDGETED_ACCURACY = 0.976

@@ -1,5 +1,6 @@
-"""Readable tables, in Markdown and LaTeX, in which every cell is plain text."""
+"""Readable tables, in Markdown, LaTeX and HTML, in which every cell is plain text."""
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -58,9 +59,23 @@ class Table:
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
         return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
 
+    def html(self) -> str:
+        """A table that a browser shows by itself, as the report needs."""
+        sides = ["right" if numeric else "left" for numeric in self._numeric()]
+
+        def line(tag: str, row: Sequence[str]) -> str:
+            cells = zip(sides, map(html.escape, row), strict=True)
+            return "<tr>" + "".join(f'<{tag} align="{s}">{text}</{tag}>' for s, text in cells)
+
+        opening = ['<meta charset="utf-8">', f"<p>{html.escape(self.caption)}</p>"]
+        rows = [line("th", self.header), *(line("td", row) for row in self.rows)]
+        return "\n".join([*opening, '<table rules="rows" cellpadding="6">', *rows, "</table>", ""])
+
 
 def save(tables: Sequence[Table], paths: Iterable[PathLike]) -> None:
     """Write the tables to each path, in the format of its suffix."""
     for path in paths:
-        render = {".md": Table.markdown, ".tex": Table.latex}[Path(path).suffix]
+        render = {".md": Table.markdown, ".tex": Table.latex, ".html": Table.html}[
+            Path(path).suffix
+        ]
         write_text(path, "\n".join(map(render, tables)))

@@ -10,7 +10,7 @@ from edgemix.arrays import END, Array, read_only
 from edgemix.jit import inlined, kernel
 
 MAX_ORDER = 33
-_ABSENT = -1
+ABSENT = -1
 
 
 class Level(NamedTuple):
@@ -47,8 +47,8 @@ def unigram_level(probabilities: Array) -> Level:
 
 @inlined
 def _find(level: Level, context: int, word: int) -> int:
-    if context == _ABSENT:
-        return _ABSENT
+    if context == ABSENT:
+        return ABSENT
     low, high = level.bounds[context], level.bounds[context + 1]
     stop = high
     while low < high:
@@ -57,7 +57,7 @@ def _find(level: Level, context: int, word: int) -> int:
             low = middle + 1
         else:
             high = middle
-    return low if low < stop and level.word[low] == word else _ABSENT
+    return low if low < stop and level.word[low] == word else ABSENT
 
 
 @kernel
@@ -65,9 +65,9 @@ def _raise_order(level: Level, contexts: Array, words: Array, logs: Array, found
     """Turn each word's ln p at the order below into that at this one."""
     for index in range(len(words)):
         ngram = found[index] = _find(level, contexts[index], words[index])
-        if ngram != _ABSENT and not math.isnan(level.log_probability[ngram]):
+        if ngram != ABSENT and not math.isnan(level.log_probability[ngram]):
             logs[index] = level.log_probability[ngram]
-        elif contexts[index] != _ABSENT:
+        elif contexts[index] != ABSENT:
             logs[index] += level.log_backoff[contexts[index]]
 
 
@@ -85,7 +85,7 @@ class BackoffTable:
         for order, level in enumerate(self.levels[1:], 2):
             # An n-gram is the next position's context, unless a sentence ends in between.
             contexts = np.roll(found, 1)
-            contexts[np.roll(tokens, 1) == END] = contexts[:1] = END if order == 2 else _ABSENT
+            contexts[np.roll(tokens, 1) == END] = contexts[:1] = END if order == 2 else ABSENT
             found = np.empty(len(tokens), np.int32)
             _raise_order(level, contexts, tokens, logs, found)
         return logs
@@ -110,3 +110,10 @@ class BackoffTable:
             rows[:, column] = level.word[numbers]
             numbers = np.searchsorted(level.bounds, numbers.astype(np.int32), side="right") - 1
         return rows
+
+
+def find_ngrams(level: Level, contexts: Array, words: Array) -> Array:
+    """The number of each n-gram at `level`, or `ABSENT`."""
+    found = np.empty(len(words), np.int32)
+    _raise_order(level, contexts, read_only(words), np.zeros(len(words)), found)
+    return found

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
+from edgemix.files import PathLike, temporary
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -98,7 +98,7 @@ def _zip_members(file: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
 
 def _tar_members(stream: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
     # A compressed tar can be read only in stored order, so members wait on disk for name order.
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=stream, mode="r|") as tar:
+    with temporary(tempfile.mkdtemp()) as folder, tarfile.open(fileobj=stream, mode="r|") as tar:
         spooled = {}
         for number, entry in enumerate(tar):
             name = entry.name.removeprefix("./")

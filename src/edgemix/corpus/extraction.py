@@ -21,6 +21,8 @@ def _text(member: Member, entry: Entry, selector: str) -> Iterator[bytes]:
             return formats.csv_column(member, encoding, entry["column"])
         case "python":
             return formats.python_string(member, encoding, selector)
+        case "uds":
+            return formats.uds(member, encoding)
         case _:
             return formats.plain(member, encoding)
 

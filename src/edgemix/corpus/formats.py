@@ -91,7 +91,7 @@ def uds(member: Member, encoding: str) -> Iterator[bytes]:
                 arc["id"]: (node.get("position", 0), arc["deprel"])
                 for node, arcs in zip(graph["nodes"], graph["adjacency"], strict=True)
                 for arc in arcs
-                if arc.get("type") == "dependency"
+                if "deprel" in arc
             }
             words = [node for node in graph["nodes"] if node.get("type") == "token"]
             for word in sorted(words, key=lambda word: word["position"]):

@@ -6,8 +6,10 @@ from edgemix.errors import require_choice
 from edgemix.jit import inlined
 from edgemix.mixture.odds import SMALLEST
 
-ESTIMATORS = ("witten-bell", "good-turing", "kt")
-WITTEN_BELL, GOOD_TURING, KT = range(3)
+_NAMES = ("witten-bell", "good-turing", "kt", "kneser-ney")
+WITTEN_BELL, GOOD_TURING, KT, KNESER_NEY = range(4)
+ESTIMATORS = _NAMES[:3]  # those that `predict` computes, and replay can use
+ONLINE_ESTIMATORS = (*_NAMES[:2], "kneser-ney")
 ESCAPES = ("interpolate", "backoff", "uniform")
 INTERPOLATE, BACKOFF, UNIFORM = range(3)
 
@@ -22,9 +24,8 @@ class Predictor(NamedTuple):
 
 def make_predictor(estimator: str, escape: str, alphabet: int) -> Predictor:
     """A `Predictor` from names."""
-    require_choice("estimator", estimator, ESTIMATORS)
     require_choice("escape rule", escape, ESCAPES)
-    return Predictor(ESTIMATORS.index(estimator), ESCAPES.index(escape), alphabet)
+    return Predictor(_NAMES.index(estimator), ESCAPES.index(escape), alphabet)
 
 
 @inlined

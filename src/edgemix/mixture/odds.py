@@ -50,3 +50,9 @@ def update(odds: float, scale: int, own: float, below: float) -> tuple[float, in
 def log_odds(odds: float, scale: int) -> float:
     """ln R."""
     return math.log(odds) + scale * math.log(_STEP)
+
+
+@inlined
+def temper(step: float, prediction: float, mixed: float) -> float:
+    """What to give `update`, for P(stop) to go only `step` of the way to its posterior."""
+    return step * prediction + (1 - step) * mixed

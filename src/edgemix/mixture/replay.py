@@ -15,7 +15,7 @@ from edgemix.arrays import MAX_TOKENS, Array, blocks, read_only
 from edgemix.errors import EdgemixError, require_choice, require_integer
 from edgemix.jit import map_threads
 from edgemix.mixture import root
-from edgemix.mixture.estimators import make_predictor
+from edgemix.mixture.estimators import ESTIMATORS, make_predictor
 from edgemix.mixture.odds import ADAPTATIONS, PRUNINGS, prior_odds
 from edgemix.mixture.subtrees import Nodes, Plan, Subtrees, batches
 
@@ -44,6 +44,7 @@ class Replay:
         prunings: Sequence[str] = PRUNINGS,
     ) -> None:
         require_integer("depth", settings.depth, 1)
+        require_choice("estimator", settings.estimator, ESTIMATORS)
         require_choice("adaptation", adapt, ADAPTATIONS)
         for pruning in prunings:
             require_choice("pruning", pruning, PRUNINGS)

@@ -64,7 +64,7 @@ def _unpack(visits: Array, positions: Array, words: Array, contexts: Array, pare
 
 def unpack(visits: Array) -> list[Array]:
     """The fields of `VISIT`, each as an array of its own."""
-    columns = [np.empty(len(visits), VISIT[field]) for field in range(len(VISIT))]
+    columns = [np.empty(len(visits), VISIT[field]) for field in VISIT.names or ()]
     _unpack(visits, *columns)
     return columns
 

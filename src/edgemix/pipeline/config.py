@@ -11,12 +11,9 @@ import jsonschema
 import yaml
 
 from edgemix.errors import EdgemixError
-from edgemix.provenance import PACKAGE
+from edgemix.provenance import HOME
 
 Config = dict[str, Any]
-
-# A wheel carries the workflow's files inside the package; a checkout has them at its top.
-HOME = PACKAGE / "home" if (PACKAGE / "home").is_dir() else PACKAGE.parents[1]
 
 
 def _read(name: str) -> Config:
@@ -103,6 +100,8 @@ def complete(overrides: Config) -> Config:
     """The defaults with `overrides` laid over them, checked."""
     schema = _read("workflow/schemas/config.schema.yaml")
     defaults = _read("config/corpora.yaml") | _read("config/config.yaml")
+    if "run" in overrides:  # Whoever names corpora wants just those.
+        del defaults["run"]
     config: Config = _conformed(_merged(defaults, overrides), schema)
     for error in jsonschema.Draft202012Validator(schema).iter_errors(config):
         raise EdgemixError(_explain(error))

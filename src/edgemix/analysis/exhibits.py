@@ -1,0 +1,67 @@
+"""Every figure and table. Each is made from `<name>.csv` alone, by the module of that name."""
+
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+FIGURE, TABLE = ("png", "pdf"), ("md", "tex", "html")
+EDGES = "Pereira and Singer (1999)"
+SHARED = "Bengio et al. (1997)"
+BEYOND = "Beyond the papers"
+
+
+class Exhibit(NamedTuple):
+    """`experiment` is the key of the config's `run` that asks for it."""
+
+    experiment: str
+    suffixes: tuple[str, ...]
+    paper: str
+    caption: str
+
+
+EXHIBITS = {
+    "figure4": Exhibit(
+        "text",
+        FIGURE,
+        EDGES,
+        "Figure 4. The running mean of ln P(edge) - ln P(node) as both mixtures learn online. "
+        "Above zero, the edge-based mixture is ahead.",
+    ),
+    "table1": Exhibit(
+        "text",
+        TABLE,
+        EDGES,
+        "Table 1. Test perplexities, with intervals from a paired bootstrap over sentences.",
+    ),
+    "coverage": Exhibit("text", (), EDGES, "How much of the text each vocabulary covers."),
+    "figure3": Exhibit(
+        "chunks",
+        FIGURE + TABLE,
+        SHARED,
+        "Figure 3. Test accuracy in telling tokens inside noun phrases from those outside, under "
+        "a node budget. No setting was chosen on test data.",
+    ),
+    "graphs": Exhibit(
+        "chunks",
+        FIGURE,
+        SHARED,
+        "The transducers of the smallest budget. A path reads the current tag, then earlier ones; "
+        "a node with several arcs into it is shared.",
+    ),
+}
+
+
+def files(name: str) -> Iterator[str]:
+    """The names of an exhibit's files, its CSV file first."""
+    return (f"{name}.{suffix}" for suffix in ("csv", *EXHIBITS[name].suffixes))
+
+
+def render(source: Path, suffixes: tuple[str, ...]) -> None:
+    """Draw the `FIGURE`, or lay out the `TABLE`, beside its CSV file."""
+    # Imported here, so that the Snakefile can list the exhibits without loading pandas.
+    data = import_module("edgemix.pipeline.results").join_tables([source])
+    module = import_module(f"edgemix.analysis.{source.stem}")
+    make, writer = (module.draw, "style") if suffixes == FIGURE else (module.tabulate, "tables")
+    paths = [source.with_suffix(f".{suffix}") for suffix in suffixes]
+    import_module(f"edgemix.analysis.{writer}").save(make(data), paths)

@@ -1,0 +1,52 @@
+"""Writing a back-off model as an ARPA file."""
+
+import gzip
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from edgemix.arrays import END, START_WORD, Array, blocks
+from edgemix.backoff.table import BackoffTable
+from edgemix.files import PathLike, atomic
+
+_LINES_AT_ONCE = 1 << 16
+
+
+def _section(table: BackoffTable, order: int, spellings: Array) -> Iterator[str]:
+    level = table.levels[order - 1]
+    weights = table.levels[order].log_backoff if order < len(table.levels) else None
+    if order == 1:  # Here `END` is two lines: `<s>` has its weight, and `</s>` its probability.
+        weight = 0 if weights is None else weights[END] / math.log(10)
+        yield f"-99\t{START_WORD}\t{weight:.7g}\n"
+    for block in blocks(len(level.word), _LINES_AT_ONCE):
+        rows = table.ngram_words(order, np.arange(block.start, block.stop))
+        logs = level.log_probability[block].astype(np.float64)
+        for index in np.flatnonzero(np.isnan(logs)):  # only a context in the file it came from
+            logs[index] = table.next_log_probabilities(rows[index, :-1], rows[index, -1:])[0]
+        words = spellings[rows]
+        if order > 1:
+            words[rows[:, 0] == END, 0] = START_WORD
+        columns = [(np.minimum(logs, 0) / math.log(10)).tolist(), map(" ".join, words.tolist())]
+        line = "%.7g\t%s\n"
+        if weights is not None:
+            columns.append(np.where(rows[:, -1] == END, 0, weights[block] / math.log(10)).tolist())
+            line = "%.7g\t%s\t%.7g\n"
+        yield "".join([line % fields for fields in zip(*columns, strict=True)])
+
+
+def write_arpa(
+    table: BackoffTable, words: Sequence[str], path: PathLike, comments: Iterable[str] = ()
+) -> None:
+    """Write `table`, compressed if `path` ends in .gz."""
+    sizes = [len(level.word) for level in table.levels]
+    sizes[0] += 1
+    opener = gzip.open if str(path).endswith(".gz") else open
+    with atomic(path) as partial, opener(partial, "wt", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"# {comment}\n" for comment in comments)
+        file.write("\\data\\\n")
+        file.writelines(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
+        for order in range(1, len(sizes) + 1):
+            file.write(f"\n\\{order}-grams:\n")
+            file.writelines(_section(table, order, np.array(words, object)))
+        file.write("\n\\end\\\n")

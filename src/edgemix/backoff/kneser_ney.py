@@ -1,0 +1,86 @@
+"""Interpolated modified Kneser-Ney (Chen and Goodman), as KenLM's `lmplz` estimates it."""
+
+import math
+import warnings
+
+import numpy as np
+
+from edgemix.arrays import END, Array
+from edgemix.backoff.ngrams import Ngrams, count_ngrams
+from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds
+from edgemix.errors import EdgemixWarning, require_integer
+from edgemix.jit import kernel
+
+FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
+
+
+def discounts(counts: Array) -> Array | None:
+    """The discounts of counts 1, 2, and 3 or more, if the counts of counts allow them."""
+    n = np.array([np.count_nonzero(counts == r) for r in range(1, 5)], np.float64)
+    if not n[:3].all():
+        return None
+    r = np.arange(1, 4)
+    found = r - (r + 1) * n[0] / (n[0] + 2 * n[1]) * n[1:] / n[:3]
+    return found if (found > 0).all() else None
+
+
+@kernel
+def _interpolate(
+    ngrams: Ngrams, bounds: Array, discount: Array, lower: Array, logs: Array, log_backoff: Array
+) -> None:
+    for context in range(len(bounds) - 1):
+        start, stop = bounds[context], bounds[context + 1]
+        total = freed = 0.0
+        for count in ngrams.count[start:stop]:
+            total += count
+            freed += discount[min(count, 3)]
+        log_backoff[context] = math.log(freed / total) if total else 0.0
+        for index in range(start, stop):
+            kept = ngrams.count[index] - discount[min(ngrams.count[index], 3)]
+            logs[index] = math.log((kept + freed * math.exp(lower[ngrams.suffix[index]])) / total)
+
+
+@kernel
+def _tally(numbers: Array, counts: Array) -> None:
+    for number in numbers:
+        counts[number] += 1
+
+
+def _use_continuation_counts(ngrams: Ngrams, longer: Ngrams, order: int) -> None:
+    """Count the words seen before each n-gram. One that opens a sentence keeps its own count."""
+    opening = slice(*ngrams.by_first_word[END : END + 2]) if order > 1 else slice(0)
+    own = ngrams.count[opening].copy()
+    ngrams.count[:] = 0
+    _tally(longer.suffix, ngrams.count)
+    ngrams.count[opening] = own
+
+
+def estimate_kneser_ney(tokens: Array, alphabet: int, order: int) -> BackoffTable:
+    """The model of `order`, with nothing dropped."""
+    require_integer("order", order, 1, MAX_ORDER)
+    table, doubtful = BackoffTable(), []
+    lower = np.array([-math.log(alphabet)], np.float32)
+    counted = count_ngrams(tokens, alphabet, order)
+    longer = next(counted)
+    for length in range(1, order + 1):
+        ngrams = longer
+        if length < order:
+            longer = next(counted)
+            _use_continuation_counts(ngrams, longer, length)
+        found = discounts(ngrams.count)
+        if found is None and len(ngrams.count):
+            doubtful.append(str(length))
+        discount = np.append(0.0, FALLBACK_DISCOUNTS if found is None else found)
+        bounds = context_bounds(ngrams.context, len(lower))
+        logs, log_backoff = np.empty(len(ngrams.word), np.float32), np.empty_like(lower)
+        _interpolate(ngrams, bounds, discount, lower, logs, log_backoff)
+        table.levels.append(Level(ngrams.word, logs, bounds, log_backoff))
+        lower = logs
+    if doubtful:
+        warnings.warn(
+            f"Kneser-Ney's discounts cannot be estimated for order {', '.join(doubtful)}, as "
+            f"happens with little text; falling back to {FALLBACK_DISCOUNTS}",
+            EdgemixWarning,
+            stacklevel=2,
+        )
+    return table

@@ -1,0 +1,142 @@
+"""The command line's grammar. It imports no model, so that --help is instant."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from typing import Any, NoReturn
+
+import edgemix
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)  # A new flag must never break a script.
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"edgemix: error: {message}; see `{self.prog} --help`\n")
+
+
+def _depth(text: str) -> int | str:
+    try:
+        return text if text == "unbounded" else int(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is neither a number nor 'unbounded'") from None
+
+
+def _counts(text: str) -> list[int]:
+    try:
+        return [int(count) for count in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a list such as 1,2") from None
+
+
+_FLAG = {"action": "store_true"}
+_SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
+    "model": (["path"], {"metavar": "MODEL", "help": "a saved model, or an ARPA file"}),
+    "chunker": (["path"], {"metavar": "MODEL", "help": "a saved chunker"}),
+    "text": (["text"], {"metavar": "TEXT", "nargs": "+", "help": "files; - is standard input"}),
+    "file": (
+        ["file"],
+        {"metavar": "FILE", "help": "CoNLL columns or CoNLL-U; - is standard input"},
+    ),
+    "context": (["context"], {"metavar": "WORD", "nargs": "*", "help": "the sentence so far"}),
+    "output": (["-o", "--output"], {"required": True, "metavar": "FILE", "help": "where to write"}),
+    "json": (["--json"], _FLAG | {"help": "print JSON"}),
+    "encoding": (["--encoding"], {"default": "utf-8", "help": "of the input (default: utf-8)"}),
+    "adapt": (
+        ["--adapt"],
+        {
+            "choices": ["none", "weights", "all"],
+            "default": "none",
+            "help": "what a copy of a mixture learns from the text as it goes (default: none)",
+        },
+    ),
+    "tags": (["--tag-column"], {"type": int, "metavar": "N", "help": "from 1 (default: 2)"}),
+    "labels": (["--label-column"], {"type": int, "metavar": "N", "help": "(default: found)"}),
+}
+
+
+def _command(commands: Any, handler: str, summary: str, shared: str) -> Any:
+    """Add the command that `handler` runs. Returns its `add_argument`."""
+    command = commands.add_parser(handler.split(".")[1], help=summary, description=summary)
+    command.set_defaults(handler=handler)
+    for flags, options in map(_SHARED.__getitem__, shared.split()):
+        command.add_argument(*flags, **options)
+    return command.add_argument
+
+
+def _add_training(commands: Any) -> None:
+    add = _command(
+        commands, "language.train", "train a language model", "text output encoding json"
+    )
+    add("--model", choices=["edge", "node", "katz", "kneser-ney"], default="edge")
+    add("--depth", type=_depth, help="words of context, up to 32, or 'unbounded', which is 32")
+    estimators = ["witten-bell", "good-turing", "kneser-ney"]
+    add("--estimator", choices=estimators, help="a mixture's (default: kneser-ney)")
+    add("--vocabulary", type=int, metavar="K", help="keep the K most frequent words (default: all)")
+    add("--words", metavar="FILE", help="keep just the words in this file")
+    add("--tokenized", **_FLAG, help="a sentence a line, split on ASCII white space only")
+    add("--lowercase", **_FLAG, help="fold case")
+    add("--paragraphs", **_FLAG, help="only a blank line ends a paragraph, as in hard-wrapped text")
+    add("--prior", type=float, help="a mixture's prior probability of pruning")
+    add("--step", type=float, help="tempers a mixture's update; 1 is Bayes's rule")
+    add("--min-counts", type=_counts, help="Katz's cut-offs from bigrams up (default: 1,2)")
+
+
+def _add_language(commands: Any) -> None:
+    reading = "model text adapt encoding json"
+    _command(commands, "language.perplexity", "measure a text's perplexity", reading)
+    add = _command(commands, "language.score", "print each sentence's ln p", reading)
+    add("--words", **_FLAG, help="print each word's ln p")
+    add = _command(commands, "language.predict", "list likely next words", "model context json")
+    add("--top", type=int, default=10, metavar="K", help="how many (default: 10)")
+    summary = "show how a mixture predicts the last of some words"
+    _command(commands, "language.explain", summary, "model context json")
+    add = _command(commands, "language.sample", "draw sentences", "model context json")
+    add("-n", "--count", type=int, default=1, help="how many (default: 1)")
+    add("--seed", type=int, help="the same seed draws the same sentences")
+    add("--max-words", type=int, default=100, metavar="N", help="in a sentence (default: 100)")
+    add = _command(commands, "language.update", "learn more text", "model text encoding json")
+    add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
+    _command(commands, "language.info", "describe a model or a chunker", "model encoding json")
+    add = _command(commands, "language.export", "write an ARPA file", "model output encoding")
+    add("--order", type=int, metavar="N", help="the longest n-grams (default: at most 6)")
+
+
+def _add_chunk(commands: Any) -> None:
+    chunk = commands.add_parser("chunk", help="find phrases from part-of-speech tags")
+    actions = chunk.add_subparsers(required=True, metavar="COMMAND")
+    add = _command(
+        actions, "chunk.train", "train a chunker", "file output encoding tags labels json"
+    )
+    add("--model", choices=["tree", "shared", "pruned", "node", "edge"], default="edge")
+    add("--nodes", type=int, metavar="N", help="the budget (default: none, or 1000 for shared)")
+    add(
+        "--labels", choices=["binary", "bio"], default="binary", help="bio parts phrases that touch"
+    )
+    add("--phrase", default="NP", help="the type of phrase to find (default: NP)")
+    add("--depth", type=int, help="steps in a path (default: 6 for mixtures, else 15)")
+    add(
+        "--following",
+        type=int,
+        metavar="N",
+        help="later tags read (default: 2 for mixtures, else 0)",
+    )
+    add("--previous-outputs", type=int, metavar="N", help="earlier labels read (likewise 1, or 0)")
+    add("--threshold", type=float, help="shared: merge below this divergence")
+    add("--min-count", type=int, metavar="N", help="shared: visits before a node may merge")
+    add("--period", type=int, metavar="T", help="shared: observations between merge phases")
+    _command(actions, "chunk.tag", "append a label to each line", "chunker file encoding tags")
+    _command(actions, "chunk.evaluate", "score a chunker", "chunker file encoding tags labels json")
+
+
+def parser() -> ArgumentParser:
+    """The whole grammar."""
+    top = _Parser(prog="edgemix", description="Mixtures of tree prunings, for words and phrases.")
+    top.add_argument("--version", action="version", version=f"edgemix {edgemix.__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+    _add_training(commands)
+    _add_language(commands)
+    _add_chunk(commands)
+    summary = "run the experiments in the current folder; all of Snakemake's options work"
+    add = _command(commands, "workflow.run", summary, "")
+    add("--configfile", metavar="FILE", help="settings to lay over the defaults")
+    return top

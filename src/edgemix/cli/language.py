@@ -1,0 +1,155 @@
+"""The commands for language models."""
+
+import math
+import sys
+import warnings
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+import edgemix
+from edgemix import storage
+from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
+from edgemix.corpus.archives import members
+from edgemix.corpus.decoding import chunks
+from edgemix.errors import EdgemixError, EdgemixWarning
+from edgemix.language.loading import load, restore
+from edgemix.language.mixture_model import MixtureModel
+from edgemix.language.model import LanguageModel
+
+_TRAINING_OPTIONS = (
+    *("model", "depth", "estimator", "tokenized", "lowercase", "paragraphs"),
+    *("encoding", "prior", "step", "min_counts"),
+)
+
+
+def _files(arguments: Namespace) -> list[Path]:
+    for name in arguments.text:  # Not after an hour spent on the files before it.
+        if name != "-" and not (name and Path(name).exists()):
+            raise EdgemixError(f"{name} does not exist; check the path")
+    return [Path(name) for name in arguments.text]
+
+
+def _model(arguments: Namespace) -> LanguageModel:
+    # Where there is a text, --encoding is about that.
+    encoding = "utf-8" if "text" in arguments else getattr(arguments, "encoding", "utf-8")
+    return load(arguments.path, encoding=encoding)
+
+
+def _mixture(arguments: Namespace, ability: str) -> MixtureModel:
+    model = _model(arguments)
+    if not isinstance(model, MixtureModel):
+        raise EdgemixError(f"a back-off model cannot {ability}; use an edge or node mixture")
+    return model
+
+
+def _words_in(path: str, encoding: str) -> list[str]:
+    pieces = (chunk.data for member in members(path) for chunk in chunks(member, encoding))
+    return [word.decode() for piece in pieces for word in piece.split()]
+
+
+def _context(arguments: Namespace) -> str:
+    if arguments.context == ["-"] and not sys.stdin.isatty():
+        return " ".join(_words_in("-", "utf-8"))
+    return " ".join(arguments.context)
+
+
+def train(arguments: Namespace) -> None:
+    """`edgemix train`."""
+    require_destination(arguments.output, [*arguments.text, arguments.words or ""])
+    vocabulary = arguments.vocabulary
+    if arguments.words is not None:
+        if vocabulary is not None:
+            raise EdgemixError("--words and --vocabulary both choose the words; give one")
+        vocabulary = _words_in(arguments.words, arguments.encoding)
+    options = {name: getattr(arguments, name) for name in _TRAINING_OPTIONS}
+    model = edgemix.train(
+        _files(arguments), vocabulary=vocabulary, progress=show_progress(), **options
+    )
+    model.save(arguments.output)
+    print_figures(model.info(), arguments.json)
+
+
+def perplexity(arguments: Namespace) -> None:
+    """`edgemix perplexity`."""
+    files, options = (
+        _files(arguments),
+        {"encoding": arguments.encoding, "progress": show_progress()},
+    )
+    result = _model(arguments).perplexity(files, arguments.adapt, **options)
+    print_figures(asdict(result), arguments.json)
+
+
+def score(arguments: Namespace) -> None:
+    """`edgemix score`."""
+    files, model = _files(arguments), _model(arguments)
+    for words, logs, unknown in model.score(files, arguments.adapt, encoding=arguments.encoding):
+        sentence, total = " ".join(words[:-1]), math.fsum(logs)
+        if arguments.json:
+            row = {"log_probability": total, "tokens": len(words), "unknown": sum(unknown)}
+            by_word = {"words": words, "log_probabilities": logs} if arguments.words else {}
+            print_json({**row, "sentence": sentence, **by_word})
+        elif arguments.words:
+            print("".join(f"{log:.6f}\t{word}\n" for log, word in zip(logs, words, strict=True)))
+        else:
+            print(f"{total:.6f}\t{sentence}")
+
+
+def predict(arguments: Namespace) -> None:
+    """`edgemix predict`."""
+    best = _model(arguments).predict(_context(arguments), arguments.top)
+    if arguments.json:
+        print_json([{"word": word, "probability": p} for word, p in best])
+    else:
+        print("\n".join(f"{p:.6g}\t{word}" for word, p in best))
+
+
+def explain(arguments: Namespace) -> None:
+    """`edgemix explain`."""
+    *context, word = _context(arguments).split() or ["</s>"]
+    path = _mixture(arguments, "explain").explain(word, " ".join(context))
+    if arguments.json:
+        print_json([step._asdict() for step in path])
+        return
+    print("weight\tP(word)\tvisits\tcontext")
+    for step in path:
+        print(f"{step.weight:.4f}\t{step.probability:.4g}\t{step.visits}\t{' '.join(step.context)}")
+
+
+def sample(arguments: Namespace) -> None:
+    """`edgemix sample`."""
+    options = {"seed": arguments.seed, "max_words": arguments.max_words}
+    sentences = _model(arguments).sample(arguments.count, context=_context(arguments), **options)
+    if arguments.json:
+        print_json(sentences)
+    else:
+        sys.stdout.writelines(" ".join(words) + "\n" for words in sentences)
+
+
+def update(arguments: Namespace) -> None:
+    """`edgemix update`."""
+    output, files = arguments.output or arguments.path, _files(arguments)
+    require_destination(output, arguments.text)
+    model = _mixture(arguments, "learn more")
+    result = model.learn(files, encoding=arguments.encoding, progress=show_progress())
+    model.save(output)
+    if result.unknown:
+        message = f"{result.unknown:,} tokens are outside the vocabulary, and were learned as <unk>"
+        warnings.warn(message, EdgemixWarning, stacklevel=1)
+    print_figures(asdict(result), arguments.json)
+
+
+def info(arguments: Namespace) -> None:
+    """`edgemix info`."""
+    if not storage.looks_saved(arguments.path):
+        print_figures(_model(arguments).info(), arguments.json)
+        return
+    stored = storage.load(arguments.path)
+    model = edgemix.Transducer(stored) if stored.kind == "transducer" else restore(stored)
+    print_figures(model.info(), arguments.json)
+
+
+def export(arguments: Namespace) -> None:
+    """`edgemix export`."""
+    require_destination(arguments.output, [arguments.path])
+    _model(arguments).export_arpa(arguments.output, arguments.order)

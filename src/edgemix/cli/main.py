@@ -1,0 +1,74 @@
+"""Running a command: its errors, its warnings, and how it is stopped."""
+
+import io
+import os
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from argparse import Namespace
+from importlib import import_module
+from typing import Any, NoReturn
+
+from edgemix.cli.arguments import parser
+from edgemix.errors import EdgemixError, EdgemixWarning
+from edgemix.files import discard_unfinished
+
+_CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
+
+
+def _stop(number: int, _: object) -> NoReturn:
+    discard_unfinished()
+    os._exit(128 + number)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"edgemix: warning: {message}", file=sys.stderr)
+
+
+def _run(arguments: Namespace) -> int:
+    module, function = arguments.handler.split(".")
+    try:
+        getattr(import_module(f"edgemix.cli.{module}"), function)(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        return _CLOSED_PIPE
+    except EdgemixError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename or 'cannot write'}: {error.strerror or error}"
+    except MemoryError:
+        message = "out of memory; lower --depth or --vocabulary, or use less text"
+    except Exception:
+        traceback.print_exc()  # A bug, and no user's error.
+        return 70
+    else:
+        return 0
+    print("edgemix: error:", " ".join(message.splitlines()), file=sys.stderr)
+    return 1
+
+
+def main() -> NoReturn:
+    """The entry point."""
+    if sys.argv[1:2] == ["run"] and not {"-h", "--help"} & set(sys.argv[2:3]):
+        import_module("edgemix.cli.workflow").run(sys.argv[2:])
+    arguments = parser().parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+    warnings.simplefilter("always", EdgemixWarning)
+    warnings.showwarning = _show_warning
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    # Python hears a signal only between kernels, so they run on another thread.
+    status: list[int] = []
+    worker = threading.Thread(target=lambda: status.append(_run(arguments)), daemon=True)
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.1)
+    if status != [0]:  # What could not be written must not be tried again on the way out.
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status[0])

@@ -1,0 +1,1 @@
+"""Language models as users meet them: over words, with files and saved models."""

@@ -1,0 +1,63 @@
+"""Back-off models over words: Katz's, Kneser-Ney, and those read from ARPA files."""
+
+from typing import Any
+
+from edgemix import storage
+from edgemix.arrays import Array
+from edgemix.backoff.table import BackoffTable, Level
+from edgemix.corpus.tokenizer import Preparation
+from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.errors import EdgemixError
+from edgemix.language.model import LanguageModel, Scorer
+
+KIND = "backoff"
+
+
+class BackoffModel(LanguageModel):
+    """A fixed table of n-grams."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        preparation: Preparation,
+        table: BackoffTable,
+        about: dict[str, Any],
+    ) -> None:
+        super().__init__(vocabulary, preparation)
+        self._ngrams, self._about = table, about
+
+    @classmethod
+    def _restore(
+        cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
+    ) -> "BackoffModel":
+        levels = [
+            Level(*(stored.arrays[f"{order}.{name}"] for name in Level._fields))
+            for order in range(1, stored.about["depth"] + 2)
+        ]
+        return cls(vocabulary, preparation, BackoffTable(levels), stored.about)
+
+    @property
+    def depth(self) -> int:
+        """The order, less one."""
+        return len(self._ngrams.levels) - 1
+
+    def _scorer(self, adapt: str) -> Scorer:
+        if adapt != "none":
+            raise EdgemixError("a back-off model cannot adapt; use an edge or node mixture")
+        return self._ngrams.log_probabilities
+
+    def _next(self, context: Array, words: Array) -> Array:
+        return self._ngrams.next_log_probabilities(context, words)
+
+    def _table(self, order: int) -> BackoffTable:
+        return BackoffTable(self._ngrams.levels[:order])
+
+    def _stored(self) -> storage.Stored:
+        levels = self._ngrams.levels
+        arrays = {
+            f"{order}.{name}": array
+            for order, level in enumerate(levels, 1)
+            for name, array in level._asdict().items()
+        }
+        sizes = {"depth": self.depth, "ngrams": [len(level.word) for level in levels]}
+        return storage.Stored(KIND, self._about | sizes, arrays)

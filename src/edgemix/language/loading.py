@@ -1,0 +1,46 @@
+"""Opening a language model, whether edgemix saved it or another toolkit wrote it as ARPA."""
+
+import json
+
+from edgemix import storage
+from edgemix.arrays import RESERVED_WORDS
+from edgemix.backoff.arpa_reader import read_arpa
+from edgemix.corpus.tokenizer import Preparation
+from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.errors import EdgemixError
+from edgemix.files import PathLike
+from edgemix.language import backoff_model, mixture_model
+from edgemix.language.model import PLAIN_ARPA, PREPARATION_COMMENT, LanguageModel
+
+
+def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
+    table, words, preamble = read_arpa(path, encoding)
+    preparation = PLAIN_ARPA
+    for line in preamble:
+        if settings := line.partition(PREPARATION_COMMENT)[2]:
+            try:
+                preparation = Preparation(**json.loads(settings))
+            except (ValueError, TypeError):
+                raise EdgemixError(f"{path}: cannot read the line {line!r}; remove it") from None
+    vocabulary = Vocabulary(words[len(RESERVED_WORDS) :])
+    return backoff_model.BackoffModel(vocabulary, preparation, table, {"model": "arpa"})
+
+
+def restore(stored: storage.Stored) -> LanguageModel:
+    """The language model that was stored."""
+    words = stored.arrays["words"].tobytes().decode().split("\n")
+    vocabulary = Vocabulary(words[len(RESERVED_WORDS) :])
+    preparation = Preparation(**stored.about.pop("preparation"))
+    if stored.kind == mixture_model.KIND:
+        return mixture_model.MixtureModel._restore(vocabulary, preparation, stored)
+    return backoff_model.BackoffModel._restore(vocabulary, preparation, stored)
+
+
+def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
+    """Open a saved language model, mapping it into memory, or read an ARPA file."""
+    if not storage.looks_saved(path):
+        return _from_arpa(path, encoding)
+    stored = storage.load(path)
+    if stored.kind not in (mixture_model.KIND, backoff_model.KIND):
+        raise EdgemixError(f"{path} is a {stored.kind}, not a language model; see `edgemix chunk`")
+    return restore(stored)

@@ -1,0 +1,208 @@
+"""What every language model can do."""
+
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgemix import storage
+from edgemix.arrays import END, START_WORD, UNKNOWN, Array, sentence_bounds
+from edgemix.backoff.arpa_writer import write_arpa
+from edgemix.backoff.table import BackoffTable
+from edgemix.corpus.tokenizer import Preparation
+from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.errors import EdgemixError, require_choice, require_integer
+from edgemix.files import PathLike, require_writable
+from edgemix.jit import available_threads, stream_threads
+from edgemix.language.text import NO_WORDS, Reader, Text, Words
+from edgemix.mixture.odds import ADAPTATIONS
+from edgemix.progress import progress_bar
+
+KENLM_MAX_ORDER = 6
+_LARGEST_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.
+PREPARATION_COMMENT = "edgemix preparation: "
+PLAIN_ARPA = Preparation(tokenized=True)
+Scorer = Callable[[Array], Array]  # from whole sentences to each token's ln p
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A text's perplexity. `tokens` counts the words, unknown ones too, and the sentence ends."""
+
+    perplexity: float
+    log_probability: float
+    tokens: int
+    unknown: int
+    sentences: int
+
+    @classmethod
+    def _of(cls, pieces: Iterable[tuple[Array, float]]) -> "Evaluation":
+        total, tokens, unknown, sentences = 0.0, 0, 0, 0
+        for numbers, log_probability in pieces:
+            total += log_probability
+            tokens += len(numbers)
+            unknown += int(np.count_nonzero(numbers == UNKNOWN))
+            sentences += int(np.count_nonzero(numbers == END))
+        if tokens == 0:
+            raise EdgemixError(NO_WORDS)
+        return cls(math.exp(min(-total / tokens, _LARGEST_LOG)), total, tokens, unknown, sentences)
+
+
+class ScoredSentence(NamedTuple):
+    """A sentence's words and `</s>`, each with its ln p and whether it is unknown."""
+
+    words: list[str]
+    log_probabilities: list[float]
+    unknown: list[bool]
+
+
+class LanguageModel(ABC):
+    """Get one from `edgemix.train` or `edgemix.load`. Logarithms are natural.
+
+    A context is a sentence so far, from its start.
+    """
+
+    def __init__(self, vocabulary: Vocabulary, preparation: Preparation) -> None:
+        self._vocabulary, self._preparation = vocabulary, preparation
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """All that the model can predict: `<unk>`, `</s>` and the vocabulary."""
+        return self._vocabulary.words
+
+    @property
+    @abstractmethod
+    def depth(self) -> int:
+        """The most words of context that the model uses."""
+
+    def log_probability(self, word: str, context: Words = ()) -> float:
+        """ln P(word | context)."""
+        return float(self._next(self._context(context), np.array([self._word(word)], np.int32))[0])
+
+    def sentence_log_probability(self, sentence: Words) -> float:
+        """ln P of the words and the end. Raw text that holds several sentences gets their sum."""
+        tokens = self._reader.tokens(sentence)
+        return float(self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum())
+
+    def perplexity(
+        self, text: Text, adapt: str = "none", *, encoding: str = "utf-8", progress: bool = False
+    ) -> Evaluation:
+        """Evaluate a text. Adapting happens on a copy, so the model stays as it is."""
+        with progress_bar("scoring", None, progress) as bar:
+
+            def pieces() -> Iterator[tuple[Array, float]]:
+                for numbers, _, logs in self._scored(self._new_reader(), text, adapt, encoding):
+                    bar.update(len(numbers))
+                    yield numbers, float(logs.sum())
+
+            return Evaluation._of(pieces())
+
+    def score(
+        self, text: Text, adapt: str = "none", *, encoding: str = "utf-8"
+    ) -> Iterator[ScoredSentence]:
+        """Each sentence of a text in turn."""
+        reader = self._new_reader()
+        for numbers, spelled, logs in self._scored(reader, text, adapt, encoding):
+            words = [reader.spellings[index] for index in spelled.tolist()]
+            values, unknown = logs.tolist(), (numbers == UNKNOWN).tolist()
+            for start, stop in pairwise(sentence_bounds(numbers).tolist()):
+                yield ScoredSentence(words[start:stop], values[start:stop], unknown[start:stop])
+
+    def predict(self, context: Words = (), top: int | None = 10) -> list[tuple[str, float]]:
+        """The `top` likeliest next words, or all of them, with their probabilities."""
+        require_integer("top", 1 if top is None else top, 1)
+        probabilities = self._distribution(self._context(context))
+        best = np.argsort(-probabilities, kind="stable")[:top]
+        return [(self.words[number], float(probabilities[number])) for number in best]
+
+    def sample(
+        self, count: int = 1, *, seed: int | None = None, context: Words = (), max_words: int = 100
+    ) -> list[list[str]]:
+        """Draw `count` sentences, or ways for `context` to go on. A seed gives the same ones."""
+        for name, value in (("count", count), ("seed", seed or 0), ("max_words", max_words)):
+            require_integer(name, value, 0)
+        random, opening = np.random.default_rng(seed), self._context(context)
+        sentences: list[list[str]] = [[] for _ in range(count)]
+        for sentence in sentences:
+            history = opening
+            while len(sentence) < max_words:
+                rising = np.cumsum(self._distribution(history))
+                number = np.searchsorted(rising, random.random() * rising[-1])
+                if number == END:
+                    break
+                sentence.append(self.words[number])
+                history = np.append(history, np.int32(number))[-self.depth - 1 :]
+        return sentences
+
+    def info(self) -> dict[str, Any]:
+        """What the model is, how its text is prepared, and its size."""
+        kind, about, arrays = self._stored()
+        size = {"vocabulary": len(self.words) - 2, "bytes": sum(a.nbytes for a in arrays.values())}
+        return {"kind": kind, **about, **asdict(self._preparation), **size}
+
+    def save(self, path: PathLike) -> None:
+        """Write the model to one file, which `edgemix.load` opens."""
+        kind, about, arrays = self._stored()
+        words = np.frombuffer("\n".join(self.words).encode(), np.uint8)
+        about = about | {"preparation": asdict(self._preparation)}
+        storage.save(storage.Stored(kind, about, {**arrays, "words": words}), path)
+
+    def export_arpa(self, path: PathLike, order: int | None = None) -> None:
+        """Write an ARPA file, by default of the model's order or 6 if that is lower."""
+        if order is None:
+            order = min(self.depth + 1, KENLM_MAX_ORDER)
+        require_integer("order", order, 1)
+        require_writable(path)
+        comment = PREPARATION_COMMENT + json.dumps(asdict(self._preparation))
+        comments = [comment] * (self._preparation != PLAIN_ARPA)
+        write_arpa(self._table(min(order, self.depth + 1)), self.words, path, comments)
+
+    @abstractmethod
+    def _scorer(self, adapt: str) -> Scorer: ...
+
+    @abstractmethod
+    def _next(self, context: Array, words: Array) -> Array:
+        """ln p of each of `words` after `context`, which opens with `END` unless it is long."""
+
+    @abstractmethod
+    def _table(self, order: int) -> BackoffTable: ...
+
+    @abstractmethod
+    def _stored(self) -> storage.Stored: ...
+
+    def _new_reader(self) -> Reader:
+        return Reader(self._preparation, self._vocabulary)
+
+    @cached_property
+    def _reader(self) -> Reader:
+        return self._new_reader()
+
+    def _word(self, word: str) -> int:
+        if word == START_WORD:
+            raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
+        tokens = self._reader.tokens([word])
+        return int(tokens[0]) if len(tokens) else END
+
+    def _context(self, context: Words) -> Array:
+        # One more word shows whether the context has just ended a sentence, as "Stop." may.
+        probed = f"{context} X" if isinstance(context, str) else [*context, "X"]
+        tokens = np.append(np.int32(END), self._reader.tokens(probed)[:-2])
+        return tokens[np.flatnonzero(tokens == END)[-1] :]
+
+    def _distribution(self, context: Array) -> Array:
+        return np.exp(self._next(context, np.arange(len(self.words), dtype=np.int32)))
+
+    def _scored(
+        self, reader: Reader, text: Text, adapt: str, encoding: str
+    ) -> Iterator[tuple[Array, Array, Array]]:
+        require_choice("adaptation", adapt, ADAPTATIONS)
+        scorer = self._scorer(adapt)
+        threads = available_threads() if adapt == "none" else 1
+        pieces = reader.pieces(text, encoding)
+        return stream_threads(lambda piece: (*piece, scorer(piece[0])), pieces, threads)

@@ -1,0 +1,105 @@
+"""From text to a language model."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from edgemix.arrays import RESERVED_WORDS, START_WORD, Array, blocks, count_symbols
+from edgemix.backoff.katz import estimate_katz
+from edgemix.backoff.kneser_ney import estimate_kneser_ney
+from edgemix.corpus.tokenizer import Preparation, Tokenizer
+from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.errors import EdgemixError, require_choice, require_integer
+from edgemix.language.backoff_model import BackoffModel
+from edgemix.language.mixture_model import MixtureModel
+from edgemix.language.model import LanguageModel
+from edgemix.language.text import NO_WORDS, Text, checked_words, read
+from edgemix.mixture.odds import PRUNINGS
+from edgemix.mixture.online import OnlineMixture
+from edgemix.mixture.settings import MAX_DEPTH, settings_for
+from edgemix.progress import progress_bar
+
+_BACKOFF_DEPTHS = {"katz": 2, "kneser-ney": 4}
+_MIN_COUNTS = (1, 2)  # Table 1's baseline drops singletons from trigrams up.
+
+
+def _read_all(text: Text, tokenizer: Tokenizer, encoding: str, progress: bool) -> Array:
+    tokens = bytearray()  # It grows in place, where joining pieces would hold the text twice.
+    with progress_bar("reading", None, progress) as bar:
+        for piece in read(text, tokenizer, encoding):
+            tokens += piece.data
+            bar.update(len(piece))
+    if not tokens:
+        raise EdgemixError(NO_WORDS)
+    return np.frombuffer(tokens, np.int32)
+
+
+def _given_vocabulary(words: Iterable[str], preparation: Preparation) -> Vocabulary:
+    if isinstance(words, str):
+        raise EdgemixError("vocabulary must be a number of words or a list of them, not a string")
+    spelled = dict.fromkeys(map(preparation.normalize, checked_words(words)))
+    return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD))
+
+
+def train(
+    text: Text,
+    *,
+    model: str = "edge",
+    depth: int | str | None = None,
+    estimator: str | None = None,
+    vocabulary: int | Iterable[str] | None = None,
+    tokenized: bool = False,
+    lowercase: bool = False,
+    paragraphs: bool = False,
+    encoding: str = "utf-8",
+    prior: float | None = None,
+    step: float | None = None,
+    min_counts: Sequence[int] | None = None,
+    progress: bool = False,
+) -> LanguageModel:
+    """Train a model. docs/library.md explains each option.
+
+    `text` is the path of a file, or an iterable of sentences (strings or lists of words) or of
+    `pathlib.Path` objects. `model` is "edge", "node", "katz" or "kneser-ney"; the first two give
+    a `MixtureModel`. `vocabulary` is how many words to keep, or which; by default all are kept.
+    """
+    require_choice("model", model, (*PRUNINGS, *_BACKOFF_DEPTHS))
+    words_back: Any = MAX_DEPTH if depth == "unbounded" else depth
+    require_integer("depth", 0 if depth is None else words_back, 0, MAX_DEPTH)
+    foreign: dict[str, Any] = {"min_counts": None if model == "katz" else min_counts}
+    if model in PRUNINGS:
+        settings = settings_for(model, estimator, depth=words_back, prior=prior, step=step)
+    else:
+        foreign |= {"estimator": estimator, "prior": prior, "step": step}
+    for name in (name for name, value in foreign.items() if value is not None):
+        raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
+    preparation = Preparation(bool(tokenized), bool(lowercase), bool(paragraphs))
+    if vocabulary is not None and not isinstance(vocabulary, Iterable):
+        require_integer("vocabulary", vocabulary, 1)
+
+    tokenizer = Tokenizer(preparation)
+    tokens = _read_all(text, tokenizer, encoding, progress)
+    if isinstance(vocabulary, Iterable):
+        kept = _given_vocabulary(vocabulary, preparation)
+    else:
+        counts = count_symbols(tokens, len(tokenizer.words))
+        kept = Vocabulary.most_frequent(tokenizer.words, counts, vocabulary)
+    number_of = kept.encode(tokenizer.words)
+    for block in blocks(len(tokens)):
+        tokens[block] = number_of.take(tokens[block])
+    del tokenizer
+
+    if model in PRUNINGS:
+        mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
+        for _ in mixture._learning(tokens, progress):
+            pass
+        return mixture
+    order = 1 + (_BACKOFF_DEPTHS[model] if depth is None else words_back)
+    if model == "katz":
+        table = estimate_katz(
+            tokens, len(kept), order, dict(enumerate(min_counts or _MIN_COUNTS, 2))
+        )
+    else:
+        table = estimate_kneser_ney(tokens, len(kept), order)
+    return BackoffModel(kept, preparation, table, {"model": model, "tokens": len(tokens)})

@@ -1,0 +1,46 @@
+"""An online mixture's settings, and their defaults."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from edgemix.errors import EdgemixError, require_choice, require_integer
+from edgemix.mixture.estimators import ONLINE_ESTIMATORS
+from edgemix.mixture.odds import PRUNINGS, prior_odds
+
+MAX_DEPTH = 32  # "Unbounded" stops here, so that a text that repeats itself stays linear.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults were chosen on validation text; the `tuning` table shows their worth."""
+
+    model: str = "edge"
+    depth: int = 8
+    estimator: str = "kneser-ney"
+    prior: float = 0.1
+    step: float = 0.2  # how far the probability of stopping moves toward its posterior
+    discount_rate: float = 0.005  # how fast Kneser-Ney's discounts are learned,
+    prior_rate: float = 0.05  # and its priors by depth and count
+    recency: bool = True  # whether adapting to a text also favours its latest words
+
+    def __post_init__(self) -> None:
+        require_choice("model", self.model, PRUNINGS)
+        require_choice("estimator", self.estimator, ONLINE_ESTIMATORS)
+        require_integer("depth", self.depth, 0, MAX_DEPTH)
+        prior_odds(self.prior)
+        if not 0 < self.step <= 1:
+            raise EdgemixError(f"step must be above 0 and at most 1, not {self.step!r}")
+        if not (0 <= self.discount_rate < math.inf and 0 <= self.prior_rate < math.inf):
+            raise EdgemixError("a learning rate must be 0 or more")
+
+
+def settings_for(model: str = "edge", estimator: str | None = None, **given: Any) -> Settings:
+    """The defaults, or with one of the paper's estimators its exact algorithm, but for `given`."""
+    usual = Settings(model)
+    if estimator not in (None, usual.estimator):
+        usual = Settings(model, 2, str(estimator), 0.5, 1.0, 0.0, 0.0, recency=False)
+    plain = {name: np.asarray(value).item() for name, value in given.items() if value is not None}
+    return replace(usual, **plain)

@@ -1,0 +1,1 @@
+"""Probabilistic transducers: suffix trees, their mixtures, and shared-context graphs."""

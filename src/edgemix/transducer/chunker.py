@@ -1,0 +1,84 @@
+"""A phrase chunker: a transducer from part-of-speech tags to labels."""
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from edgemix.corpus import conll
+from edgemix.errors import EdgemixError
+from edgemix.files import PathLike
+from edgemix.transducer import phrases
+from edgemix.transducer.model import Transducer
+from edgemix.transducer.training import MIXTURES, Settings
+
+Labelled = tuple[Sequence[str], Sequence[str]]  # one sentence's tags and labels
+Data = PathLike | Iterable[Labelled]
+# Chosen on held-out training data of CoNLL-2000. The other models keep the paper's path.
+_MIXTURE_PATH = {"depth": 6, "following": 2, "previous_outputs": 1}
+
+
+def _sentences(data: Data) -> list[Labelled]:
+    if isinstance(data, str | os.PathLike):
+        return conll.read(data).labelled()
+    return list(data)
+
+
+class Chunker:
+    """Finds one type of phrase. As in the paper, sentences are joined into one sequence."""
+
+    def __init__(self, transducer: Transducer) -> None:
+        self.transducer = transducer
+        self.labels = "bio" if len(transducer.outputs) > 2 else "binary"
+        self.phrase = str(transducer.outputs[0]).removeprefix("I-")
+        if list(transducer.outputs) != phrases.alphabet(self.labels, self.phrase):
+            raise EdgemixError("this transducer is no chunker; make one with `edgemix chunk train`")
+
+    @classmethod
+    def train(
+        cls, data: Data, *, labels: str = "binary", phrase: str = "NP", **settings: Any
+    ) -> "Chunker":
+        """Learn from a CoNLL or CoNLL-U file, or from each sentence's tags and labels."""
+        sentences = _sentences(data)
+        tags = [tag for sentence, _ in sentences for tag in sentence]
+        gold = [label for _, given in sentences for label in phrases.relabel(given, labels, phrase)]
+        if set(gold) <= {phrases.OUTSIDE}:
+            raise EdgemixError(
+                f"no token is labelled as inside a phrase of type {phrase}; "
+                "check the label column, or name another type with --phrase"
+            )
+        if settings.get("model", Settings.model) in MIXTURES:
+            settings = _MIXTURE_PATH | settings
+        alphabet = phrases.alphabet(labels, phrase)
+        return cls(Transducer.train(tags, gold, output_alphabet=alphabet, **settings))
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Chunker":
+        """Open a saved chunker."""
+        return cls(Transducer.load(path))
+
+    def save(self, path: PathLike) -> None:
+        """Write the model to one file."""
+        self.transducer.save(path)
+
+    def tag(self, sentences: Iterable[Sequence[str]]) -> list[list[str]]:
+        """The labels for each sentence's tags."""
+        sentences = list(sentences)
+        if any(isinstance(tags, str) for tags in sentences):
+            raise EdgemixError('give each sentence as a list of tags, such as [["DT", "NN"]]')
+        predicted = map(str, self.transducer.predict(chain.from_iterable(sentences)))
+        return [self._relabel(list(islice(predicted, len(tags)))) for tags in sentences]
+
+    def evaluate(self, data: Data) -> dict[str, float]:
+        """Accuracy by token, and precision, recall and F1 by whole phrase."""
+        sentences = _sentences(data)
+        gold, predicted = [labels for _, labels in sentences], self.tag(t for t, _ in sentences)
+        wanted = [label for labels in gold for label in self._relabel(labels)]
+        if not wanted:
+            raise EdgemixError("there is nothing to evaluate on; give at least one sentence")
+        right = sum(a == b for a, b in zip(wanted, chain.from_iterable(predicted), strict=True))
+        by_phrase = phrases.scores(zip(gold, predicted, strict=True), self.phrase)
+        return {"accuracy": right / len(wanted), **by_phrase, "tokens": len(wanted)}
+
+    def _relabel(self, labels: Sequence[str]) -> list[str]:
+        return phrases.relabel(labels, self.labels, self.phrase)

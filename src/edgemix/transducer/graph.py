@@ -1,0 +1,139 @@
+"""The context graph: one root, no cycles, and an output distribution at each node.
+
+Node 0 is the root, and every arc leads to a higher number. A node's arcs form a list, sorted by
+symbol. Symbols are numbered by frequency, so a search seldom goes far.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgemix.arrays import Array
+from edgemix.jit import allocating_kernel, inlined
+from edgemix.mixture.estimators import add_half
+
+NONE = -1
+SYMBOL, TARGET, NEXT = range(3)
+NODES, ARCS = range(2)
+
+
+class Graph(NamedTuple):
+    """Flat arrays, which may have room to spare."""
+
+    first: Array  # each node's first arc
+    arcs: Array  # rows of SYMBOL, TARGET, NEXT
+    counts: Array  # by node and output; after a merge they need not be whole or positive
+    used: Array  # how many NODES and ARCS there are
+
+
+def root_only(outputs: int) -> Graph:
+    """A graph that has seen nothing."""
+    first, arcs = np.array([NONE], np.int32), np.zeros((0, 3), np.int32)
+    return Graph(first, arcs, np.zeros((1, outputs)), np.array([1, 0]))
+
+
+def with_room(graph: Graph, spare: int) -> Graph:
+    """A copy with room for exactly `spare` more nodes, each with the arc into it."""
+    nodes, arcs = graph.used
+
+    def padded(array: Array, fill: int) -> Array:
+        return np.concatenate([array, np.full((spare, *array.shape[1:]), fill, array.dtype)])
+
+    return Graph(
+        padded(graph.first[:nodes], NONE),
+        padded(graph.arcs[:arcs], NONE),
+        padded(graph.counts[:nodes], 0),
+        graph.used.copy(),
+    )
+
+
+@inlined
+def child(graph: Graph, node: int, symbol: int) -> int:
+    """Where `symbol` leads from `node`, or `NONE`."""
+    arc = graph.first[node]
+    while arc != NONE and graph.arcs[arc, SYMBOL] < symbol:
+        arc = graph.arcs[arc, NEXT]
+    return graph.arcs[arc, TARGET] if arc != NONE and graph.arcs[arc, SYMBOL] == symbol else NONE
+
+
+@inlined
+def link(graph: Graph, node: int, arc: int) -> None:
+    """Put `arc` into the list of `node`."""
+    before, after = NONE, graph.first[node]
+    while after != NONE and graph.arcs[after, SYMBOL] < graph.arcs[arc, SYMBOL]:
+        before, after = after, graph.arcs[after, NEXT]
+    graph.arcs[arc, NEXT] = after
+    if before == NONE:
+        graph.first[node] = arc
+    else:
+        graph.arcs[before, NEXT] = arc
+
+
+@inlined
+def add_arc(graph: Graph, node: int, symbol: int, target: int) -> None:
+    """Lead from `node` to `target` by `symbol`."""
+    arc = graph.used[ARCS]
+    graph.used[ARCS] += 1
+    graph.arcs[arc, SYMBOL], graph.arcs[arc, TARGET] = symbol, target
+    link(graph, node, arc)
+
+
+@inlined
+def visits(graph: Graph, node: int) -> float:
+    """How many observations a node has counted."""
+    total = 0.0
+    for output in range(graph.counts.shape[1]):
+        total += graph.counts[node, output]
+    return total
+
+
+@inlined
+def probability(graph: Graph, node: int, output: int) -> float:
+    """A node's own prediction."""
+    return add_half(graph.counts[node, output], visits(graph, node), graph.counts.shape[1])
+
+
+@allocating_kernel
+def reachable_part(graph: Graph) -> Graph:
+    """What the root reaches, numbered so that arcs lead upward again. The rest is freed."""
+    waiting = np.zeros(graph.used[NODES], np.int32)  # arcs into each node
+    order = np.zeros(graph.used[NODES], np.int32)
+    nodes = arcs = 0
+    for step, ready in ((1, 1), (-1, 0)):  # Count the arcs in; then sort, by Kahn's method.
+        done, nodes, arcs = 0, 1, 0
+        while done < nodes:
+            arc = graph.first[order[done]]
+            while arc != NONE:
+                target = graph.arcs[arc, TARGET]
+                waiting[target] += step
+                if waiting[target] == ready:
+                    order[nodes] = target
+                    nodes += 1
+                arc = graph.arcs[arc, NEXT]
+                arcs += 1
+            done += 1
+    number = np.empty_like(order)
+    for node in range(nodes):
+        number[order[node]] = node
+    counts = np.empty((nodes, graph.counts.shape[1]))
+    used = np.zeros_like(graph.used)
+    used[NODES] = nodes
+    part = Graph(np.full(nodes, NONE, np.int32), np.empty((arcs, 3), np.int32), counts, used)
+    for node in range(nodes):
+        for output in range(counts.shape[1]):
+            counts[node, output] = graph.counts[order[node], output]
+        arc = graph.first[order[node]]
+        while arc != NONE:
+            add_arc(part, node, graph.arcs[arc, SYMBOL], number[graph.arcs[arc, TARGET]])
+            arc = graph.arcs[arc, NEXT]
+    return part
+
+
+def arc_list(graph: Graph) -> list[tuple[int, int, int]]:
+    """Each arc's source, symbol and target."""
+    arcs, listed = graph.arcs.tolist(), []
+    for node, arc in enumerate(graph.first[: graph.used[NODES]].tolist()):
+        while arc != NONE:
+            symbol, target, arc = arcs[arc]
+            listed.append((node, symbol, target))
+    return listed

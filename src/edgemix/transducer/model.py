@@ -1,0 +1,146 @@
+"""A transducer over symbols of the user's own."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from edgemix import storage
+from edgemix.arrays import Array
+from edgemix.errors import EdgemixError
+from edgemix.files import PathLike
+from edgemix.mixture.estimators import add_half
+from edgemix.transducer import walks
+from edgemix.transducer.graph import Graph, arc_list
+from edgemix.transducer.training import Settings, train
+
+Symbol = str | int
+KIND = "transducer"
+
+
+def _plain(symbols: Iterable[Symbol]) -> list[Symbol]:
+    plain = [symbol.item() if isinstance(symbol, np.generic) else symbol for symbol in symbols]
+    for kind in set(map(type, plain)):
+        if not issubclass(kind, Symbol):
+            raise EdgemixError(f"a symbol must be a string or an integer, not a {kind.__name__}")
+    return plain
+
+
+def _by_frequency(symbols: list[Symbol]) -> list[Symbol]:
+    return [symbol for symbol, _ in Counter(symbols).most_common()]
+
+
+class Transducer:
+    """P(outputs | inputs), one output for each input. Make one with `train` or `load`."""
+
+    def __init__(self, stored: storage.Stored) -> None:
+        self._stored = stored
+        self._settings = Settings(**stored.about["settings"])
+        self.inputs: tuple[Symbol, ...] = tuple(stored.about["inputs"])
+        self.outputs: tuple[Symbol, ...] = tuple(stored.about["outputs"])
+
+    @classmethod
+    def train(
+        cls,
+        inputs: Iterable[Symbol],
+        outputs: Iterable[Symbol],
+        *,
+        output_alphabet: Iterable[Symbol] | None = None,
+        **settings: Any,
+    ) -> "Transducer":
+        """Learn from one pair of sequences. A tie goes to the first of `output_alphabet`."""
+        inputs, outputs = _plain(inputs), _plain(outputs)
+        if not inputs:
+            raise EdgemixError("there is nothing to train on; give at least one observation")
+        chosen = {k: v.item() if isinstance(v, np.generic) else v for k, v in settings.items()}
+        alphabet = _by_frequency(outputs) if output_alphabet is None else _plain(output_alphabet)
+        about = {
+            "settings": asdict(Settings(**chosen)),
+            "inputs": _by_frequency(inputs),
+            "outputs": list(dict.fromkeys(alphabet)),
+        }
+        untrained = cls(storage.Stored(KIND, about, {}))
+        sequence = untrained._sequence(inputs, outputs)
+        graph, mixture = train(sequence, len(untrained.outputs), untrained._settings)
+        arrays = graph._asdict() | {"odds": mixture.odds, "scale": mixture.scale}
+        return cls(storage.Stored(KIND, about, arrays))
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Transducer":
+        """Open a saved transducer."""
+        stored = storage.load(path)
+        if stored.kind != KIND:
+            raise EdgemixError(f"{path} is a language model; give a transducer or a chunker")
+        return cls(stored)
+
+    def save(self, path: PathLike) -> None:
+        """Write the model to one file."""
+        storage.save(self._stored, path)
+
+    def distributions(
+        self, inputs: Iterable[Symbol], outputs: Iterable[Symbol] | None = None
+    ) -> Array:
+        """A row for each input and a column for each of `self.outputs`.
+
+        A path that reads earlier outputs takes them from `outputs`, or else the likeliest ones.
+        """
+        return self._distributions(self._sequence(inputs, outputs), decide=outputs is None)
+
+    def predict(self, inputs: Iterable[Symbol]) -> list[Symbol]:
+        """The likeliest output at each position."""
+        return [self.outputs[number] for number in self.distributions(inputs).argmax(axis=1)]
+
+    def log_probability(self, inputs: Iterable[Symbol], outputs: Iterable[Symbol]) -> float:
+        """ln P(outputs | inputs), by equation (2)."""
+        sequence = self._sequence(inputs, outputs)
+        numbers, rows = sequence.symbols[walks.OUTPUT], self._distributions(sequence, decide=False)
+        return float(np.log(rows[np.arange(len(rows)), numbers]).sum())
+
+    def arcs(self) -> list[tuple[int, Symbol | None, int]]:
+        """Each arc's source node, symbol and target node. The root is 0; None is past the end."""
+        names = (*self.inputs, *self.outputs, None)
+        return [(source, names[name], target) for source, name, target in arc_list(self._graph)]
+
+    def node_counts(self) -> Array:
+        """A row for each node, with its count of each of `self.outputs`."""
+        return self._graph.counts.copy()
+
+    def node_distributions(self) -> Array:
+        """Like `node_counts`, with each node's own prediction."""
+        counts = self._graph.counts
+        return add_half.py_func(counts, counts.sum(axis=1, keepdims=True), len(self.outputs))  # type: ignore[attr-defined]
+
+    def info(self) -> dict[str, Any]:
+        """The settings and the size."""
+        size = {"nodes": len(self._graph.first), "arcs": len(self._graph.arcs)}
+        size["bytes"] = sum(array.nbytes for array in self._stored.arrays.values())
+        settings = asdict(self._settings)
+        settings["budget"] = settings.pop("nodes")
+        return {"kind": KIND, **settings, **size, "outputs": list(self.outputs)}
+
+    @property
+    def _graph(self) -> Graph:
+        return Graph(*(self._stored.arrays[name] for name in Graph._fields))
+
+    def _distributions(self, sequence: walks.Sequence, decide: bool) -> Array:
+        arrays = self._stored.arrays
+        mixture = walks.Mixture(arrays["odds"], arrays["scale"], self._settings.model == "edge")
+        return walks.distributions(self._graph, mixture, sequence, decide)
+
+    def _sequence(
+        self, inputs: Iterable[Symbol], outputs: Iterable[Symbol] | None
+    ) -> walks.Sequence:
+        unseen = len(self.inputs) + len(self.outputs) + 1  # the number that no arc has
+        input_number = {symbol: number for number, symbol in enumerate(self.inputs)}
+        output_number = {symbol: number for number, symbol in enumerate(self.outputs)}
+        read = [input_number.get(symbol, unseen) for symbol in inputs]
+        try:
+            written = [0] * len(read) if outputs is None else [output_number[s] for s in outputs]
+        except KeyError as error:
+            raise EdgemixError(f"the output {error} is not one of {self.outputs}") from None
+        if len(read) != len(written):
+            raise EdgemixError(f"{len(read)} inputs but {len(written)} outputs; give one for each")
+        steps = np.array(self._settings.steps(), np.int32).reshape(-1, 2)
+        return walks.Sequence(np.array([read, written], np.int32), steps, len(self.inputs))

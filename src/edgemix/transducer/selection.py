@@ -1,0 +1,124 @@
+"""Spending a node budget with hindsight: grow the whole tree, then keep its most useful nodes.
+
+For a price per node, dynamic programming finds the edge-based pruning with the least training
+errors plus prices. Bisection finds the price that meets the budget. Merging comes on top: leaves
+that decide alike become one node, so that another leaf costs an arc and no node.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgemix.arrays import Array
+from edgemix.jit import allocating_kernel, inlined
+from edgemix.transducer.graph import (
+    NEXT,
+    NODES,
+    NONE,
+    SYMBOL,
+    TARGET,
+    Graph,
+    add_arc,
+    reachable_part,
+)
+from edgemix.transducer.walks import OUTPUT, Sequence, deepest_nodes
+
+_BISECTIONS = 40
+
+
+class Selection(NamedTuple):
+    """How the most useful nodes are chosen."""
+
+    penalty: float = 1.0  # the training errors that an arc must save, against overfitting
+    shared_leaves: bool = True
+
+
+class _Candidates(NamedTuple):
+    """The nodes that could save more than the penalty, parents first."""
+
+    parent: Array
+    symbol: Array
+    errors: Array  # by node and decision
+
+
+@allocating_kernel
+def _candidates(tree: Graph, errors: Array, penalty: float) -> tuple[Array, Array, Array]:
+    nodes, parent, symbol = np.zeros((3, tree.used[NODES]), np.int64)
+    done, found = 0, 1
+    while done < found:
+        arc = tree.first[nodes[done]] if errors[nodes[done]].min() > penalty else NONE
+        while arc != NONE:
+            target = tree.arcs[arc, TARGET]
+            if errors[target].max() > penalty:
+                nodes[found], parent[found], symbol[found] = target, done, tree.arcs[arc, SYMBOL]
+                found += 1
+            arc = tree.arcs[arc, NEXT]
+        done += 1
+    return nodes[:found], parent[:found], symbol[:found]
+
+
+@inlined
+def _cheapest(costs: Array, row: int, columns: Array) -> tuple[float, int]:
+    cost, best = np.inf, NONE
+    for index in range(len(columns)):
+        if costs[row, columns[index]] < cost:
+            cost, best = costs[row, columns[index]], index
+    return cost, best
+
+
+@allocating_kernel
+def _prune(tree: _Candidates, leaves: Array, penalty: float, price: float) -> Graph:
+    """The best pruning at `price`, as a graph whose last nodes are the shared `leaves`."""
+    size, outputs = tree.errors.shape
+    decisions = np.arange(outputs)
+    costs = tree.errors.copy()  # of a node's subtree, for each decision that the node might take
+    for node in range(size - 1, 0, -1):
+        own = price + _cheapest(costs, node, decisions)[0]
+        kept = penalty + min(own, _cheapest(tree.errors, node, leaves)[0])
+        for decision in range(outputs):
+            costs[tree.parent[node], decision] += min(kept - tree.errors[node, decision], 0)
+
+    number, leaf = np.full(size, NONE), np.full(size, NONE)
+    number[0], nodes, arcs = 0, 1, 0
+    for node in range(1, size):
+        if number[tree.parent[node]] != NONE:
+            cut = tree.errors[node, _cheapest(costs, tree.parent[node], decisions)[1]]
+            shared, which = _cheapest(tree.errors, node, leaves)
+            own = price + _cheapest(costs, node, decisions)[0]
+            if penalty + min(own, shared) < cut:
+                arcs += 1
+                if own < shared:
+                    number[node] = nodes
+                    nodes += 1
+                else:
+                    leaf[node] = which
+    total = nodes + len(leaves)
+    used = np.zeros(2, np.int64)
+    used[NODES] = total
+    first = np.full(total, NONE, np.int32)
+    graph = Graph(first, np.empty((arcs, 3), np.int32), np.zeros((total, outputs)), used)
+    for node in range(1, size):
+        target = number[node] if leaf[node] == NONE else nodes + leaf[node]
+        if target != NONE:
+            add_arc(graph, number[tree.parent[node]], tree.symbol[node], target)
+    return graph
+
+
+def select(tree: Graph, sequence: Sequence, budget: int, selection: Selection) -> Graph:
+    """The best graph of at most `budget` nodes, from the whole `tree` of `sequence`."""
+    errors = tree.counts.sum(axis=1, keepdims=True) - tree.counts
+    nodes, parent, symbol = _candidates(tree, errors, selection.penalty)
+    candidates = _Candidates(parent, symbol, errors[nodes])
+    leaves = np.argsort(errors[0], kind="stable")[: budget // 2 * selection.shared_leaves]
+
+    def pruned(price: float) -> Graph:
+        return _prune(candidates, leaves, selection.penalty, price)
+
+    low, high = 0.0, float(sequence.symbols.shape[1])
+    for _ in range(_BISECTIONS):
+        price = (low + high) / 2
+        low, high = (low, price) if pruned(price).used[NODES] <= budget else (price, high)
+    graph = reachable_part(pruned(high))
+    # A node speaks only where a path ends at it, so only those observations count.
+    np.add.at(graph.counts, (deepest_nodes(graph, sequence), sequence.symbols[OUTPUT]), 1)
+    return graph
