@@ -11,8 +11,11 @@ complete_or_exit(config)
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/corpora.smk"
+include: "workflow/rules/mixtures.smk"
 include: "workflow/rules/language_models.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/transducers.smk"
+include: "workflow/rules/decision_trees.smk"
 include: "workflow/rules/exhibits.smk"
 
 

@@ -1,24 +1,43 @@
 # The default run. docs/configuration.md explains every key.
 run:
   text: [ptb, reviews]
+  comparison: [ptb, reviews]
+  tuning: [ptb]
+  sensitivity: [ptb, reviews]
+  gains: [ptb]
   chunks: [ewt]
+  letters: [cmudict]
 
 seed: 1999
 threads: 8
+shards: 1
 
 # Pereira and Singer's two experiments.
 cuts:
   - {vocabulary: 60000, depth: 2, train_tokens: 78000000}
   - {vocabulary: 20000, depth: 3, train_tokens: 61000000}
 estimators: [witten-bell, good-turing]
+adaptations: [none, weights, all]
 prior: 0.5
 escape: interpolate
 katz:
   order: 3
   min_counts: [1, 2] # for bigrams, then for trigrams and up
+kneser_ney:
+  order: 3
 bootstrap:
   resamples: 1000
   confidence: 0.95
+sensitivity:
+  priors: [0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999]
+  escapes: [interpolate, backoff, uniform]
+
+# The depths at which each model meets Kneser-Ney, on the first cut's tokens.
+comparison:
+  kneser-ney: [1, 2, 3, 4]
+  good-turing: [1, 2, 3, 4, 8]
+  node: [2, 4, 8]
+  edge: [1, 2, 3, 4, 8, 32]
 
 # Bengio et al.'s experiment.
 transducers:
@@ -27,5 +46,11 @@ transducers:
   merging:
     threshold: [0.03, 0.1, 0.3]
     min_count: [10, 50]
-    period: [2000, 5000]
+    period: [1000, 5000]
   penalties: [1, 2]
+
+# The lecture's letter-to-sound task.
+letters:
+  reach: 4 # letters on each side
+  beta: 0.5
+  priors: [0.003, 0.01, 0.03, 0.1, 0.25, 0.5]

@@ -46,6 +46,11 @@ def sentence_losses(tokens: Array, probabilities: Array) -> Array:
     return np.add.reduceat(-np.log(probabilities), sentence_bounds(tokens)[:-1])
 
 
+def perplexity(probabilities: Array) -> float:
+    """exp(mean -ln p)."""
+    return float(np.exp(-np.log(probabilities).mean()))
+
+
 def read_only(array: Array) -> Array:
     """A read-only view, so that one compiled kernel serves memory and mapped files alike."""
     view = np.ascontiguousarray(array).view()

@@ -14,6 +14,10 @@ FIRST = 10  # the priority of the jobs that lead to Figure 4
 wildcard_constraints:
     corpus=r"(?!published/)[\w-]+",
     name="|".join(EXHIBITS),
+    escape="interpolate|backoff|uniform",
+    shape="binary|multiway",
+    shard=r"\d+",
+    shards=r"\d+",
     method=r"[a-z-]+",
     cut=r"v\d+-d\d+",
     estimator="witten-bell|good-turing|kt",

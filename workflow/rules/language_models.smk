@@ -1,34 +1,3 @@
-rule mixtures:
-    """Run both mixtures online over the training text, then test them in each way."""
-    input:
-        rules.cut.output,
-    output:
-        curve=f"{WORK}/{{cut}}/{{estimator}}.curve.csv",
-        losses=f"{WORK}/{{cut}}/{{estimator}}.losses.npz",
-    log:
-        "results/{corpus}/logs/mixtures-{cut}-{estimator}.log",
-    benchmark:
-        "results/{corpus}/timings/mixtures-{cut}-{estimator}.tsv"
-    priority: FIRST
-    conda:
-        ENVIRONMENT
-    threads: config["threads"]
-    resources:
-        mem_mb=memory(10),
-    params:
-        cut=cut_settings,
-        prior=config["prior"],
-        escape=config["escape"],
-        code=code("mixtures"),
-    script:
-        "../scripts/mixtures.py"
-
-
-PARTS["figure4"] = expand(
-    rules.mixtures.output.curve, cut=CUTS, estimator=config["estimators"], allow_missing=True
-)
-
-
 rule katz:
     """The paper's baseline, on the same tokens."""
     input:
@@ -51,11 +20,33 @@ rule katz:
         "../scripts/katz.py"
 
 
+rule kneser_ney:
+    """The baseline that people use now."""
+    input:
+        rules.cut.output,
+    output:
+        f"{WORK}/{{cut}}/kneser-ney.npz",
+    log:
+        "results/{corpus}/logs/kneser_ney-{cut}.log",
+    benchmark:
+        "results/{corpus}/timings/kneser_ney-{cut}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(10),
+    params:
+        order=config["kneser_ney"]["order"],
+        code=code("kneser_ney"),
+    script:
+        "../scripts/kneser_ney.py"
+
+
 rule compare:
     """One cut's perplexities, with intervals from a paired bootstrap over sentences."""
     input:
         tokens=rules.cut.output,
-        baselines=rules.katz.output,
+        baselines=[*rules.katz.output, *rules.kneser_ney.output],
         curves=expand(
             rules.mixtures.output.curve, estimator=config["estimators"], allow_missing=True
         ),
@@ -63,11 +54,11 @@ rule compare:
             rules.mixtures.output.losses, estimator=config["estimators"], allow_missing=True
         ),
     output:
-        f"{WORK}/{{cut}}/table1.csv",
+        f"{WORK}/{{cut}}/{{escape}}/table1.csv",
     log:
-        "results/{corpus}/logs/compare-{cut}.log",
+        "results/{corpus}/logs/compare-{cut}-{escape}.log",
     benchmark:
-        "results/{corpus}/timings/compare-{cut}.tsv"
+        "results/{corpus}/timings/compare-{cut}-{escape}.tsv"
     conda:
         ENVIRONMENT
     threads: 1
@@ -76,7 +67,7 @@ rule compare:
     params:
         cut=cut_settings,
         estimators=config["estimators"],
-        orders={"katz": config["katz"]["order"]},
+        orders={"katz": config["katz"]["order"], "kneser-ney": config["kneser_ney"]["order"]},
         bootstrap=config["bootstrap"],
         seed=config["seed"],
         code=code("compare"),
@@ -84,4 +75,14 @@ rule compare:
         "../scripts/compare.py"
 
 
-PARTS["table1"] = expand(rules.compare.output, cut=CUTS, allow_missing=True)
+def curves(escape):
+    wanted = {"cut": CUTS, "escape": escape, "estimator": config["estimators"]}
+    return expand(rules.mixtures.output.curve, **wanted, allow_missing=True)
+
+
+def perplexities(escape):
+    return expand(rules.compare.output, cut=CUTS, escape=escape, allow_missing=True)
+
+
+PARTS["figure4"], PARTS["table1"] = curves(config["escape"]), perplexities(config["escape"])
+PARTS["uniform_figure4"], PARTS["uniform_table1"] = curves("uniform"), perplexities("uniform")

@@ -12,7 +12,12 @@ properties:
         uniqueItems: true
         items: {type: string}
         default: []
+      comparison: *names
+      tuning: *names
+      sensitivity: *names
+      gains: *names
       chunks: *names
+      letters: *names
   seed:
     description: Seeds the splits and the bootstrap.
     type: integer
@@ -20,6 +25,12 @@ properties:
   threads: &positive
     type: integer
     minimum: 1
+  shards: *positive
+  adaptations:
+    type: array
+    uniqueItems: true
+    items: {enum: [none, weights, all]}
+    contains: {const: none}
   cuts:
     description: A panel of Figure 4 and a block of Table 1 for each.
     type: array
@@ -49,6 +60,29 @@ properties:
     properties:
       order: *positive
       min_counts: {type: array, items: *positive}
+  kneser_ney:
+    type: object
+    additionalProperties: false
+    properties:
+      order: *positive
+  comparison:
+    description: The depths at which each model is tested.
+    type: object
+    additionalProperties: false
+    properties:
+      kneser-ney: &depths
+        type: array
+        uniqueItems: true
+        items: {type: integer, minimum: 1, maximum: 32}
+      good-turing: *depths
+      node: *depths
+      edge: *depths
+  sensitivity:
+    type: object
+    additionalProperties: false
+    properties:
+      priors: {type: array, minItems: 1, uniqueItems: true, items: *probability}
+      escapes: {type: array, minItems: 1, uniqueItems: true, items: *escape}
   bootstrap:
     type: object
     additionalProperties: false
@@ -72,6 +106,13 @@ properties:
           period: *positives
           depth_prior: {type: array, minItems: 1, items: *probability}
           pooled: {type: array, minItems: 1, items: {type: boolean}}
+  letters:
+    type: object
+    additionalProperties: false
+    properties:
+      reach: *positive
+      beta: *probability
+      priors: {type: array, items: *probability}
   corpora:
     type: object
     propertyNames:

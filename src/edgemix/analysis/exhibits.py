@@ -35,6 +35,48 @@ EXHIBITS = {
         "Table 1. Test perplexities, with intervals from a paired bootstrap over sentences.",
     ),
     "coverage": Exhibit("text", (), EDGES, "How much of the text each vocabulary covers."),
+    "sensitivity": Exhibit(
+        "sensitivity",
+        FIGURE + TABLE,
+        EDGES,
+        "The study that the paper calls for: how the prior and the escape rule change the "
+        "edge-based mixture's lead.",
+    ),
+    "uniform_figure4": Exhibit("sensitivity", (), EDGES, "Figure 4 under the uniform rule."),
+    "uniform_table1": Exhibit("sensitivity", (), EDGES, "Table 1 under the uniform rule."),
+    "costs": Exhibit("sensitivity", (), EDGES, "The time and space of each kind of pruning."),
+    "gains": Exhibit(
+        "gains",
+        FIGURE,
+        EDGES,
+        "Where the edge-based mixture gains on test text, by how often the two-word context was "
+        "seen and by how many children its parent has.",
+    ),
+    "edges": Exhibit("gains", (), EDGES, "Edges that are firmly kept, beside siblings firmly cut."),
+    "letters": Exhibit(
+        "letters",
+        TABLE,
+        EDGES,
+        "Letter to sound with decision trees: do edges help more as the out-degree grows?",
+    ),
+    "hedge": Exhibit(
+        "letters",
+        FIGURE,
+        EDGES,
+        "Hedge's cumulative expected 0/1 loss, between the best pruning's and Theorem 1's bound.",
+    ),
+    "comparison": Exhibit(
+        "comparison",
+        FIGURE + TABLE,
+        BEYOND,
+        "Test perplexity against depth, for our mixtures and for modified Kneser-Ney.",
+    ),
+    "tuning": Exhibit(
+        "tuning",
+        TABLE,
+        BEYOND,
+        "Validation perplexity of the default mixture, with each setting changed in turn.",
+    ),
     "figure3": Exhibit(
         "chunks",
         FIGURE + TABLE,

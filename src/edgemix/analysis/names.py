@@ -1,6 +1,9 @@
 """What figures and tables call things."""
 
+import pandas as pd
+
 ESTIMATOR_NAMES = {"witten-bell": "Witten-Bell", "good-turing": "Good-Turing", "kt": "add-½"}
+SHAPE_NAMES = {"binary": "binary", "multiway": "multi-way"}
 TRANSDUCER_NAMES = {
     "tree": "no merging",
     "shared": "merging",
@@ -9,3 +12,8 @@ TRANSDUCER_NAMES = {
     "mixture": "mixture, no budget",
     "lookahead": "mixture, with following tags",
 }
+
+
+def cut_title(rows: pd.DataFrame) -> str:
+    """The depth and the vocabulary that some rows share."""
+    return f"depth {rows['depth'].iloc[0]}, {rows['alphabet'].iloc[0] - 2:,} words"

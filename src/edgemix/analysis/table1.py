@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from edgemix.analysis import papers
-from edgemix.analysis.names import ESTIMATOR_NAMES
+from edgemix.analysis.names import ESTIMATOR_NAMES, cut_title
 from edgemix.analysis.tables import Table
 
 _MODELS = {
@@ -41,7 +41,7 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
     for _, block in results.groupby(["vocabulary", "depth", "estimator"], sort=False):
         first = block.iloc[0]
         caption = (
-            f"{first['corpus']}, depth {first['depth']}, {first['alphabet'] - 2:,} words, "
+            f"{first['corpus']}, {cut_title(block)}, "
             f"{ESTIMATOR_NAMES[first['estimator']]}: {first['train_tokens']:,} training and "
             f"{first['test_tokens']:,} test tokens, {100 * first['unknown_rate']:.2f} % of them "
             f"unknown. Brackets hold {100 * first['confidence']:g} % intervals. The paper has one "

@@ -113,7 +113,7 @@ def _add_chunk(commands: Any) -> None:
         "--labels", choices=["binary", "bio"], default="binary", help="bio parts phrases that touch"
     )
     add("--phrase", default="NP", help="the type of phrase to find (default: NP)")
-    add("--depth", type=int, help="steps in a path (default: 6 for mixtures, else 15)")
+    add("--depth", type=int, help="steps in a path (default: 7 for mixtures, else 15)")
     add(
         "--following",
         type=int,

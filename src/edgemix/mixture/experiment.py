@@ -1,12 +1,14 @@
 """Pereira and Singer's experiment: the online loss on training text, then the test loss."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
 from edgemix.arrays import Array, blocks, sentence_losses
 
+Pieces = Iterable[Mapping[str, Array]]  # each mixture's probabilities, over a text in order
 _MILLION = 1_000_000
 _LEAST_POINTS = 20
 
@@ -16,32 +18,37 @@ def curve_step(length: int) -> int:
     return min(_MILLION, 10 ** int(math.log10(max(length / _LEAST_POINTS, 1))))
 
 
-def learning_curve(probabilities: Mapping[str, Array], length: int) -> dict[str, Array]:
-    """Each mixture's mean -ln p from the first token on, and the edge-based one's lead."""
-    steps = list(blocks(length, curve_step(length)))
-    curve = {"tokens": np.array([step.stop for step in steps])}
-    for pruning, values in probabilities.items():
-        totals = np.cumsum([-np.log(values[step]).sum() for step in steps])
-        curve[f"{pruning}_loss"] = totals / curve["tokens"]
+def summarize(pieces: Pieces, test_start: int) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The learning curve, and the test tokens' probabilities.
+
+    The curve has each mixture's mean -ln p from the first token on, and the edge-based one's lead.
+    """
+    step = curve_step(test_start)
+    curve = {"tokens": np.array([block.stop for block in blocks(test_start, step)])}
+    sums: dict[str, Array] = defaultdict(lambda: np.zeros(len(curve["tokens"])))
+    tested: dict[str, list[Array]] = defaultdict(list)
+    start = 0
+    for piece in pieces:
+        for pruning, values in piece.items():
+            stop = start + len(values)
+            for point in range(start // step, -(-min(stop, test_start) // step)):
+                part = slice(max(point * step - start, 0), max(curve["tokens"][point] - start, 0))
+                sums[pruning][point] -= np.log(values[part]).sum()
+            tested[pruning].append(values[max(test_start - start, 0) :].copy())
+        start = stop
+    curve |= {f"{name}_loss": np.cumsum(totals) / curve["tokens"] for name, totals in sums.items()}
     # Rounding error alone must not put either side ahead.
     curve["difference"] = np.round(curve["node_loss"] - curve["edge_loss"], 12) + 0.0
-    return curve
+    return curve, {pruning: np.concatenate(parts) for pruning, parts in tested.items()}
 
 
 def measure(
-    run: Callable[[str], Mapping[str, Array]],
-    text: Array,
-    test_start: int,
-    adaptations: Iterable[str],
+    run: Callable[[str], Pieces], text: Array, test_start: int, adaptations: Iterable[str]
 ) -> tuple[dict[str, Array], dict[tuple[str, str], Array]]:
-    """The learning curve, and test sentences' losses. `run(adapt)` gives each token's p."""
-    curve: dict[str, Array] = {}
+    """The learning curve, and the test sentences' losses under each adaptation."""
     losses = {}
     for adapt in adaptations:
-        probabilities = run(adapt)
-        curve = curve or learning_curve(probabilities, test_start)
-        for pruning in probabilities:
-            tested = probabilities[pruning][test_start:].copy()
-            losses[pruning, adapt] = sentence_losses(text[test_start:], tested)
-        del probabilities  # Free this run's arrays before the next one makes its own.
+        curve, tested = summarize(run(adapt), test_start)
+        for pruning in list(tested):
+            losses[pruning, adapt] = sentence_losses(text[test_start:], tested.pop(pruning))
     return curve, losses

@@ -25,7 +25,7 @@ from edgemix.mixture.tree import (
     insert,
 )
 
-_AHEAD = 32  # Entries are fetched this many tokens early, and their nodes half as many.
+_AHEAD = 16  # Entries are fetched this many tokens early, and their nodes half as many.
 _FETCHED_DEPTHS = 4
 HASHES_SHAPE = (2 * _AHEAD, _FETCHED_DEPTHS + 1)
 # As the text goes on, smaller and rarer gradient steps are enough, and cost less.

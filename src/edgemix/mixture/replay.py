@@ -6,18 +6,20 @@ handed down; the mixtures are formed on the way back up. The result is exactly t
 algorithm's, with no hashing and no tree in memory.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from edgemix.arrays import MAX_TOKENS, Array, blocks, read_only
 from edgemix.errors import EdgemixError, require_choice, require_integer
-from edgemix.jit import map_threads
+from edgemix.jit import map_threads, stream_threads
 from edgemix.mixture import root
 from edgemix.mixture.estimators import ESTIMATORS, make_predictor
 from edgemix.mixture.odds import ADAPTATIONS, PRUNINGS, prior_odds
-from edgemix.mixture.subtrees import Nodes, Plan, Subtrees, batches
+from edgemix.mixture.subtrees import Nodes, Piece, Plan, Subtrees, batches
+
+_MOST_SPANS_PER_THREAD = 32
 
 
 @dataclass(frozen=True)
@@ -63,29 +65,22 @@ class Replay:
             weigh_until=train_end if adapt == "none" else len(tokens),
         )
 
-    def run(self, threads: int = 1) -> dict[str, Array]:
+    def run(self, threads: int = 1) -> Piece:
         """Each mixture's probability for each token."""
+        pieces = list(self.pieces(threads))
+        return {name: np.concatenate([p[name] for p in pieces]) for name in self.plan.prunings}
+
+    def pieces(self, threads: int = 1) -> Iterator[Piece]:
+        """The same, a stretch of the text at a time."""
+        return root.finish(self.plan, self.below_root(None, threads))
+
+    def below_root(self, chosen: Array | None, threads: int) -> Iterator[Piece]:
+        """What reaches the root from the subtrees that the mask `chosen` marks, or from all."""
         plan = self.plan
-        results, cursors = self.run_subtrees(None, threads)
-        mixed = {pruning: np.empty(len(plan.tokens)) for pruning in plan.prunings}
-
-        def collect(job: tuple[slice, Array]) -> None:
-            span, starts = job
-            for pruning, out in mixed.items():
-                root.collect(plan.tokens, span.start, starts.copy(), results[pruning], out[span])
-
-        map_threads(collect, zip(self._spans(threads), cursors, strict=True), threads)
-        if "node" in mixed:
-            root.finish_node_mixture(plan, mixed["node"])
-        return mixed
-
-    def run_subtrees(self, chosen: Array | None, threads: int) -> tuple[Array, Array]:
-        """Run the subtrees of the previous words that the mask `chosen` marks, or of all.
-
-        Returns their results, subtree after subtree, and where each subtree's results start
-        for each thread's span of the text.
-        """
-        plan, spans = self.plan, self._spans(threads)
+        # Each span keeps a cursor for each symbol, so a large alphabet gets fewer of them.
+        length, per_symbol = len(plan.tokens), len(plan.tokens) // (16 * plan.predictor.alphabet)
+        per_thread = min(max(per_symbol // threads, 1), _MOST_SPANS_PER_THREAD)
+        spans = list(blocks(length, -(-length // (threads * per_thread))))
         sizes = np.array(map_threads(lambda s: root.count_previous(plan, s), spans, threads))
         if chosen is not None:
             sizes *= chosen
@@ -93,12 +88,28 @@ class Replay:
         cursors = (np.cumsum(totals) - totals + np.cumsum(sizes, axis=0) - sizes).astype(np.int32)
         cursors[:, totals == 0] = root.ELSEWHERE
         visits = np.empty(totals.sum(), root.VISIT)
-        jobs = zip(spans, cursors.copy(), strict=True)
-        map_threads(lambda job: root.deal(plan, *job, visits), jobs, threads)
 
-        symbols = np.flatnonzero(totals).astype(np.int32)
-        bounds = np.append(cursors[0, symbols], len(visits)).astype(np.int32)
-        results, subtrees = visits.view(root.RESULT), Subtrees(plan)
+        def deal(group: slice) -> None:
+            span = slice(spans[group.start].start, spans[group.stop - 1].stop)
+            root.deal(plan, span, cursors[group.start].copy(), visits)
+
+        map_threads(deal, blocks(len(spans), per_thread), threads)
+        results = self._descend(visits, totals, threads)
+
+        def collect(index: int) -> Piece:
+            piece = {pruning: np.empty(sizes[index].sum()) for pruning in plan.prunings}
+            span, starts = spans[index], cursors[index]
+            for pruning, out in piece.items():
+                root.collect(plan.tokens, span.start, starts.copy(), results[pruning], out)
+            return piece
+
+        return stream_threads(collect, range(len(spans)), threads)
+
+    def _descend(self, visits: Array, sizes: Array, threads: int) -> Array:
+        """Run the subtrees, whose `visits` lie one after another, and put results in place."""
+        symbols = np.flatnonzero(sizes).astype(np.int32)
+        bounds = np.append(0, np.cumsum(sizes[symbols])).astype(np.int32)
+        results, subtrees = visits.view(root.RESULT), Subtrees(self.plan)
 
         def descend(batch: tuple[int, int]) -> None:
             first, last = batch
@@ -111,8 +122,4 @@ class Replay:
 
         largest_first = sorted(batches(bounds), key=lambda b: bounds[b[0]] - bounds[b[1]])
         map_threads(descend, largest_first, threads)
-        return results, cursors
-
-    def _spans(self, threads: int) -> list[slice]:
-        length = len(self.plan.tokens)
-        return list(blocks(length, -(-length // threads)))
+        return results

@@ -4,7 +4,7 @@ The root deals the tokens out by previous word, each with all that its subtree w
 later collects the results in the same order. Both passes read the text front to back.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from edgemix.arrays import Array, blocks
 from edgemix.intrinsics import prefetch
 from edgemix.jit import kernel
 from edgemix.mixture.replay_kernels import predict_visits, symbol_at, weigh_visits
-from edgemix.mixture.subtrees import BATCH, Plan
+from edgemix.mixture.subtrees import BATCH, Piece, Plan
 
 VISIT = np.dtype(
     [("position", np.int32), ("word", np.int32), ("context", np.int32), ("parent", np.float64)]
@@ -45,13 +45,16 @@ def _deal(tokens: Array, start: int, predicted: Array, cursors: Array, visits: A
 
 @kernel
 def collect(tokens: Array, start: int, cursors: Array, results: Array, out: Array) -> None:
-    """Put dealt `results` back in text order, from position `start` on."""
-    for position in range(start, start + len(out)):
-        ahead = cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])]
-        prefetch(results, ahead)
+    """Fill `out` with dealt `results` in text order, from position `start` on."""
+    position, filled = start, 0
+    while filled < len(out):
+        prefetch(results, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])])
         previous = np.uint32(symbol_at(tokens, position - 1))
-        out[position - start] = results[cursors[previous]]
-        cursors[previous] += 1
+        if cursors[previous] != ELSEWHERE:
+            out[filled] = results[cursors[previous]]
+            cursors[previous] += 1
+            filled += 1
+        position += 1
 
 
 @kernel
@@ -76,29 +79,41 @@ def count_previous(plan: Plan, span: slice) -> Array:
     return counts
 
 
-def predictions(plan: Plan, span: slice) -> Iterator[tuple[int, Array]]:
-    """What the root predicts over `span`: each block's first position, and its values."""
-    alphabet = plan.predictor.alphabet
-    counts = np.zeros(alphabet, np.int32)
-    _tally(plan.tokens, 0, min(span.start, plan.count_until), counts)
-    totals = (int(counts.sum()), int((counts > 0).sum()), int((counts == 1).sum()))
-    uniform = np.full(BATCH, 1 / alphabet)
-    for block in blocks(span.stop - span.start, BATCH):
-        words, start = plan.tokens[span][block], span.start + block.start
-        values = np.empty(len(words))
-        counted = plan.count_until - start
-        totals = predict_visits(plan.predictor, words, uniform, counted, counts, totals, values)
-        yield start, values
+class _Predictions:
+    """What the root predicts, from some position on."""
+
+    def __init__(self, plan: Plan, start: int) -> None:
+        self._plan, self._position = plan, start
+        counts = self._counts = np.zeros(plan.predictor.alphabet, np.int32)
+        _tally(plan.tokens, 0, min(start, plan.count_until), counts)
+        self._totals = (int(counts.sum()), int((counts > 0).sum()), int((counts == 1).sum()))
+        self._uniform = np.full(BATCH, 1 / len(counts))
+
+    def take(self, length: int) -> Iterator[tuple[int, Array]]:
+        """The next `length` tokens in blocks: each one's first position, and its values."""
+        plan = self._plan
+        for block in blocks(length, BATCH):
+            start, values = self._position, np.empty(block.stop - block.start)
+            self._position += len(values)
+            words, counted = plan.tokens[start : self._position], plan.count_until - start
+            self._totals = predict_visits(
+                plan.predictor, words, self._uniform, counted, self._counts, self._totals, values
+            )
+            yield start, values
 
 
 def deal(plan: Plan, span: slice, cursors: Array, visits: Array) -> None:
     """Write each token of `span` to `visits`, at its previous word's cursor."""
-    for start, values in predictions(plan, span):
+    for start, values in _Predictions(plan, span.start).take(span.stop - span.start):
         _deal(plan.tokens, start, values, cursors, visits)
 
 
-def finish_node_mixture(plan: Plan, below: Array) -> None:
-    """Mix the root in. Its single R spans all subtrees, so this pass goes in text order."""
-    odds = (plan.prior_odds, 0)
-    for start, own in predictions(plan, slice(0, len(below))):
-        odds = weigh_visits(own, below[start : start + len(own)], plan.weigh_until - start, *odds)
+def finish(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Mix the node-based root in. Its single R spans all subtrees, so this goes in text order."""
+    predictions, odds = _Predictions(plan, 0), (plan.prior_odds, 0)
+    for piece in pieces:
+        below = piece.get("node", np.empty(0))
+        for start, own in predictions.take(len(below)):
+            odds = weigh_visits(own, below[: len(own)], plan.weigh_until - start, *odds)
+            below = below[len(own) :]
+        yield piece

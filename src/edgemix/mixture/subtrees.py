@@ -10,6 +10,7 @@ from edgemix.arrays import Array
 from edgemix.mixture import replay_kernels as kernels
 from edgemix.mixture.estimators import Predictor
 
+Piece = dict[str, Array]  # for each kind of pruning, its probability for each of some tokens
 BATCH = 1 << 15  # visits handed down at once: few enough to stay in the cache
 
 
@@ -55,7 +56,7 @@ class Subtrees:
         self._plan = plan
         self._per_thread = threading.local()
 
-    def mix(self, nodes: Nodes, contexts: Array | None = None) -> dict[str, Array]:
+    def mix(self, nodes: Nodes, contexts: Array | None = None) -> Piece:
         """What each mixture passes up to the nodes' parents.
 
         `contexts` holds each visit's next context word, if the caller has it at hand.
@@ -76,9 +77,7 @@ class Subtrees:
             kernels.weigh_runs(own, mixed["node"], *runs)
         return mixed
 
-    def _mix_children(
-        self, nodes: Nodes, contexts: Array | None, own: Array, mixed: dict[str, Array]
-    ) -> None:
+    def _mix_children(self, nodes: Nodes, contexts: Array | None, own: Array, mixed: Piece) -> None:
         size = len(own)
         if contexts is None:
             contexts = np.empty(size, np.int32)

@@ -15,13 +15,20 @@ from edgemix.transducer.training import MIXTURES, Settings
 Labelled = tuple[Sequence[str], Sequence[str]]  # one sentence's tags and labels
 Data = PathLike | Iterable[Labelled]
 # Chosen on held-out training data of CoNLL-2000. The other models keep the paper's path.
-_MIXTURE_PATH = {"depth": 6, "following": 2, "previous_outputs": 1}
+_MIXTURE_PATH = {"depth": 7, "following": 2, "previous_outputs": 1}
 
 
 def _sentences(data: Data) -> list[Labelled]:
     if isinstance(data, str | os.PathLike):
         return conll.read(data).labelled()
     return list(data)
+
+
+def joined(sentences: list[Labelled], labelling: str, phrase: str) -> tuple[list[str], list[str]]:
+    """The sentences as one sequence of tags and one of the labels that a transducer learns."""
+    tags = [tag for sentence, _ in sentences for tag in sentence]
+    relabelled = (phrases.relabel(labels, labelling, phrase) for _, labels in sentences)
+    return tags, list(chain.from_iterable(relabelled))
 
 
 class Chunker:
@@ -39,9 +46,7 @@ class Chunker:
         cls, data: Data, *, labels: str = "binary", phrase: str = "NP", **settings: Any
     ) -> "Chunker":
         """Learn from a CoNLL or CoNLL-U file, or from each sentence's tags and labels."""
-        sentences = _sentences(data)
-        tags = [tag for sentence, _ in sentences for tag in sentence]
-        gold = [label for _, given in sentences for label in phrases.relabel(given, labels, phrase)]
+        tags, gold = joined(_sentences(data), labels, phrase)
         if set(gold) <= {phrases.OUTSIDE}:
             raise EdgemixError(
                 f"no token is labelled as inside a phrase of type {phrase}; "
@@ -67,18 +72,16 @@ class Chunker:
         if any(isinstance(tags, str) for tags in sentences):
             raise EdgemixError('give each sentence as a list of tags, such as [["DT", "NN"]]')
         predicted = map(str, self.transducer.predict(chain.from_iterable(sentences)))
-        return [self._relabel(list(islice(predicted, len(tags)))) for tags in sentences]
+        parts = (list(islice(predicted, len(tags))) for tags in sentences)
+        return [phrases.relabel(part, self.labels, self.phrase) for part in parts]
 
     def evaluate(self, data: Data) -> dict[str, float]:
         """Accuracy by token, and precision, recall and F1 by whole phrase."""
         sentences = _sentences(data)
         gold, predicted = [labels for _, labels in sentences], self.tag(t for t, _ in sentences)
-        wanted = [label for labels in gold for label in self._relabel(labels)]
+        wanted = joined(sentences, self.labels, self.phrase)[1]
         if not wanted:
             raise EdgemixError("there is nothing to evaluate on; give at least one sentence")
         right = sum(a == b for a, b in zip(wanted, chain.from_iterable(predicted), strict=True))
         by_phrase = phrases.scores(zip(gold, predicted, strict=True), self.phrase)
         return {"accuracy": right / len(wanted), **by_phrase, "tokens": len(wanted)}
-
-    def _relabel(self, labels: Sequence[str]) -> list[str]:
-        return phrases.relabel(labels, self.labels, self.phrase)

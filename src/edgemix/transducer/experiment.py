@@ -1,5 +1,6 @@
 """Figure 3's experiment: choose each setting without the test data, and only then test it."""
 
+import operator
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from edgemix.corpus import conll, splits
-from edgemix.jit import map_threads
-from edgemix.transducer.chunker import Chunker, Labelled
+from edgemix.transducer import phrases
+from edgemix.transducer.chunker import Chunker, Labelled, joined
+from edgemix.transducer.model import Transducer
 
 Options = dict[str, Any]
 _HELD_OUT = 0.1
@@ -36,7 +38,7 @@ def plan(method: str, config: Mapping[str, Any]) -> Iterator[tuple[Options, list
     if method == "mixture":
         yield from (({"model": model, **papers_path}, _grid()) for model in ("node", "edge"))
     elif method == "lookahead":
-        paths = _grid(depth=[5, 6, 7], following=[1, 2], previous_outputs=[0, 1])
+        paths = _grid(depth=[5, 6, 7], following=[2], previous_outputs=[0, 1])
         yield from (({"model": "edge", "labels": labels}, paths) for labels in ("binary", "bio"))
     else:
         fixed, choices = {"model": method, **papers_path}, _grid()
@@ -48,31 +50,32 @@ def plan(method: str, config: Mapping[str, Any]) -> Iterator[tuple[Options, list
         yield from ((fixed | {"nodes": budget}, choices) for budget in config["budgets"])
 
 
-def _choose(train: list[Labelled], fixed: Options, choices: list[Options], threads: int) -> Options:
+def _choose(train: list[Labelled], fixed: Options, choices: list[Options]) -> Options:
     # The paper picks what does best on the training data. Ours would overfit under that rule.
     split = len(train) - max(int(_HELD_OUT * len(train)), 1)
     on_training = fixed["model"] == "shared" or split == 0
     fit, check = (train, train) if on_training else (train[:split], train[split:])
-    measure = "f1" if fixed.get("labels") == "bio" else "accuracy"
-
-    def score(choice: Options) -> float:
-        return Chunker.train(fit, **fixed, **choice).evaluate(check)[measure]
-
-    scores = map_threads(score, choices, threads)
-    for choice, value in zip(choices, scores, strict=True):
-        print(f"{fixed | choice}: {measure} {value:.4f}")
+    options = dict(fixed)
+    labelling = options.pop("labels", "binary")
+    (inputs, outputs), (tags, gold) = (joined(part, labelling, "NP") for part in (fit, check))
+    alphabet, scores = phrases.alphabet(labelling, "NP"), []
+    for choice in choices:
+        transducer = Transducer.train(
+            inputs, outputs, output_alphabet=alphabet, **options, **choice
+        )
+        if labelling == "bio":
+            scores.append(Chunker(transducer).evaluate(check)["f1"])
+        else:
+            scores.append(sum(map(operator.eq, transducer.predict(tags), gold)) / len(gold))
+        print(f"{fixed | choice}: {scores[-1]:.4f}")
     return choices[int(np.argmax(scores))]
 
 
 def run(
-    train: list[Labelled],
-    test: list[Labelled],
-    fixed: Options,
-    choices: list[Options],
-    threads: int,
+    train: list[Labelled], test: list[Labelled], fixed: Options, choices: list[Options]
 ) -> tuple[Chunker, dict[str, Any]]:
     """One point: the chosen model, and its row of figure3.csv."""
-    chosen = choices[0] if len(choices) == 1 else _choose(train, fixed, choices, threads)
+    chosen = choices[0] if len(choices) == 1 else _choose(train, fixed, choices)
     Chunker.train(train[:200], **fixed, **chosen)  # Loading the kernels is not training.
     started = time.thread_time()
     chunker = Chunker.train(train, **fixed, **chosen)

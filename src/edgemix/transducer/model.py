@@ -21,8 +21,10 @@ KIND = "transducer"
 
 
 def _plain(symbols: Iterable[Symbol]) -> list[Symbol]:
-    plain = [symbol.item() if isinstance(symbol, np.generic) else symbol for symbol in symbols]
+    plain = list(symbols)
     for kind in set(map(type, plain)):
+        if issubclass(kind, np.generic):
+            return _plain(np.asarray(symbol).item() for symbol in plain)
         if not issubclass(kind, Symbol):
             raise EdgemixError(f"a symbol must be a string or an integer, not a {kind.__name__}")
     return plain
@@ -90,7 +92,7 @@ class Transducer:
 
     def predict(self, inputs: Iterable[Symbol]) -> list[Symbol]:
         """The likeliest output at each position."""
-        return [self.outputs[number] for number in self.distributions(inputs).argmax(axis=1)]
+        return [self.outputs[number] for number in self.distributions(inputs).argmax(1).tolist()]
 
     def log_probability(self, inputs: Iterable[Symbol], outputs: Iterable[Symbol]) -> float:
         """ln P(outputs | inputs), by equation (2)."""

@@ -1,12 +1,21 @@
 """Phrases as labels and as spans, and how well one labelling finds another's phrases."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-from edgemix.errors import require_choice
+from edgemix.errors import EdgemixError, require_choice
 
 LABELLINGS = ("binary", "bio")
 OUTSIDE = "O"
 Span = tuple[int, int]
+
+
+@lru_cache(1024)
+def _mark(label: str, phrase: str) -> str:
+    mark, *types = label.split("-")
+    if mark not in tuple("OBIESLU"):
+        raise EdgemixError(f"{label!r} is in no known label scheme; use O, B-NP and I-NP")
+    return OUTSIDE if types and types[0].split("=")[0] != phrase else mark
 
 
 def spans(labels: Sequence[str], phrase: str) -> list[Span]:
@@ -14,8 +23,8 @@ def spans(labels: Sequence[str], phrase: str) -> list[Span]:
     found: list[Span] = []
     continues = False
     for index, label in enumerate(labels):
-        mark, *types = label.split("-")
-        if mark == OUTSIDE or (types and types[0].split("=")[0] != phrase):
+        mark = _mark(label, phrase)
+        if mark == OUTSIDE:
             continues = False
             continue
         start = found.pop()[0] if continues and mark in "IEL" else index
@@ -32,7 +41,8 @@ def alphabet(labelling: str, phrase: str) -> list[str]:
 
 def relabel(labels: Sequence[str], labelling: str, phrase: str) -> list[str]:
     """One sentence's labels in any scheme, as binary or B/I/O labels for one type of phrase."""
-    inside, opening = alphabet(labelling, phrase)[0], alphabet(labelling, phrase)[-2]
+    in_use = alphabet(labelling, phrase)
+    inside, opening = in_use[0], in_use[-2]
     result = [OUTSIDE] * len(labels)
     for start, stop in spans(labels, phrase):
         result[start:stop] = [opening] + [inside] * (stop - start - 1)

@@ -1,0 +1,64 @@
+"""What a template tree's nodes predict, from the instances that came by them."""
+
+import numpy as np
+
+from edgemix.arrays import Array
+from edgemix.jit import kernel
+from edgemix.mixture.estimators import Predictor, make_predictor, predict
+
+
+@kernel
+def _add_upward(parents: Array, sums: Array) -> None:
+    for node in range(len(parents) - 1, 0, -1):
+        for column in range(sums.shape[1]):
+            sums[parents[node], column] += sums[node, column]
+
+
+@kernel
+def _smooth(predictor: Predictor, parents: Array, counts: Array, out: Array) -> None:
+    for node in range(len(parents)):
+        visits = distinct = 0
+        for count in counts[node]:
+            visits, distinct = visits + count, distinct + (count > 0)
+        for label in range(counts.shape[1]):
+            above = out[parents[node], label] if node else 1 / counts.shape[1]
+            out[node, label] = predict(predictor, counts[node, label], visits, distinct, 0, above)
+
+
+def class_counts(parents: Array, ends: Array, labels: Array, classes: int) -> Array:
+    """How many instances of each class come by each node."""
+    counts = np.bincount(ends * classes + labels, minlength=len(parents) * classes)
+    _add_upward(parents, counts := counts.reshape(-1, classes))
+    return counts
+
+
+def class_probabilities(parents: Array, counts: Array) -> Array:
+    """Each node's prediction: Witten and Bell's estimate, over its parent's."""
+    out = np.empty(counts.shape)
+    _smooth(make_predictor("witten-bell", "interpolate", counts.shape[1]), parents, counts, out)
+    return out
+
+
+def value_sums(parents: Array, ends: Array, values: Array) -> Array:
+    """How many instances come by each node, and the sum of their values."""
+    sums = np.column_stack([np.bincount(ends, w, len(parents)) for w in (None, values)]) * 1.0
+    _add_upward(parents, sums)
+    return sums
+
+
+def value_means(parents: Array, sums: Array) -> Array:
+    """Each node's prediction, as a column. One that has seen nothing takes its ancestor's."""
+    source = np.arange(len(parents))
+    while (empty := sums[source, 0] == 0).any():
+        source[empty] = parents[source[empty]]
+    return sums[source, 1:] / sums[source, :1]
+
+
+def log_loss(probabilities: Array, nodes: Array, labels: Array) -> Array:
+    """-ln of what each node gave to its label."""
+    return -np.log(probabilities[nodes, labels])
+
+
+def zero_one_loss(probabilities: Array, nodes: Array, labels: Array) -> Array:
+    """1 where a node's likeliest class is not its label."""
+    return probabilities.argmax(axis=1)[nodes] != labels

@@ -1,0 +1,211 @@
+"""Weights over all the prunings of a template tree, each `prior * exp(-rate * loss)`.
+
+A pruning is a mask of the nodes that it keeps. An instance is the deepest node of the template
+that it reaches, and a pruning predicts it with the last node on that path that it keeps.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edgemix.arrays import Array
+from edgemix.errors import EdgemixError, require_choice
+from edgemix.jit import kernel
+from edgemix.mixture.odds import PRUNINGS, log_odds, mix, update
+
+Loss = Callable[[Array, Array], Array]  # from nodes, and a target for each, to their losses
+
+
+class _State(NamedTuple):
+    parents: Array
+    on_edges: bool
+    odds: Array
+    scale: Array
+    own_loss: Array  # each node's, over the instances that came by it
+    parents_loss: Array  # its parent's, over those same instances
+
+
+@kernel
+def _fill_depths(parents: Array, depths: Array) -> None:
+    for node in range(1, len(parents)):
+        depths[node] = depths[parents[node]] + 1
+
+
+@kernel
+def _fill_paths(parents: Array, ends: Array, bounds: Array, nodes: Array) -> None:
+    for index in range(len(ends)):
+        node = ends[index]
+        for place in range(bounds[index + 1] - 1, bounds[index] - 1, -1):
+            nodes[place], node = node, parents[node]
+
+
+@kernel
+def _learn(
+    state: _State, rate: float, bounds: Array, nodes: Array, losses: Array, expected: Array
+) -> None:
+    for index in range(len(expected)):
+        last = bounds[index + 1] - 1
+        below, expected[index] = math.exp(-rate * losses[last]), losses[last]
+        state.own_loss[nodes[last]] += losses[last]
+        for place in range(last - 1, bounds[index] - 1, -1):
+            at, own = nodes[place + state.on_edges], math.exp(-rate * losses[place])
+            odds = state.odds[at]
+            state.odds[at], state.scale[at] = update(odds, state.scale[at], own, below)
+            below = mix(odds, own, below)
+            expected[index] = mix(odds, losses[place], expected[index])
+            state.own_loss[nodes[place]] += losses[place]
+            state.parents_loss[nodes[place + 1]] += losses[place]
+
+
+@kernel
+def _average(state: _State, ends: Array, values: Array, out: Array) -> None:
+    for index in range(len(ends)):
+        node = ends[index]
+        for column in range(values.shape[1]):
+            out[index, column] = values[node, column]
+        while node != 0:
+            odds = state.odds[node if state.on_edges else state.parents[node]]
+            node = state.parents[node]
+            for column in range(values.shape[1]):
+                out[index, column] = mix(odds, values[node, column], out[index, column])
+
+
+@kernel
+def _cheapest(state: _State, rate: float, stop: Array, go: Array, gain: Array, kept: Array) -> None:
+    """Find the pruning that minimises rate * loss plus the price of each choice to stop or go."""
+    # gain[u] gathers how much less the subtrees under u cost, kept, than u's own prediction.
+    for node in range(len(kept) - 1, -1, -1):
+        if not state.on_edges:
+            kept[node] = gain[node] - go[node] > -stop[node]  # for now: are its children kept?
+            gain[node] = max(gain[node] - go[node], -stop[node])
+        if node == 0:
+            break
+        saved = rate * (state.parents_loss[node] - state.own_loss[node]) + gain[node]
+        if state.on_edges:
+            kept[node] = saved - go[node] > -stop[node]
+            saved = max(saved - go[node], -stop[node])
+        gain[state.parents[node]] += saved
+
+
+@kernel
+def _multiply_down(parents: Array, values: Array) -> None:
+    for node in range(1, len(parents)):
+        values[node] *= values[parents[node]]
+
+
+class Prunings:
+    """`parents[u]` is less than u, and -1 for the root. Losses are any finite numbers."""
+
+    def __init__(self, parents: ArrayLike, pruning: str, rate: float, prior: ArrayLike) -> None:
+        require_choice("pruning", pruning, PRUNINGS)
+        above = np.asarray(parents)
+        size = above.size
+        if above.ndim != 1 or above.dtype.kind != "i" or size == 0 or above[0] != -1:
+            raise EdgemixError("parents must be a list of integers that starts with the root's -1")
+        if ((above[1:] < 0) | (above[1:] >= np.arange(1, size))).any():
+            raise EdgemixError("each node must be numbered after its parent")
+        priors = np.asarray(prior, float)
+        if priors.shape not in ((), (size,)) or not ((priors > 0) & (priors < 1)).all():
+            raise EdgemixError("prior must be one number, or one for each node, between 0 and 1")
+        self._prior, self._rate = np.broadcast_to(priors, size), rate
+        above, odds = above.astype(np.int64), self._prior / (1 - self._prior)
+        totals = (np.zeros(size), np.zeros(size))
+        self._state = _State(above, pruning == "edge", odds, np.zeros(size, np.int32), *totals)
+        self._depths = np.zeros(size, np.int64)
+        _fill_depths(above, self._depths)
+
+    def _paths(self, ends: Array) -> tuple[Array, Array]:
+        """Where each instance's path starts, and the paths' nodes, each from the root down."""
+        bounds = np.append(0, np.cumsum(self._depths[ends] + 1))
+        nodes = np.empty(bounds[-1], np.int64)
+        _fill_paths(self._state.parents, ends, bounds, nodes)
+        return bounds, nodes
+
+    def _learn(self, bounds: Array, nodes: Array, losses: Array) -> Array:
+        """Take the losses on each path in turn. Returns the prunings' weighted mean losses."""
+        expected = np.empty(len(bounds) - 1)
+        self._state = _State._make(map(_writable, self._state))
+        _learn(self._state, self._rate, bounds, nodes, losses, expected)
+        return expected
+
+    def _learn_from(self, ends: Array, targets: Array, loss: Loss) -> Array:
+        """`_learn` for instances with `targets`, from which `loss` gets the nodes' losses."""
+        bounds, nodes = self._paths(ends)
+        return self._learn(bounds, nodes, 1.0 * loss(nodes, np.repeat(targets, np.diff(bounds))))
+
+    def _average(self, ends: Array, values: Array) -> Array:
+        """For each instance, the prunings' weighted mean of `values`, which has a row a node."""
+        out = np.empty((len(ends), values.shape[1]))
+        _average(self._state, ends, values, out)
+        return out
+
+    def _mixture_loss(self) -> float:
+        """-ln of all the weights' sum: under log-loss, the mixture's own loss so far."""
+        # Bayes's rule for the pruning that is the root alone: its posterior is prior * e^-L / sum.
+        state = self._state
+        choices = self._choices() & (state.parents == 0 if state.on_edges else state.parents < 0)
+        log_r = np.array(list(map(log_odds, state.odds[choices], state.scale[choices])))
+        log_posterior = -np.logaddexp(0, -log_r).sum()
+        log_prior = np.log(self._prior[choices]).sum()
+        return float(self._rate * state.own_loss[0] - log_prior + log_posterior)
+
+    def edge_posteriors(self) -> Array:
+        """For each node, the weight of the prunings that keep the edge into it."""
+        return self._from_the_root(1 / (1 + self._state.odds))
+
+    def most_probable_pruning(self) -> Array:
+        """The pruning with the greatest weight."""
+        is_choice = self._choices()
+        return self._cheapest(-np.log(self._prior) * is_choice, -np.log1p(-self._prior) * is_choice)
+
+    def best_pruning(self) -> Array:
+        """The smallest pruning with the least loss so far."""
+        return self._cheapest(np.zeros_like(self._prior), np.full_like(self._prior, 1e-12))
+
+    def loss_of(self, pruning: ArrayLike) -> float:
+        """A pruning's loss so far."""
+        state = self._state
+        return float((state.own_loss - state.parents_loss)[self._checked(pruning)].sum())
+
+    def log_prior_of(self, pruning: ArrayLike) -> float:
+        """The ln of a pruning's first weight."""
+        kept, parents = self._checked(pruning), self._state.parents
+        if self._state.on_edges:
+            reached, goes = kept[parents], kept
+        else:
+            reached, goes = kept, np.isin(np.arange(len(kept)), parents[kept])
+        chances = np.where(goes, 1 - self._prior, self._prior)
+        return float(np.log(chances[reached & self._choices()]).sum())
+
+    def _choices(self) -> Array:
+        """Where a pruning has a choice: at each edge, or at each node with children."""
+        numbers = np.arange(len(self._prior))
+        return numbers > 0 if self._state.on_edges else np.isin(numbers, self._state.parents)
+
+    def _from_the_root(self, going_on: Array) -> Array:
+        """Turn each choice's chance of going on into each node's chance of being reached."""
+        reached = (going_on if self._state.on_edges else going_on[self._state.parents]) * 1.0
+        reached[0] = 1
+        _multiply_down(self._state.parents, reached)
+        return reached
+
+    def _cheapest(self, stop: Array, go: Array) -> Array:
+        goes = np.zeros(len(stop), np.bool_)
+        _cheapest(self._state, self._rate, stop, go, np.zeros(len(stop)), goes)
+        return self._from_the_root(goes) > 0
+
+    def _checked(self, pruning: ArrayLike) -> Array:
+        kept, parents = np.asarray(pruning), self._state.parents
+        if kept.dtype == bool and kept.shape == parents.shape and kept[0]:
+            opened = np.isin(parents[1:], parents[1:][kept[1:]])
+            if kept[parents[kept][1:]].all() and (self._state.on_edges or kept[1:][opened].all()):
+                return kept
+        raise EdgemixError("that is no pruning of this kind; give a mask of the nodes it keeps")
+
+
+def _writable(field: object) -> object:
+    """A model that joblib mapped from a file has read-only arrays."""
+    return field.copy() if isinstance(field, np.ndarray) and not field.flags.writeable else field

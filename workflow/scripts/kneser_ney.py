@@ -1,0 +1,13 @@
+import numpy as np
+
+from edgemix.arrays import sentence_losses
+from edgemix.backoff.kneser_ney import estimate_kneser_ney
+from edgemix.corpus.prepared import Cut
+from edgemix.pipeline.job import reporting
+from edgemix.pipeline.results import write_losses
+
+with reporting(snakemake):
+    cut = Cut.open(snakemake.input[0])
+    table = estimate_kneser_ney(cut.train, cut.alphabet, snakemake.params.order)
+    losses = sentence_losses(cut.test, np.exp(table.log_probabilities(cut.test)))
+    write_losses({("kneser-ney", "none"): losses}, snakemake.output[0])

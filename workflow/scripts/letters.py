@@ -1,0 +1,19 @@
+from pathlib import Path
+
+import pandas as pd
+
+from edgemix.corpus import pronunciations
+from edgemix.decision.letters import experiment, prepare
+from edgemix.pipeline.job import reporting
+from edgemix.pipeline.results import write_table
+
+with reporting(snakemake):
+    params = snakemake.params
+    words = pronunciations.read(Path(snakemake.input[0], "all.txt"))
+    parts, phones = prepare(words, params.settings["reach"], params.entry["split"], params.seed)
+    for name, part in parts.items():
+        print(f"{name}: {len(part.labels):,} letters, {len(part.aligned()[1]):,} of them aligned")
+    multiway = snakemake.wildcards.shape == "multiway"
+    tables = experiment(parts, phones, multiway, params.settings["beta"], params.settings["priors"])
+    for rows, path in zip(tables, snakemake.output, strict=True):
+        write_table(pd.DataFrame(dict(snakemake.wildcards) | row for row in rows), path)
