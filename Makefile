@@ -3,15 +3,34 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 # config/local.yaml, which git ignores, is the place for the paths of corpora on your disk.
 LOCAL := $(wildcard config/local.yaml)
+ENWIKI := results/enwiki/work/v60000-d2/tokens
 snakemake = $(BIN)/snakemake $(1) $(ARGS) $(if $(2)$(LOCAL),--configfile $(2) $(LOCAL))
+# Only on make's command line: some other program's TEXT must not hijack the default run.
+OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 
-.PHONY: all paper test lint install
+.PHONY: all paper study publish figures verify report test lint install benchmark scale slurm-check
 
 all: $(INSTALLED)
-	@$(call snakemake)
+	@$(call snakemake,$(if $(OWN_TEXT),--config 'text=$(subst ','\'',$(OWN_TEXT))'))
 
-paper: $(INSTALLED)
-	@$(call snakemake,,config/paper.yaml)
+paper study: $(INSTALLED)
+	@$(call snakemake,,config/$@.yaml)
+
+publish: $(INSTALLED)
+	@$(call snakemake,publish,config/paper.yaml config/study.yaml)
+	@$(call snakemake,publish)
+	$(BIN)/python -m edgemix.pipeline.published figures
+	$(BIN)/python -m edgemix.pipeline.notebooks
+
+figures: $(INSTALLED)
+	$(BIN)/python -m edgemix.pipeline.published figures
+
+verify: $(INSTALLED)
+	@$(call snakemake)
+	$(BIN)/python -m edgemix.pipeline.published verify
+
+report: all
+	@$(call snakemake,--report results/report.html)
 
 test: lint
 	$(BIN)/pytest
@@ -23,10 +42,22 @@ lint: $(INSTALLED)
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
+benchmark: $(INSTALLED)
+	@$(call snakemake,$(ENWIKI),config/paper.yaml)
+	$(BIN)/python benchmarks/against_kenlm.py $(ENWIKI)
+	$(BIN)/python benchmarks/classifier.py
+
+scale: $(INSTALLED)
+	@$(call snakemake,$(ENWIKI),config/paper.yaml)
+	$(BIN)/python benchmarks/scale.py $(ENWIKI)
+
+slurm-check: $(INSTALLED)
+	tests/slurm_check.sh
+
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("edgemix needs Python 3.11 or later; try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,sklearn,notebooks]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,sklearn,notebooks,slurm]'
 	@touch $@

@@ -9,6 +9,9 @@ min_version("9.0")
 complete_or_exit(config)
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/corpora.smk"
 include: "workflow/rules/mixtures.smk"
@@ -17,12 +20,14 @@ include: "workflow/rules/studies.smk"
 include: "workflow/rules/transducers.smk"
 include: "workflow/rules/decision_trees.smk"
 include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/publishing.smk"
 
 
 rule all:
     default_target: True
     input:
         all_results(),
+        all_notebooks(),
 
 
 onstart:

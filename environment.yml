@@ -13,6 +13,7 @@ dependencies:
       - jsonschema==4.26.0
       - matplotlib==3.11.2
       - mypy==2.5.0
+      - nbformat==5.11.1
       - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2

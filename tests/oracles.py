@@ -112,3 +112,71 @@ def ngram_counts(tokens, order):
         for word, path in zip(tokens, paths(tokens, order - 1), strict=True)
         if len(path) == order
     )
+
+
+def discounted(counts, word, lower, discounts=(0.8, 1.1, 1.4)):
+    if not counts:
+        return lower
+    taken = {w: discounts[min(count, 3) - 1] for w, count in counts.items()}
+    return (counts[word] - taken.get(word, 0) + sum(taken.values()) * lower) / counts.total()
+
+
+def kneser_ney_mixture(tokens, alphabet, depth, pruning, prior, step):
+    """Fixed discounts, and a probability of stopping that moves `step` toward its posterior."""
+    raw, continued = defaultdict(Counter), defaultdict(Counter)
+    stop, result = defaultdict(lambda: prior), []
+    for word, path in zip(tokens, paths(tokens, depth), strict=True):
+        lower, predicted = 1 / alphabet, []
+        for node in path:
+            predicted.append(discounted(raw[node], word, lower))
+            lower = discounted(continued[node], word, lower)
+        mixed = predicted[-1]
+        for level in reversed(range(len(path) - 1)):
+            key = path[level + 1] if pruning == "edge" else path[level]
+            mixed = stop[key] * predicted[level] + (1 - stop[key]) * mixed
+            if raw[key] or len(key) < 2:  # A longer context has no weight until it has been seen.
+                stop[key] += step * (stop[key] * predicted[level] / mixed - stop[key])
+        result.append(mixed)
+        for node in path:
+            if node and word not in raw[node]:
+                continued[node[:-1]][word] += 1
+            raw[node][word] += 1
+    return result
+
+
+def arpa_log10(text, sentence):
+    """Score one sentence by the definition of the ARPA format."""
+    logs, weights = {}, defaultdict(float)
+    for fields in (line.split("\t") for line in text.splitlines() if "\t" in line):
+        logs[ngram := tuple(fields[1].split(" "))] = float(fields[0])
+        weights[ngram] = float(fields[2]) if fields[2:] else 0.0
+
+    def log10(ngram):
+        return logs[ngram] if ngram in logs else weights[ngram[:-1]] + log10(ngram[1:])
+
+    words = ("<s>", *(word if (word,) in logs else "<unk>" for word in sentence), "</s>")
+    return sum(log10(words[: stop + 1]) for stop in range(1, len(words)))
+
+
+def listed_divergence(arcs, visits, distributions, a, b):
+    """Bengio et al.'s equations (3) to (5), string by string. `arcs[node][symbol]` is a node."""
+
+    def strings(node):
+        total = sum(visits[child] for child in arcs[node].values())
+        return [
+            ((symbol, *rest), visits[child] / total * chance)
+            for symbol, child in arcs[node].items()
+            for rest, chance in strings(child)
+        ] or [((), 1.0)]
+
+    def descend(node, string):
+        if string and string[0] in arcs[node]:
+            return descend(arcs[node][string[0]], string[1:])
+        return distributions[node]
+
+    return sum(
+        chance * q * math.log(q / p)
+        for first, second in ((a, b), (b, a))
+        for string, chance in strings(first)
+        for p, q in zip(descend(first, string), descend(second, string), strict=True)
+    )

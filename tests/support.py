@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from edgemix.provenance import HOME
 
 ALPHABET = 6
-DATA = HOME / "tests/data"
+DATA, EXAMPLES = HOME / "tests/data", HOME / "examples"
 
 
 def as_tokens(sentences):
@@ -35,10 +35,6 @@ def markov_sentences(count, words=30, seed=0):
 def markov_text(count, **options):
     sentences = markov_sentences(count, **options)
     return "".join(" ".join(f"w{word}" for word in words) + "\n" for words in sentences)
-
-
-def perplexity(probabilities):
-    return float(np.exp(-np.log(probabilities).mean()))
 
 
 def snakemake_command(folder, config, *arguments, home=HOME):

@@ -3,7 +3,7 @@ import pytest
 
 from edgemix.analysis.bootstrap import compare
 from edgemix.analysis.tables import Table
-from edgemix.mixture.experiment import curve_step, learning_curve
+from edgemix.mixture.experiment import curve_step, summarize
 
 
 def test_the_bootstrap_is_paired_seeded_and_as_wide_as_theory_says(random):
@@ -23,7 +23,9 @@ def test_the_bootstrap_is_paired_seeded_and_as_wide_as_theory_says(random):
 
 
 def test_the_curve_is_a_running_mean_that_is_positive_where_edges_lead():
-    curve = learning_curve({"edge": np.array([0.5, 0.125]), "node": np.array([0.25, 0.5])}, 2)
+    pieces = [{"edge": [0.5], "node": [0.25]}, {"edge": [0.125, 0.3], "node": [0.5, 0.4]}]
+    curve, tested = summarize([{k: np.array(v) for k, v in p.items()} for p in pieces], 2)
+    assert tested == {"edge": [0.3], "node": [0.4]}
     assert curve["difference"] == pytest.approx([np.log(2), -np.log(2) / 2])
 
 

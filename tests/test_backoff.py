@@ -3,9 +3,11 @@ import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ALPHABET, as_tokens, perplexity, texts
+from support import ALPHABET, as_tokens, texts
 
+from edgemix.arrays import perplexity
 from edgemix.backoff.katz import estimate_katz
+from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.backoff.ngrams import count_ngrams
 from edgemix.errors import EdgemixError, EdgemixWarning
 
@@ -67,3 +69,16 @@ def test_katz_on_the_penn_treebank(ptb, order, min_counts, expected):
     assert perplexity(np.exp(table.log_probabilities(ptb.test))) == pytest.approx(
         expected, abs=0.01
     )
+
+
+@pytest.mark.parametrize(("order", "expected"), [(3, 148.28), (5, 141.19)])
+def test_kneser_ney_equals_kenlm_on_the_penn_treebank(ptb, order, expected):
+    logs = estimate_kneser_ney(ptb.train, ptb.alphabet, order).log_probabilities(ptb.test)
+    assert np.exp(-logs.mean()) == pytest.approx(expected, abs=0.01)
+
+
+def test_kneser_ney_falls_back_with_a_warning():
+    with pytest.warns(UserWarning, match="cannot be estimated for order 1, 2"):
+        table = estimate_kneser_ney(np.array([2, 1], np.int32), 3, 2)
+    # Each count of 1 keeps half, and the other half goes down: to 1/4 + 1/6 for the word.
+    assert np.exp(table.log_probabilities(np.array([2], np.int32))) == pytest.approx(1 / 2 + 5 / 24)

@@ -36,7 +36,27 @@ def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
     )
     overrun = subprocess.run([sys.executable, "-c", probe], env=env, capture_output=True, text=True)
     assert "IndexError" in overrun.stderr, "bounds checks are not on"
-    modules = [f"tests/test_{name}.py" for name in ("replay", "backoff", "text")]
-    command = [sys.executable, "-m", "pytest", "-q", "-x", "-k", "not penn_treebank", *modules]
+    names = (
+        "replay",
+        "backoff",
+        "text",
+        "online",
+        "arpa",
+        "transducers",
+        "hedge",
+        "growing",
+        "shards",
+    )
+    modules = [f"tests/test_{name}.py" for name in names]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-x",
+        "-k",
+        "not penn_treebank and not workflow",
+        *modules,
+    ]
     result = subprocess.run(command, cwd=HOME, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-3000:]

@@ -5,8 +5,9 @@ import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ALPHABET, as_tokens, markov_sentences, perplexity, texts
+from support import ALPHABET, as_tokens, markov_sentences, texts
 
+from edgemix.arrays import perplexity
 from edgemix.errors import EdgemixError
 from edgemix.mixture import odds
 from edgemix.mixture.estimators import ESCAPES, ESTIMATORS

@@ -48,7 +48,7 @@ class Checkout:
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     checkout = Checkout(tmp_path_factory.mktemp("reruns"))
-    assert {"prepare", "mixtures", "katz", "figure"} <= checkout.run()
+    assert {"prepare", "mixtures", "katz", "kneser_ney", "figure"} <= checkout.run()
     return checkout
 
 

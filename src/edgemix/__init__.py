@@ -26,6 +26,7 @@ __all__ = [
     "MixtureModel",
     "Transducer",
     "load",
+    "snakefile",
     "train",
 ]
 # These load on first use, since numba takes most of a second to import.
@@ -38,6 +39,11 @@ _MODULES = {
     "load": "language.loading",
     "train": "language.training",
 }
+
+
+def snakefile() -> str:
+    """The path of the workflow, for another workflow to import as a `module`."""
+    return str(import_module("edgemix.provenance").HOME / "Snakefile")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
+from importlib.util import find_spec
 from pathlib import Path
 
-from edgemix.analysis.exhibits import EXHIBITS, files
+from edgemix.analysis.exhibits import EXHIBITS, corpora_of, files
 from edgemix.pipeline.config import cut_name, local_paths
 from edgemix.provenance import HOME, PACKAGE, code_hash
 
@@ -9,6 +10,12 @@ WORK = "results/{corpus}/work"
 CUTS = {cut_name(cut): cut for cut in config["cuts"]}
 PARTS = {}  # for each exhibit, the tables that are joined into its CSV file
 FIRST = 10  # the priority of the jobs that lead to Figure 4
+# Each notebook, and the tables that it reads. The first says which corpora it runs on.
+NOTEBOOKS = {
+    "how-the-mixture-works": ["edges"],
+    "where-edges-gain": ["gains", "edges"],
+    "what-the-transducer-merges": ["graphs", "figure3"],
+}
 
 
 wildcard_constraints:
@@ -85,7 +92,38 @@ def memory(per_input_byte, base=600):
 def all_results():
     return [
         f"results/{corpus}/{file}"
-        for name, exhibit in EXHIBITS.items()
-        for corpus in config["run"][exhibit.experiment]
+        for name in EXHIBITS
+        for corpus in corpora_of(name, config["run"])
         for file in files(name)
     ]
+
+
+def all_notebooks():
+    if not find_spec("papermill"):  # the `notebooks` extra
+        return []
+    return [
+        f"results/{corpus}/notebooks/{notebook}.ipynb"
+        for notebook, tables in NOTEBOOKS.items()
+        for corpus in corpora_of(tables[0], config["run"])
+    ]
+
+
+def evidence(wildcards):
+    return [
+        f"results/{wildcards.corpus}/{name}.csv"
+        for name in EXHIBITS
+        if name != "verdicts" and wildcards.corpus in corpora_of(name, config["run"])
+    ]
+
+
+def notebook_tables(wildcards):
+    return [f"results/{wildcards.corpus}/{name}.csv" for name in NOTEBOOKS[wildcards.notebook]]
+
+
+def curves(escape):
+    wanted = {"cut": CUTS, "escape": escape, "estimator": config["estimators"]}
+    return expand(rules.mixtures.output.curve, **wanted, allow_missing=True)
+
+
+def perplexities(escape):
+    return expand(rules.compare.output, cut=CUTS, escape=escape, allow_missing=True)

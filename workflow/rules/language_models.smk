@@ -75,14 +75,5 @@ rule compare:
         "../scripts/compare.py"
 
 
-def curves(escape):
-    wanted = {"cut": CUTS, "escape": escape, "estimator": config["estimators"]}
-    return expand(rules.mixtures.output.curve, **wanted, allow_missing=True)
-
-
-def perplexities(escape):
-    return expand(rules.compare.output, cut=CUTS, escape=escape, allow_missing=True)
-
-
 PARTS["figure4"], PARTS["table1"] = curves(config["escape"]), perplexities(config["escape"])
 PARTS["uniform_figure4"], PARTS["uniform_table1"] = curves("uniform"), perplexities("uniform")

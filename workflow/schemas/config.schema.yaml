@@ -18,6 +18,9 @@ properties:
       gains: *names
       chunks: *names
       letters: *names
+  text:
+    description: A file of your own, which takes the place of `run`.
+    type: string
   seed:
     description: Seeds the splits and the bootstrap.
     type: integer

@@ -1,6 +1,6 @@
 """Every figure and table. Each is made from `<name>.csv` alone, by the module of that name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +21,12 @@ class Exhibit(NamedTuple):
 
 
 EXHIBITS = {
+    "verdicts": Exhibit(
+        "",
+        TABLE,
+        "Verdicts",
+        "Each claim of the papers, what was measured, and the rule that gives the verdict.",
+    ),
     "figure4": Exhibit(
         "text",
         FIGURE,
@@ -92,6 +98,13 @@ EXHIBITS = {
         "a node with several arcs into it is shared.",
     ),
 }
+
+
+def corpora_of(name: str, run: Mapping[str, Sequence[str]]) -> list[str]:
+    """The corpora that have this exhibit, given the config's `run`."""
+    judged = ("text", "sensitivity", "chunks", "letters")
+    experiments = judged if name == "verdicts" else [EXHIBITS[name].experiment]
+    return list(dict.fromkeys(corpus for key in experiments for corpus in run[key]))
 
 
 def files(name: str) -> Iterator[str]:

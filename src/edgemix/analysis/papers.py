@@ -8,6 +8,8 @@ TABLE1 = {
     ("node", True): 97.9,
     ("edge", True): 96.0,
 }
+# Their Figure 4: for each depth, about how many words the node-based mixture leads for.
+CROSSOVERS = {2: 10_000_000, 3: 50_000_000}
 
 # Bengio et al. (1997), Figure 3, on the Penn Treebank: accuracy by method and node budget.
 _BUDGETS = (20, 50, 100, 500, 1000, 2000, 5000)

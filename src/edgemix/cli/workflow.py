@@ -4,10 +4,10 @@ import os
 import sys
 from typing import NoReturn
 
-from edgemix.provenance import HOME
+import edgemix
 
 
 def run(options: list[str]) -> NoReturn:
     """Become Snakemake. It finds the default profile beside the Snakefile."""
-    snakefile = f"--snakefile={HOME / 'Snakefile'}"
+    snakefile = f"--snakefile={edgemix.snakefile()}"
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", snakefile, *options])

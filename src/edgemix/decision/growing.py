@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -138,13 +139,13 @@ class LikelihoodTree:
         self._categories: dict[int, dict[Any, int]] = {}
         for feature in range(width * listed) if isinstance(listed, bool) else listed:
             require_integer("a column in `categorical`", feature, 0, width - 1)
-            distinct = dict.fromkeys(table[:, feature].tolist())
+            distinct = dict.fromkeys(chain(table[:, feature].tolist(), *self.sets))
             self._categories[feature] = {value: code for code, value in enumerate(distinct)}
         most = max(map(len, self._categories.values()), default=0)
         self._members = np.zeros((width, len(self.sets), most + 1), np.bool_)
         for feature, code_of in self._categories.items():
             for number, chosen in enumerate(self.sets):
-                self._members[feature, number, [code_of[v] for v in chosen if v in code_of]] = True
+                self._members[feature, number, [code_of[value] for value in chosen]] = True
 
     def _columns(self, table: Array) -> Array:
         """A row of numbers for each feature. A category never seen gets the code after the last."""

@@ -1,6 +1,8 @@
 """Hedge over the prunings of a template tree: Pereira and Singer, section 3."""
 
 import math
+from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,8 @@ from edgemix.arrays import Array
 from edgemix.decision.prunings import Prunings
 from edgemix.errors import EdgemixError, require_integer
 from edgemix.mixture.odds import SMALLEST
+
+_MOST_LISTED_NODES = 16
 
 
 def learning_rate(beta: float) -> float:
@@ -68,6 +72,20 @@ class Hedge(Prunings):
         """Theorem 1's bound on the expected losses so far: from one pruning, or the tightest."""
         kept = self.most_probable_pruning() if pruning is None else pruning
         return (self._rate * self.loss_of(kept) - self.log_prior_of(kept)) / (1 - self._beta)
+
+    def all_prunings(self) -> list[dict[str, Any]]:
+        """Each pruning of a small tree, with its loss and its weight by equation (2)."""
+        if len(self._prior) > _MOST_LISTED_NODES:
+            raise EdgemixError(f"only a tree of up to {_MOST_LISTED_NODES} nodes can be listed")
+        masks = (
+            np.array([True, *rest]) for rest in product([False, True], repeat=len(self._prior) - 1)
+        )
+        rows: list[dict[str, Any]] = [
+            {"kept": kept, "loss": self.loss_of(kept)} for kept in filter(self._is_pruning, masks)
+        ]
+        logs = np.array([self.log_prior_of(r["kept"]) - self._rate * r["loss"] for r in rows])
+        weights = np.exp(logs - np.logaddexp.reduce(logs)).tolist()
+        return [row | {"weight": weight} for row, weight in zip(rows, weights, strict=True)]
 
     @staticmethod
     def _along(path: Array, values: ArrayLike, name: str) -> Array:

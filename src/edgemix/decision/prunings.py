@@ -197,13 +197,18 @@ class Prunings:
         _cheapest(self._state, self._rate, stop, go, np.zeros(len(stop)), goes)
         return self._from_the_root(goes) > 0
 
+    def _is_pruning(self, kept: Array) -> bool:
+        parents = self._state.parents
+        if kept.dtype != bool or kept.shape != parents.shape or not kept[0]:
+            return False
+        is_connected = kept[parents[kept][1:]].all()
+        has_kept_sibling = np.isin(parents, parents[kept])
+        return bool(is_connected and (self._state.on_edges or kept[has_kept_sibling].all()))
+
     def _checked(self, pruning: ArrayLike) -> Array:
-        kept, parents = np.asarray(pruning), self._state.parents
-        if kept.dtype == bool and kept.shape == parents.shape and kept[0]:
-            opened = np.isin(parents[1:], parents[1:][kept[1:]])
-            if kept[parents[kept][1:]].all() and (self._state.on_edges or kept[1:][opened].all()):
-                return kept
-        raise EdgemixError("that is no pruning of this kind; give a mask of the nodes it keeps")
+        if not self._is_pruning(kept := np.asarray(pruning)):
+            raise EdgemixError("that is no pruning of this kind; give a mask of the nodes it keeps")
+        return kept
 
 
 def _writable(field: object) -> object:

@@ -87,7 +87,7 @@ class Replay:
         totals = sizes.sum(axis=0)
         cursors = (np.cumsum(totals) - totals + np.cumsum(sizes, axis=0) - sizes).astype(np.int32)
         cursors[:, totals == 0] = root.ELSEWHERE
-        visits = np.empty(totals.sum(), root.VISIT)
+        visits = root.new_visits(totals.sum(), plan.predictor.alphabet)
 
         def deal(group: slice) -> None:
             span = slice(spans[group.start].start, spans[group.stop - 1].stop)
@@ -105,11 +105,11 @@ class Replay:
 
         return stream_threads(collect, range(len(spans)), threads)
 
-    def _descend(self, visits: Array, sizes: Array, threads: int) -> Array:
+    def _descend(self, visits: Array, sizes: Array, threads: int) -> Piece:
         """Run the subtrees, whose `visits` lie one after another, and put results in place."""
         symbols = np.flatnonzero(sizes).astype(np.int32)
         bounds = np.append(0, np.cumsum(sizes[symbols])).astype(np.int32)
-        results, subtrees = visits.view(root.RESULT), Subtrees(self.plan)
+        results, subtrees = root.as_results(visits), Subtrees(self.plan)
 
         def descend(batch: tuple[int, int]) -> None:
             first, last = batch

@@ -11,16 +11,25 @@ import numpy as np
 from edgemix.arrays import Array, blocks
 from edgemix.intrinsics import prefetch
 from edgemix.jit import kernel
+from edgemix.mixture.odds import PRUNINGS
 from edgemix.mixture.replay_kernels import predict_visits, symbol_at, weigh_visits
 from edgemix.mixture.subtrees import BATCH, Piece, Plan
 
-VISIT = np.dtype(
-    [("position", np.int32), ("word", np.int32), ("context", np.int32), ("parent", np.float64)]
-)
-# A finished visit's results take its place in memory.
-RESULT = np.dtype([("position", np.int32), ("edge", np.float64), ("node", np.float64)])
 ELSEWHERE = -1  # the cursor of a word whose subtree belongs to another shard
 _AHEAD = 16
+
+
+def new_visits(length: int, alphabet: int) -> Array:
+    """Room for the tokens to be dealt. It is most of replay's memory, so words are kept narrow."""
+    word = np.uint16 if alphabet <= 1 << 16 else np.int32
+    fields = [("parent", np.float64), ("position", np.int32), ("word", word), ("context", word)]
+    return np.empty(length, fields)
+
+
+def as_results(visits: Array) -> dict[str, Array]:
+    """A finished visit's results take its place in memory."""
+    layout = {"names": PRUNINGS, "formats": [np.float64] * 2, "itemsize": visits.itemsize}
+    return {pruning: visits.view(layout)[pruning] for pruning in PRUNINGS}  # type: ignore[call-overload]
 
 
 @kernel
@@ -32,7 +41,7 @@ def _tally(tokens: Array, start: int, stop: int, counts: Array) -> None:
 @kernel
 def _deal(tokens: Array, start: int, predicted: Array, cursors: Array, visits: Array) -> None:
     for position in range(start, start + len(predicted)):
-        prefetch(visits, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])] + 1)
+        prefetch(visits, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])] + 2)
         previous = np.uint32(symbol_at(tokens, position - 1))
         if cursors[previous] != ELSEWHERE:
             visit = visits[cursors[previous]]
@@ -66,8 +75,8 @@ def _unpack(visits: Array, positions: Array, words: Array, contexts: Array, pare
 
 
 def unpack(visits: Array) -> list[Array]:
-    """The fields of `VISIT`, each as an array of its own."""
-    columns = [np.empty(len(visits), VISIT[field]) for field in VISIT.names or ()]
+    """The positions, words, contexts and root's predictions, each as an array of its own."""
+    columns = [np.empty(len(visits), kind) for kind in (np.int32, np.int32, np.int32, np.float64)]
     _unpack(visits, *columns)
     return columns
 

@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -96,10 +97,22 @@ def cut_name(cut: Config) -> str:
     return f"v{cut['vocabulary']}-d{cut['depth']}"
 
 
+def _with_own_text(overrides: Config, presets: Iterable[str]) -> Config:
+    """`text: FILE` is short for a corpus named after the file, and Figure 4 and Table 1 on it."""
+    path = str(overrides["text"])
+    name = re.sub(r"[^\w-]+", "-", Path(path).name.split(".")[0]).strip("-") or "text"
+    if name in (*presets, "published", "benchmarks", "logs"):
+        name = f"my-{name}"
+    own = {"text": path, "corpora": {name: {"path": path}}}
+    return _merged(overrides, own) | {"run": {"text": [name]}}
+
+
 def complete(overrides: Config) -> Config:
     """The defaults with `overrides` laid over them, checked."""
     schema = _read("workflow/schemas/config.schema.yaml")
     defaults = _read("config/corpora.yaml") | _read("config/config.yaml")
+    if "text" in overrides:
+        overrides = _with_own_text(overrides, defaults["corpora"])
     if "run" in overrides:  # Whoever names corpora wants just those.
         del defaults["run"]
     config: Config = _conformed(_merged(defaults, overrides), schema)

@@ -1,0 +1,140 @@
+"""Time, peak memory and file size, against KenLM on the same text, in turn, several times."""
+
+import argparse
+import json
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from peer import Run, build_kenlm, timed
+
+from edgemix.analysis.tables import Table
+from edgemix.arrays import END, UNKNOWN, blocks
+from edgemix.corpus.prepared import Cut, read_words
+from edgemix.files import write_text
+from edgemix.pipeline.results import write_table
+
+EDGEMIX = (sys.executable, "-m", "edgemix")
+TASK = (sys.executable, Path(__file__).with_name("tasks.py"))
+MODELS = {
+    "depth 2, Good-Turing": ["--depth=2", "--estimator=good-turing"],
+    "depth 2, Good-Turing, nodes": ["--depth=2", "--estimator=good-turing", "--model=node"],
+    "depth 2, Kneser-Ney": ["--depth=2"],
+    "default": [],
+}
+PAIRS = [
+    ("online log-loss, edge", "lmplz, order 3"),
+    ("train depth 2, Good-Turing", "lmplz and build_binary, order 3"),
+    ("train depth 2, Kneser-Ney", "lmplz and build_binary, order 3"),
+    ("train default", "lmplz and build_binary, order 5"),
+    ("perplexity depth 2, Good-Turing", "query, order 3"),
+    ("perplexity depth 2, Kneser-Ney", "query, order 3"),
+    ("perplexity default", "query, order 5"),
+    ("online log-loss, edge", "online log-loss, node"),
+    ("train depth 2, Good-Turing", "train depth 2, Good-Turing, nodes"),
+]
+
+
+def write_texts(tokens: Path, scratch: Path) -> None:
+    cut = Cut.open(tokens)
+    words = np.array([f"{word} ".encode() for word in read_words(tokens)], object)
+    words[UNKNOWN], words[END] = b"UNKNOWN_WORD ", b"\n"  # KenLM refuses <unk> in its input.
+    for name, text in (("train", cut.train), ("test", cut.test), ("little", cut.valid)):
+        with (scratch / name).open("wb") as file:
+            file.writelines(b"".join(words[text[block]].tolist()) for block in blocks(len(text)))
+
+
+def row(name: str, *runs: Run, **more: float) -> dict[str, object]:
+    seconds, peak = sum(run.seconds for run in runs), max(run.peak_mb for run in runs)
+    return {"name": name, "seconds": seconds, "peak_mb": peak, **more}
+
+
+def kenlm_rows(programs: Path, order: int, scratch: Path) -> Iterator[dict[str, object]]:
+    arpa, binary = scratch / "model.arpa", scratch / "model.binary"
+    options = ["-o", order, "-S", "4G", "-T", scratch, "--arpa", arpa]
+    counted = timed(programs / "lmplz", *options, stdin=scratch / "train")
+    built = timed(programs / "build_binary", arpa, binary)
+    queried = timed(programs / "query", "-v", "summary", binary, stdin=scratch / "test")
+    perplexity = float(re.findall(r"including OOVs:\s*(\S+)", queried.output)[0])
+    megabytes = binary.stat().st_size / 1e6
+    yield row(f"lmplz, order {order}", counted)
+    yield row(f"lmplz and build_binary, order {order}", counted, built, file_mb=megabytes)
+    yield row(f"query, order {order}", queried, perplexity=perplexity)
+    arpa.unlink()
+    binary.unlink()
+
+
+def our_rows(work: Path, tokens: Path, scratch: Path) -> Iterator[dict[str, object]]:
+    for pruning in ("edge", "node"):
+        run = timed(*TASK, "online_loss", tokens, pruning)
+        yield row(f"online log-loss, {pruning}", run, seconds=float(run.output.split()[-1]))
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        run = timed(*TASK, "prepare_text", work / "text", folder)
+    count, seconds = map(float, run.output.split())
+    yield row("prepare raw text", run, seconds=seconds, tokens=count)
+    model = scratch / "model.edgemix"
+    for name, options in MODELS.items():
+        run = timed(*EDGEMIX, "train", scratch / "train", "--tokenized", "-o", model, *options)
+        yield row(f"train {name}", run, file_mb=model.stat().st_size / 1e6)
+        run = timed(*EDGEMIX, "perplexity", model, scratch / "test", "--json")
+        yield row(f"perplexity {name}", run, perplexity=json.loads(run.output)["perplexity"])
+        model.unlink()
+
+
+def summary(runs: pd.DataFrame) -> Table:
+    by_name = {name: rows.set_index("round") for name, rows in runs.groupby("name")}
+
+    def cell(ours: pd.DataFrame, peer: pd.DataFrame, column: str, digits: int) -> str:
+        if ours[column].isna().all():
+            return ""
+        medians = f"{ours[column].median():.{digits}f} / {peer[column].median():.{digits}f}"
+        return f"{medians} = {(ours[column] / peer[column]).median():.3f}"
+
+    columns = {"seconds": 1, "peak_mb": 0, "file_mb": 0, "perplexity": 1}
+    rows = [
+        [a, b, *(cell(by_name[a], by_name[b], *column) for column in columns.items())]
+        for a, b in PAIRS
+    ]
+    prepared = by_name["prepare raw text"]
+    caption = (
+        f"Medians of {runs['round'].nunique()} rounds: ours / the peer's = the median ratio within "
+        "a round. Raw text is prepared at "
+        f"{(prepared['tokens'] / prepared['seconds']).median() / 1e6:.1f}M tokens a second."
+    )
+    return Table(caption, ["Ours", "Peer", "Seconds", "Peak MB", "File MB", "Perplexity"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tokens", type=Path, help="a cut, as results/enwiki/work/v60000-d2/tokens")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--kenlm", type=Path, default=Path("resources/kenlm"), help="built here")
+    parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
+    arguments = parser.parse_args()
+    programs, tokens = build_kenlm(arguments.kenlm), arguments.tokens
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    rows = []
+    with tempfile.TemporaryDirectory(dir=arguments.output) as folder:
+        scratch = Path(folder).resolve()
+        write_texts(tokens, scratch)
+        # Compile before any clock runs, as KenLM has.
+        timed(*EDGEMIX, "train", scratch / "little", "--tokenized", "-o", scratch / "warm")
+        timed(*EDGEMIX, "perplexity", scratch / "warm", scratch / "little")
+        for number in range(arguments.rounds):
+            peers = (kenlm_rows(programs, order, scratch) for order in (3, 5))
+            for measured in (our_rows(tokens.parents[1], tokens, scratch), *peers):
+                for result in measured:
+                    print(result, flush=True)
+                    rows.append({"round": number} | result)
+    runs = pd.DataFrame(rows)
+    write_table(runs, arguments.output / "kenlm.csv")
+    write_text(arguments.output / "kenlm.md", summary(runs).markdown())
+    print(summary(runs).markdown())
+
+
+if __name__ == "__main__":
+    main()

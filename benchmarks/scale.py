@@ -1,0 +1,102 @@
+"""Sharded replay on ever longer text, through the workflow, with each job's own memory capped.
+
+The longer texts are a real corpus's training sentences, drawn again with repetition.
+"""
+
+import argparse
+import json
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from edgemix.analysis.tables import Table
+from edgemix.arrays import sentence_bounds
+from edgemix.corpus.prepared import Cut, read_facts
+from edgemix.corpus.splits import copy_sentences
+from edgemix.files import write_text
+from edgemix.mixture.replay import Replay, Settings
+from edgemix.mixture.root import count_previous
+from edgemix.pipeline.results import write_table
+
+CAP_BYTES = 4 * 10**9
+WORK = "results/sampled/work/v1-d2"
+
+
+def write_sampled(source: Path, times: int, folder: Path) -> Cut:
+    cut, random = Cut.open(source), np.random.default_rng(times)
+    bounds = sentence_bounds(cut.train)
+    drawn = random.integers(len(bounds) - 1, size=times * (len(bounds) - 1))
+    length = int(np.diff(bounds)[drawn].sum())
+    shutil.copytree(source, folder, ignore=shutil.ignore_patterns("text.npy"))
+    text = np.lib.format.open_memmap(folder / "text.npy", "w+", np.int32, (length + len(cut.test),))
+    copy_sentences(cut.train, bounds, drawn, text)
+    text[length:] = cut.test
+    text.flush()
+    (folder / "facts.json").write_text(json.dumps(read_facts(source) | {"train_tokens": length}))
+    return Cut.open(folder)
+
+
+def cap_memory() -> None:
+    # This counts all that a process allocates, but not the read-only text that jobs share.
+    resource.setrlimit(resource.RLIMIT_DATA, (CAP_BYTES, CAP_BYTES))
+
+
+def measure(source: Path, times: int, shards: int, folder: Path) -> dict[str, float]:
+    cut = write_sampled(source, times, folder / WORK / "tokens")
+    config = {"run": {}, "shards": shards, "adaptations": ["none"]}
+    config["cuts"] = [{"vocabulary": 1, "depth": 2}]
+    config["corpora"] = {"sampled": {"path": "."}}
+    (folder / "config.json").write_text(json.dumps(config))
+    target = f"{WORK}/interpolate/good-turing.curve.csv"
+    command = [sys.executable, "-m", "edgemix", "run", target, "--configfile", "config.json"]
+    started = time.perf_counter()
+    only = ["--allowed-rules", "shard", "mixtures", "--quiet", "all"]
+    subprocess.run([*command, *only], cwd=folder, preexec_fn=cap_memory, check=True)
+    seconds = time.perf_counter() - started
+    timings = folder.glob("results/sampled/timings/*.tsv")
+    jobs = pd.concat(pd.read_csv(path, sep="\t") for path in timings)
+    plan = Replay(cut.text, cut.alphabet, Settings(2)).plan
+    return {
+        "tokens": len(cut.text),
+        "shards": shards,
+        "seconds": seconds,
+        "job_seconds": jobs["s"].sum(),
+        "resident_mb": jobs["max_rss"].max() * 2**20 / 1e6,
+        "text_mb": cut.text.nbytes / 1e6,
+        "largest_subtree": count_previous(plan, slice(0, len(cut.text))).max(),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tokens", type=Path, help="a cut, as results/enwiki/work/v60000-d2/tokens")
+    parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
+    arguments = parser.parse_args()
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    rows = []
+    # Twelve times the training text is ten times the whole of enwiki.
+    for times, shards in ((1, 2), (1, 4), (1, 20), (4, 20), (12, 20)):
+        with tempfile.TemporaryDirectory(dir=arguments.output) as folder:
+            rows.append(measure(arguments.tokens, times, shards, Path(folder)))
+        print(rows[-1], flush=True)
+    write_table(pd.DataFrame(rows), arguments.output / "scale.csv")
+    caption = (
+        f"Both mixtures at depth 2 on sampled text, each job under a {CAP_BYTES / 1e9:g} GB cap. "
+        "Resident memory, the largest job's, includes the mapped text, which the cap leaves out."
+    )
+    header = ["Tokens", "Shards", "Seconds", "Job seconds", "Resident MB", "Text MB"]
+    cells = [[f"{value:,.0f}" for value in row.values()] for row in rows]
+    table = Table(caption, [*header, "Largest subtree"], cells).markdown()
+    write_text(arguments.output / "scale.md", table)
+    print(table)
+
+
+if __name__ == "__main__":
+    main()

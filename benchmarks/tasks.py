@@ -1,0 +1,34 @@
+"""Steps that are timed inside a process of their own. Each prints its seconds, last."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from edgemix.corpus.prepared import Cut, prepare
+from edgemix.corpus.tokenizer import Preparation
+from edgemix.jit import available_threads
+from edgemix.mixture.replay import Replay, Settings
+
+
+def online_loss(tokens: str, pruning: str) -> None:
+    cut = Cut.open(tokens)
+    for text in (cut.train[:1000], cut.train):  # The first only loads the kernels.
+        started = time.perf_counter()
+        replay = Replay(text, cut.alphabet, Settings(2), prunings=[pruning])
+        pieces = replay.pieces(available_threads())
+        loss = -sum(np.log(piece[pruning]).sum() for piece in pieces) / len(text)
+    print(loss, time.perf_counter() - started)
+
+
+def prepare_text(text: str, folder: str) -> None:
+    started = time.perf_counter()
+    sizes = {"valid": 0.01, "test": 0.1}
+    prepare(Path(text), Preparation(lowercase=True), sizes, 0, Path(folder))
+    seconds = time.perf_counter() - started
+    print(sum(len(np.load(path, "r")) for path in Path(folder).glob("*.npy")), seconds)
+
+
+if __name__ == "__main__":
+    {"online_loss": online_loss, "prepare_text": prepare_text}[sys.argv[1]](*sys.argv[2:])

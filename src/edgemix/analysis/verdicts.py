@@ -1,0 +1,47 @@
+"""A verdict on each claim that a corpus's results bear on."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from edgemix.analysis.claims import CLAIMS
+from edgemix.analysis.tables import Table
+
+
+def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Make verdicts.csv from one corpus's tables, by their exhibits' names."""
+    rows = []
+    for claim in CLAIMS:
+        if claim.needs in tables and (finding := claim.judge(tables[claim.needs])):
+            row = {"corpus": tables[claim.needs]["corpus"].iloc[0], "claim": claim.claim}
+            row |= {"paper": claim.paper, **finding._asdict(), "uniform": "", "rule": claim.rule}
+            literal = tables.get(f"uniform_{claim.needs}")
+            if literal is not None and (other := claim.judge(literal)):
+                row["uniform"] = f"{other.verdict}: {other.ours}"
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _texts(verdicts: pd.DataFrame) -> pd.DataFrame:
+    texts = verdicts.astype(object).fillna("")
+    return texts.assign(ours=(texts["ours"] + "; " + texts["timing"]).str.removesuffix("; "))
+
+
+def summary(verdicts: pd.DataFrame) -> Table:
+    """The verdicts without their rules."""
+    rows = _texts(verdicts)[["claim", "paper", "ours", "corpus", "verdict"]].to_numpy().tolist()
+    return Table("", ["Claim", "Paper", "Ours", "Corpus", "Verdict"], rows)
+
+
+def tabulate(verdicts: pd.DataFrame) -> list[Table]:
+    """Lay out verdicts.csv."""
+    texts, short = _texts(verdicts), summary(verdicts)
+    caption = "Unless a rule says otherwise, a claim holds in part when some of the rule is met."
+    literal = texts[texts["uniform"] != ""]
+    if not literal.empty:
+        changed = literal[literal["uniform"].str.split(":").str[0] != literal["verdict"]]
+        listed = "; ".join(changed["claim"] + " (" + changed["corpus"] + ")") or "none"
+        caption += f" Verdicts that change under the literal uniform escape rule: {listed}."
+    more = texts[["uniform", "rule"]].to_numpy().tolist()
+    rows = [[*first, *last] for first, last in zip(short.rows, more, strict=True)]
+    return [Table(caption, [*short.header, "Under the uniform rule", "Rule"], rows)]

@@ -1,0 +1,136 @@
+"""The committed results: copying them there, redrawing them, and checking a run against them.
+
+No rule reads or declares these files. In a fresh clone Snakemake could not tell that they are
+out of date, so it must never take them for its own.
+"""
+
+import json
+import os
+import platform
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import date
+from importlib import metadata
+from pathlib import Path
+
+import pandas as pd
+
+from edgemix import files
+from edgemix.analysis import verdicts
+from edgemix.analysis.exhibits import EXHIBITS, FIGURE, TABLE, corpora_of, render
+from edgemix.pipeline.config import Config, complete
+from edgemix.pipeline.results import join_tables
+from edgemix.provenance import HOME, PACKAGE, code_hash
+
+RESULTS = Path("results")
+PUBLISHED = RESULTS / "published"
+_PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
+_TIMED_COLUMNS = ["seconds", "timing"]
+_TOLERANCE = 1e-6
+_HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000")
+_QUOTED = re.compile(r"(<!-- results/published/(\S+) (\d+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def _hardware() -> dict[str, object]:
+    about = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", about.read_text() if about.exists() else "")
+    return {
+        "processor": named[1] if named else platform.processor(),
+        "cores": os.cpu_count(),
+        "memory_gb": round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
+
+
+def _manifest(corpus: str, config: Config) -> Config:
+    entry = {key: value for key, value in config["corpora"][corpus].items() if key != "path"}
+    if entry.get("url", "").startswith("file:"):
+        del entry["url"]
+    code = [
+        *PACKAGE.rglob("*.py"),
+        *HOME.glob("workflow/scripts/*"),
+        *HOME.glob("workflow/rules/*"),
+    ]
+    return {
+        "date": date.today().isoformat(),
+        "config": {k: v for k, v in config.items() if k != "text"} | {"corpora": {corpus: entry}},
+        "content_sha256": (RESULTS / corpus / "work/text/content.sha256").read_text(),
+        "code_hash": code_hash(*(path for path in code if path.is_file())),
+        "versions": {"python": platform.python_version()}
+        | {name: metadata.version(name) for name in _PACKAGES},
+        "hardware": _hardware(),
+    }
+
+
+def publish(paths: Iterable[str], config: Config) -> None:
+    """Copy results, each at `results/<corpus>/<name>`, and describe how they were made."""
+    corpora = set()
+    for path in map(Path, paths):
+        corpora.add(path.parent.name)
+        (PUBLISHED / path.parent.name).mkdir(parents=True, exist_ok=True)
+        files.copy(path, PUBLISHED / path.parent.name / path.name)
+    for corpus in corpora:
+        text = json.dumps(_manifest(corpus, config), indent=2)
+        files.write_text(PUBLISHED / corpus / "manifest.json", text + "\n")
+
+
+def with_current_tables(page: str) -> str:
+    """Refill each `<!-- results/published/FILE N -->` block with that file's Nth table."""
+
+    def refilled(block: re.Match[str]) -> str:
+        text = (HOME / PUBLISHED / block[2]).read_text(encoding="utf-8")
+        tables = re.findall(r"(?:^[^|\n].*\n\n)?(?:^\|.*\n)+", text, re.MULTILINE)
+        return f"{block[1]}\n{tables[int(block[3]) - 1]}\n{block[4]}"
+
+    return _QUOTED.sub(refilled, page)
+
+
+def pages() -> list[Path]:
+    """The manual."""
+    return [HOME / "README.md", *sorted(HOME.glob("docs/*.md"))]
+
+
+def redraw() -> None:
+    """Make every published figure and table again, and the manual's copies, from the CSV files."""
+    for name, exhibit in EXHIBITS.items():
+        for source in sorted(PUBLISHED.glob(f"*/{name}.csv")):
+            for suffixes in (FIGURE, TABLE):
+                if set(suffixes) <= set(exhibit.suffixes):
+                    render(source, suffixes)
+    headline = join_tables(PUBLISHED / corpus / "verdicts.csv" for corpus in _HEADLINE_CORPORA)
+    files.write_text(PUBLISHED / "verdicts.md", verdicts.summary(headline).markdown().lstrip())
+    for page in pages():
+        files.write_text(page, with_current_tables(page.read_text(encoding="utf-8")))
+
+
+def difference(ours: Path, published: Path) -> str | None:
+    """How two CSV files differ, timings and the verdicts that rest on them aside."""
+    for path in (ours, published):
+        if not path.exists():
+            return f"{path} is missing"
+    tables = [join_tables([path]) for path in (ours, published)]
+    tables = [table[table["timing"].isna()] if "timing" in table else table for table in tables]
+    new, old = (table.drop(columns=_TIMED_COLUMNS, errors="ignore") for table in tables)
+    try:
+        pd.testing.assert_frame_equal(new, old, check_dtype=False, rtol=_TOLERANCE, atol=1e-9)
+    except AssertionError as error:
+        return f"{ours} differs from {published}: {' '.join(str(error).split())[:200]}"
+    return None
+
+
+def _default_tables() -> Iterator[Path]:
+    run = complete({})["run"]
+    return (Path(corpus, f"{name}.csv") for name in EXHIBITS for corpus in corpora_of(name, run))
+
+
+def verify() -> None:
+    """Compare the default run's numbers with the published ones."""
+    tables = list(_default_tables())
+    if found := [text for t in tables if (text := difference(RESULTS / t, PUBLISHED / t))]:
+        sys.exit("\n".join([*found, "If the change is meant, run `make publish`."]))
+    print(f"All {len(tables)} tables agree with {PUBLISHED}.")
+
+
+if __name__ == "__main__":
+    {"figures": redraw, "verify": verify}[sys.argv[1]]()

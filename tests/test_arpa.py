@@ -1,0 +1,139 @@
+import gzip
+import math
+import re
+
+import oracles
+import pytest
+from support import markov_text
+
+import edgemix
+from edgemix import EdgemixError
+
+pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (300, 20))
+MODELS = [{"model": "katz"}, {"model": "kneser-ney"}, {"estimator": "good-turing"}, {}]
+FOREIGN = """\\data\\
+ngram 1=5
+ngram 2=3
+ngram 3=2
+
+\\1-grams:
+-1.5\t<unk>
+-99\t<s>\t-0.3
+-0.6\t</s>
+-0.5\tcafé\t-0.2
+-0.7\tb\t-0.1
+
+\\2-grams:
+-0.2\t<s> café\t-0.4
+-0.3\tb </s>
+-0.25\tcafé b\t-0.15
+
+\\3-grams:
+-0.1\t<s> café b
+-0.05\tb café café
+
+\\end\\
+"""
+SENTENCES = ["café b", "b café café b", "b b café", "x café"]
+
+
+def log10(model, sentence):
+    return model.sentence_log_probability(sentence) / math.log(10)
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(data):
+        (tmp_path / "model").write_bytes(data if isinstance(data, bytes) else data.encode())
+        return edgemix.load(tmp_path / "model")
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        FOREIGN,
+        gzip.compress(FOREIGN.encode()),
+        FOREIGN.replace("\n", "\r\n"),
+        FOREIGN.encode("utf-16"),
+        re.sub(r"ngram (\d)=", r"ngram  \1=     ", FOREIGN),
+        FOREIGN.replace("\n\n", "\n").replace("\t", " ").strip(),
+        "Made by some toolkit\n\n" + FOREIGN.replace("<unk>", "<UNK>"),
+    ],
+    ids=["plain", "gzip", "crlf", "utf-16", "padded", "tight", "preamble"],
+)
+def test_other_toolkits_files_score_by_the_definition(load, saved, tmp_path):
+    model = load(saved)
+    model.export_arpa(path := tmp_path / "again.arpa.gz")
+    for sentence in SENTENCES:
+        expected = pytest.approx(oracles.arpa_log10(FOREIGN, sentence.split()), abs=1e-5)
+        assert log10(model, sentence) == expected
+        assert log10(edgemix.load(path), sentence) == expected
+
+
+def test_a_file_without_unk_warns_and_stays_finite(load):
+    with pytest.warns(edgemix.EdgemixWarning, match="no <unk>"):
+        model = load(FOREIGN.replace("-1.5\t<unk>\n", "").replace("1=5", "1=4"))
+    assert log10(model, "x") == pytest.approx(-100.9)
+
+
+@pytest.mark.parametrize(
+    ("saved", "message"),
+    [
+        (FOREIGN[:150], "cut short"),
+        (FOREIGN.replace("-0.3\tb </s>", "-0.3\tc </s>"), "line 15: a word is not among"),
+        (FOREIGN.replace("-0.6", "nan"), "line 9: .* no number"),
+        ("just some text\n", "not an edgemix model or an ARPA file"),
+        (b"\x89PNG\0\0", "not an edgemix model or an ARPA file"),
+        ("", "not an edgemix model or an ARPA file"),
+    ],
+)
+def test_a_bad_file_is_refused(load, saved, message):
+    with pytest.raises(EdgemixError, match=message):
+        load(saved)
+
+
+@pytest.mark.parametrize("options", MODELS)
+@pytest.mark.parametrize("order", [None, 2])
+def test_an_export_is_normalised_and_reads_back(tmp_path, options, order):
+    path = tmp_path / "model.arpa"
+    edgemix.train(TRAIN, tokenized=True, **options).export_arpa(path, order)
+    exported, text = edgemix.load(path), path.read_text()
+    assert exported.depth < (order or 6)
+    for sentence in TEST:
+        assert log10(exported, sentence) == pytest.approx(
+            oracles.arpa_log10(text, sentence.split())
+        )
+        assert sum(p for _, p in exported.predict(sentence, None)) == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "options", [{"estimator": "witten-bell"}, {"depth": 5}, {"model": "node", "depth": 3}]
+)
+def test_a_mixture_exports_its_exact_probabilities_for_the_ngrams_seen(tmp_path, options):
+    model = edgemix.train(TRAIN, tokenized=True, **options)
+    model.export_arpa(tmp_path / "model.arpa")
+    exported = edgemix.load(tmp_path / "model.arpa")
+    assert exported.perplexity(TRAIN).perplexity == pytest.approx(
+        model.perplexity(TRAIN).perplexity
+    )
+
+
+@pytest.mark.parametrize("options", MODELS)
+def test_kenlm_reads_an_export(tmp_path, options):
+    kenlm = pytest.importorskip("kenlm")
+    model, path = edgemix.train(TRAIN, tokenized=True, **options), tmp_path / "model.arpa"
+    model.export_arpa(path)
+    peer, ours = kenlm.Model(str(path)), model if "model" in options else edgemix.load(path)
+    for sentence in [*TEST, "w2 never seen"]:
+        assert peer.score(sentence) == pytest.approx(log10(ours, sentence), rel=1e-5)
+
+
+@pytest.mark.parametrize("options", MODELS[2:])
+def test_an_export_loses_under_one_per_cent_on_the_penn_treebank(ptb_text, options):
+    model = edgemix.train(ptb_text / "train.txt", tokenized=True, **options)
+    test = model._reader.tokens((ptb_text / "test.txt").read_text())
+    exported = model._table(min(model.depth + 1, 6)).log_probabilities(test).mean()
+    assert math.exp(-exported) < 1.01 * model.perplexity(ptb_text / "test.txt").perplexity

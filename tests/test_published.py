@@ -1,0 +1,109 @@
+"""Verdicts, and the committed results."""
+
+import shutil
+
+import pytest
+from support import HOME
+
+from edgemix.analysis import claims, verdicts
+from edgemix.analysis.exhibits import EXHIBITS
+from edgemix.pipeline import published
+from edgemix.pipeline.results import join_tables, write_table
+
+RESULTS = HOME / published.PUBLISHED
+
+
+def tables_of(corpus):
+    return {path.stem: join_tables([path]) for path in (RESULTS / corpus).glob("*.csv")}
+
+
+@pytest.mark.parametrize("corpus", ["enwiki", "conll2000", "cmudict"])
+def test_the_published_verdicts_follow_from_the_published_tables(corpus):
+    tables = tables_of(corpus)
+    columns = ["claim", "ours", "verdict", "rule"]
+    assert verdicts.judge(tables)[columns].equals(tables["verdicts"][columns])
+
+
+def swapped(table, column, a, b):
+    return table.assign(**{column: table[column].replace({a: b, b: a})})
+
+
+def like_the_papers(curves):
+    return curves.assign(difference=curves["tokens"] - curves["depth"].map({2: 1e7, 3: 5e7}))
+
+
+@pytest.mark.parametrize(
+    ("claim", "change", "verdict"),
+    [
+        ("Edges beat nodes", lambda t: swapped(t, "model", "edge", "node"), claims.FAILS),
+        ("Nodes lead early", like_the_papers, claims.HOLDS),
+        ("Nodes lead early", lambda t: t.assign(difference=t["tokens"] - 2e6), claims.IN_PART),
+        (
+            "Both estimators agree",
+            lambda t: t.assign(minus_node=t["estimator"].eq("good-turing") - 0.5),
+            claims.IN_PART,
+        ),
+        ("Add-½ fails for words", lambda t: t.assign(edge=100), claims.FAILS),
+        (
+            "Mixtures come close to Katz",
+            lambda t: t.assign(perplexity=1 + t["model"].eq("edge")),
+            claims.FAILS,
+        ),
+        (
+            "Adaptation helps",
+            lambda t: t.assign(perplexity=1 + t["adapt"].eq("none")),
+            claims.HOLDS,
+        ),
+        ("The differences are significant", lambda t: t.assign(minus_node_high=9), claims.IN_PART),
+        (
+            "Time and space are the same",
+            lambda t: t.assign(bytes=[1, 2], seconds=[1, 2]),
+            claims.FAILS,
+        ),
+        ("Merging helps", lambda t: swapped(t, "method", "tree", "shared"), claims.FAILS),
+        (
+            "Merging helps most at small budgets",
+            lambda t: t.assign(budget=-t["budget"]),
+            claims.FAILS,
+        ),
+        (
+            "5000 nodes come near no budget",
+            lambda t: t.assign(accuracy=t["accuracy"] * 9),
+            claims.FAILS,
+        ),
+    ],
+)
+def test_other_results_would_give_other_verdicts(claim, change, verdict):
+    [rule] = [known for known in claims.CLAIMS if known.claim == claim]
+    table = (tables_of("enwiki") | tables_of("conll2000"))[rule.needs]
+    assert rule.judge(table).verdict != verdict
+    assert rule.judge(change(table)).verdict == verdict
+
+
+def test_verify_notices_a_changed_number_but_not_a_timing(tmp_path):
+    source, ours = RESULTS / "ewt/figure3.csv", tmp_path / "figure3.csv"
+    assert "is missing" in published.difference(ours, source)
+    table = join_tables([source])
+    write_table(table.assign(seconds=99), ours)
+    assert published.difference(ours, source) is None
+    table.loc[3, "accuracy"] += 1e-4
+    write_table(table, ours)
+    assert "accuracy" in published.difference(ours, source)
+
+
+def test_every_figure_and_table_is_redrawn_from_the_csv_files_alone(tmp_path, monkeypatch):
+    made = [f"{name}.{suffix}" for name, exhibit in EXHIBITS.items() for suffix in exhibit.suffixes]
+    shutil.copytree(RESULTS, tmp_path / published.PUBLISHED, ignore=shutil.ignore_patterns(*made))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(published, "pages", list)
+    published.redraw()
+    for path in RESULTS.rglob("*.*"):
+        again = published.PUBLISHED / path.relative_to(RESULTS)
+        assert again.stat().st_size > 0
+        assert path.suffix in (".png", ".pdf") or again.read_bytes() == path.read_bytes()
+
+
+def test_no_manifest_names_a_local_path():
+    manifests = [path.read_text() for path in RESULTS.glob("*/manifest.json")]
+    assert len(manifests) == 6
+    assert not any('"path"' in text or '"/' in text for text in manifests)

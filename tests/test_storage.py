@@ -1,0 +1,82 @@
+"""Saved models, and the promise that old ones open."""
+
+import json
+
+import numpy as np
+import pytest
+import safetensors.numpy
+from support import DATA, EXAMPLES
+
+import edgemix
+from edgemix import EdgemixError, storage
+
+# Never rewrite a file under tests/data/v1. A new format version gets a new folder.
+EXPECTED = json.loads((DATA / "v1/expected.json").read_text())
+
+
+@pytest.mark.parametrize("name", EXPECTED["language"])
+def test_a_language_model_of_format_1_opens_and_scores_as_it_did(name):
+    model, expected = edgemix.load(DATA / "v1" / name), EXPECTED["language"][name]
+    found = {adapt: model.perplexity(EXPECTED["text"], adapt).perplexity for adapt in expected}
+    assert found == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", EXPECTED["chunkers"])
+def test_a_chunker_of_format_1_opens_and_predicts_as_it_did(name):
+    transducer = edgemix.Chunker.load(DATA / "v1" / name).transducer
+    found = transducer.distributions(EXPECTED["tags"])[:, 0]
+    assert found == pytest.approx(EXPECTED["chunkers"][name])
+
+
+@pytest.fixture
+def saved(tmp_path):
+    edgemix.train(EXAMPLES / "story.txt").save(tmp_path / "model")
+    return tmp_path / "model"
+
+
+def test_it_is_a_safetensors_file_and_is_mapped(saved):
+    words = safetensors.numpy.load_file(saved)["words"]
+    assert words.tobytes().startswith(b"<unk>\n</s>\nthe\n")
+    base = storage.load(saved).arrays["entries"]
+    while not isinstance(base, np.memmap):
+        base = base.base
+    assert base.filename == saved
+
+
+def test_any_damage_is_noticed(saved, random):
+    whole = saved.read_bytes()
+    header = 8 + int.from_bytes(whole[:8], "little")
+    places = [*range(0, len(whole[:header].rstrip()), 7), *random.integers(header, len(whole), 40)]
+    flipped = [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in places]
+    for damaged in [whole[:4], whole[:30], whole[:-1], whole + b"x", *flipped]:
+        saved.write_bytes(damaged)
+        with pytest.raises(EdgemixError, match=r"damaged|not an edgemix model"):
+            edgemix.load(saved)
+
+
+def test_newer_and_foreign_files(saved, monkeypatch):
+    with pytest.raises(EdgemixError, match="is a language model"):
+        edgemix.Chunker.load(saved)
+    with pytest.raises(EdgemixError, match="not a language model"):
+        edgemix.load(DATA / "v1/tree.chunker")
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "FORMAT_VERSION", 2)
+        edgemix.load(saved).save(saved)
+    with pytest.raises(EdgemixError, match=r"format version 2.*upgrade"):
+        edgemix.load(saved)
+    safetensors.numpy.save_file({"weights": np.zeros(3)}, saved)
+    with pytest.raises(EdgemixError, match="not an edgemix model"):
+        edgemix.load(saved)
+
+
+def test_a_failed_write_leaves_the_old_model_and_nothing_else(saved, monkeypatch):
+    def fail(arrays, path, metadata):
+        path.write_bytes(b"half")
+        raise KeyboardInterrupt
+
+    before = saved.read_bytes()
+    monkeypatch.setattr(safetensors.numpy, "save_file", fail)
+    with pytest.raises(KeyboardInterrupt):
+        edgemix.load(saved).save(saved)
+    assert saved.read_bytes() == before
+    assert list(saved.parent.iterdir()) == [saved]
