@@ -19,6 +19,7 @@ paper study: $(INSTALLED)
 publish: $(INSTALLED)
 	@$(call snakemake,publish,config/paper.yaml config/study.yaml)
 	@$(call snakemake,publish)
+	if [ -d results/benchmarks ]; then cp -r results/benchmarks results/published/; fi
 	$(BIN)/python -m edgemix.pipeline.published figures
 	$(BIN)/python -m edgemix.pipeline.notebooks
 

@@ -19,7 +19,7 @@ import pandas as pd
 from edgemix.analysis.tables import Table
 from edgemix.arrays import sentence_bounds
 from edgemix.corpus.prepared import Cut, read_facts
-from edgemix.corpus.splits import copy_sentences
+from edgemix.corpus.splits import write_sentences
 from edgemix.files import write_text
 from edgemix.mixture.replay import Replay, Settings
 from edgemix.mixture.root import count_previous
@@ -31,15 +31,14 @@ WORK = "results/sampled/work/v1-d2"
 
 def write_sampled(source: Path, times: int, folder: Path) -> Cut:
     cut, random = Cut.open(source), np.random.default_rng(times)
-    bounds = sentence_bounds(cut.train)
-    drawn = random.integers(len(bounds) - 1, size=times * (len(bounds) - 1))
-    length = int(np.diff(bounds)[drawn].sum())
+    bounds = sentence_bounds(cut.text)
+    sentences = np.searchsorted(bounds, cut.test_start)
+    drawn = random.integers(sentences, size=times * sentences)
+    tested = np.arange(sentences, len(bounds) - 1)
     shutil.copytree(source, folder, ignore=shutil.ignore_patterns("text.npy"))
-    text = np.lib.format.open_memmap(folder / "text.npy", "w+", np.int32, (length + len(cut.test),))
-    copy_sentences(cut.train, bounds, drawn, text)
-    text[length:] = cut.test
-    text.flush()
-    (folder / "facts.json").write_text(json.dumps(read_facts(source) | {"train_tokens": length}))
+    write_sentences(cut.text, bounds, np.append(drawn, tested), folder / "text.npy")
+    facts = read_facts(source) | {"train_tokens": int(np.diff(bounds)[drawn].sum())}
+    (folder / "facts.json").write_text(json.dumps(facts))
     return Cut.open(folder)
 
 

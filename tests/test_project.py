@@ -31,8 +31,8 @@ def test_environment_yml_has_the_packages_of_pyproject_at_the_pinned_versions():
 def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
     env = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     probe = (
-        "import numpy as np; from edgemix.corpus.splits import copy_sentences as copy; "
-        "a = np.arange(3); copy(a, a, a[:2], a[:1])"
+        "import numpy as np; from edgemix.mixture.replay_kernels import gather; "
+        "a = np.arange(3); gather(a, a, a[:1])"
     )
     overrun = subprocess.run([sys.executable, "-c", probe], env=env, capture_output=True, text=True)
     assert "IndexError" in overrun.stderr, "bounds checks are not on"

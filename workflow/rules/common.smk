@@ -77,16 +77,19 @@ def source_files(wildcards):
     return [*paths, *map(str, inside)]
 
 
+def input_mb(input):
+    inside = [file for path in map(Path, input) for file in [path, *path.rglob("*")]]
+    return sum(file.stat().st_size for file in inside if file.is_file()) / 1e6
+
+
 def memory(per_input_byte, base=600):
     """MB for a job whose memory grows with its input, which may be in folders."""
+    return lambda wildcards, input: base + int(per_input_byte * input_mb(input))
 
-    def estimate(wildcards, input):
-        inside = [file for path in map(Path, input) for file in [path, *path.rglob("*")]]
-        return base + int(
-            per_input_byte * sum(f.stat().st_size for f in inside if f.is_file()) / 1e6
-        )
 
-    return estimate
+def threads_up_to(most):
+    """A small job takes one thread. Waiting for more, it would let all other work go first."""
+    return lambda wildcards, input: most if input_mb(input) > 100 else 1
 
 
 def all_results():

@@ -64,7 +64,7 @@ rule prepare:
     priority: FIRST
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: threads_up_to(2)
     resources:
         mem_mb=memory(2),
     params:

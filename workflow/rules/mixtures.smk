@@ -14,7 +14,7 @@ if config["shards"] == 1:
         priority: FIRST
         conda:
             ENVIRONMENT
-        threads: config["threads"]
+        threads: threads_up_to(config["threads"])
         resources:
             mem_mb=memory(8),
         params:

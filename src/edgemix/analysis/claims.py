@@ -78,12 +78,10 @@ def _some_setting_crosses(study: pd.DataFrame) -> Finding:
         0.5, 2
     )
     settings = crossing[timely].groupby(["escape", "prior"])["depth"].nunique()
-    runs = "; ".join(
-        f"{run.escape}, prior {run.prior:g}, depth {run.depth}: until {run.nodes_lead_until:,}"
-        for run in crossing.itertuples()
-    )
+    priors = ", ".join(f"{prior:g}" for prior in sorted(set(crossing["prior"])))
+    runs = f"with priors {priors}, after {_span(crossing['nodes_lead_until'], ',')} tokens"
     verdict = HOLDS if (settings == study["depth"].nunique()).any() else IN_PART
-    return Finding(f"{len(crossing)} of {len(study)} runs ({runs})", verdict)
+    return Finding(f"{len(crossing)} of {len(study)} runs, {runs}", verdict)
 
 
 def _estimators_agree(table: pd.DataFrame) -> Finding | None:

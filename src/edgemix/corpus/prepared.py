@@ -61,8 +61,7 @@ def prepare(
             bounds = sentence_bounds(tokens)
             lengths = np.diff(bounds)
             for part, chosen in splits.draw(lengths, sizes["valid"], sizes["test"], seed).items():
-                out = _new_array(folder / f"{part}.npy", int(lengths[chosen].sum()))
-                splits.copy_sentences(tokens, bounds, chosen, out)
+                splits.write_sentences(tokens, bounds, chosen, folder / f"{part}.npy")
     _write_words(folder, tokenizer.words)
 
 

@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from edgemix.arrays import Array
+from edgemix.arrays import Array, blocks, read_only
 from edgemix.errors import EdgemixError
-from edgemix.jit import kernel
+from edgemix.files import PathLike
+from edgemix.intrinsics import prefetch
+from edgemix.jit import kernel, stream_threads
 
 PARTS = ("train", "valid", "test")
+_AHEAD = 8
+_SENTENCES_AT_ONCE = 1 << 14
 
 
 def draw(lengths: Array, valid: float, test: float, seed: int) -> dict[str, Array]:
@@ -31,10 +35,28 @@ def draw(lengths: Array, valid: float, test: float, seed: int) -> dict[str, Arra
 
 
 @kernel
-def copy_sentences(tokens: Array, bounds: Array, chosen: Array, out: Array) -> None:
-    """Write the `chosen` sentences to `out`, one after another."""
+def _copy_sentences(tokens: Array, starts: Array, lengths: Array, out: Array) -> None:
     written = 0
-    for sentence in chosen:
-        for position in range(bounds[sentence], bounds[sentence + 1]):
-            out[written] = tokens[position]
-            written += 1
+    for sentence in range(len(starts)):
+        ahead = starts[min(sentence + _AHEAD, len(starts) - 1)]
+        prefetch(tokens, ahead)
+        prefetch(tokens, ahead + 16)
+        for offset in range(lengths[sentence]):
+            out[written + offset] = tokens[starts[sentence] + offset]
+        written += lengths[sentence]
+
+
+def write_sentences(tokens: Array, bounds: Array, chosen: Array, path: PathLike) -> None:
+    """Write the `chosen` sentences, one after another, as a .npy file."""
+    starts, lengths = bounds[chosen], np.diff(bounds)[chosen]
+    header = {"descr": "<i4", "fortran_order": False, "shape": (int(lengths.sum()),)}
+
+    def copied(block: slice) -> Array:
+        out = np.empty(lengths[block].sum(), np.int32)
+        _copy_sentences(read_only(tokens), starts[block], lengths[block], out)
+        return out
+
+    with open(path, "wb") as file:
+        np.lib.format.write_array_header_1_0(file, header)
+        for out in stream_threads(copied, blocks(len(chosen), _SENTENCES_AT_ONCE), 2):
+            file.write(out.data)
