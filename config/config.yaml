@@ -44,7 +44,7 @@ transducers:
   budgets: [20, 50, 100, 500, 1000, 2000, 5000]
   depth: 15
   merging:
-    threshold: [0.03, 0.1, 0.3]
+    threshold: [0.03, 0.1]
     min_count: [10, 50]
     period: [1000, 5000]
   penalties: [1, 2]

@@ -121,7 +121,7 @@ def test_a_mixture_exports_its_exact_probabilities_for_the_ngrams_seen(tmp_path,
     )
 
 
-@pytest.mark.parametrize("options", MODELS)
+@pytest.mark.parametrize("options", [*MODELS, {"model": "katz", "depth": 0}])
 def test_kenlm_reads_an_export(tmp_path, options):
     kenlm = pytest.importorskip("kenlm")
     model, path = edgemix.train(TRAIN, tokenized=True, **options), tmp_path / "model.arpa"
@@ -134,6 +134,6 @@ def test_kenlm_reads_an_export(tmp_path, options):
 @pytest.mark.parametrize("options", MODELS[2:])
 def test_an_export_loses_under_one_per_cent_on_the_penn_treebank(ptb_text, options):
     model = edgemix.train(ptb_text / "train.txt", tokenized=True, **options)
-    test = model._reader.tokens((ptb_text / "test.txt").read_text())
+    test = model._tokens((ptb_text / "test.txt").read_text())
     exported = model._table(min(model.depth + 1, 6)).log_probabilities(test).mean()
     assert math.exp(-exported) < 1.01 * model.perplexity(ptb_text / "test.txt").perplexity

@@ -72,6 +72,7 @@ def test_noun_phrases_come_from_conllu_dependencies(read):
     [(tags, labels)] = read("\n".join(lines).replace("~", " "), "utf-16")
     assert " ".join(tags) == "NNP NNP VBD RB VB PRP$ RB JJ NN IN PROPN"
     assert "".join(label[0] for label in labels) == "BIOOOBIIIOB"
+    assert read(CONLLU, tag_column=4)[0][0][:3] == ["PROPN", "PROPN", "AUX"]
 
 
 @pytest.mark.parametrize(
@@ -79,6 +80,9 @@ def test_noun_phrases_come_from_conllu_dependencies(read):
     [
         (CLEAN.replace("5 CD", "5"), "data.txt, line 2: 2 columns where other rows have 3"),
         (CLEAN.replace("B-VP", "verb"), "data.txt, line 3: 'verb' is in no known label scheme"),
+        (CLEAN.replace("# # B-NP", "# SYM X-NP"), "line 1: 'X-NP' is in no known"),
+        (CLEAN.replace(" ", "\t").replace("5\tCD", "New York"), "line 2: 2 columns"),
+        (CONLLU.replace("6 my", "x my"), "line 10: 'x' is no CoNLL-U ID"),
         ("a DT\nb NN\n", "data.txt, line 1: no labels"),
         ("\n\n", "has no tokens"),
         (CONLLU.replace("9 nmod _", "99 nmod _"), "line 15: the ID or HEAD"),
@@ -109,4 +113,7 @@ def test_only_bio_labels_part_phrases_that_touch():
     )
     assert binary.tag(tags) == [["I-NP", "O", "I-NP", "I-NP", "I-NP", "O"]]
     assert bio.tag(tags) == [["B-NP", "O", "B-NP", "B-NP", "I-NP", "O"]]
-    assert len(bio.tag([["never", "seen"]])[0]) == 2
+    with pytest.warns(UserWarning, match="never seen in training"):
+        assert len(bio.tag([["never", "seen"]])[0]) == 2
+    with pytest.raises(EdgemixError, match="sentence 1 must be"):
+        bio.evaluate([(["DT", "NN"], ["B-NP"]), (["DT"], ["O", "O"])])

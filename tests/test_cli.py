@@ -34,7 +34,7 @@ def model(tmp_path):
 
 
 def test_help_and_import_load_nothing_heavy():
-    probe = "import sys, edgemix.cli.main as m; m.parser().format_help(); print(*sys.modules)"
+    probe = "import sys, edgemix.cli.main; edgemix.cli.arguments.parser(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", probe], text=True).split()
     assert "edgemix.cli.arguments" in loaded
     assert not {"numpy", "numba", "pandas", "snakemake"} & set(loaded)
@@ -48,10 +48,11 @@ def test_the_commands_give_what_the_library_gives(tmp_path):
     scores = [json.loads(line) for line in output("score", path, MORE, "--json").splitlines()]
     expected = [sum(sentence.log_probabilities) for sentence in library.score(MORE)]
     assert [row["log_probability"] for row in scores] == pytest.approx(expected)
-    assert output("predict", path, "the", "--top=1").split()[1] == library.predict("the")[0][0]
+    assert output("predict", path, "--top=1", "the").split()[1] == library.predict("the")[0][0]
     assert json.loads(output("sample", path, "-n2", "--seed=5", "--json")) == library.sample(
         2, seed=5
     )
+    assert output("explain", path, "The ferry leaves.").startswith("weight\tP(.)\t")
     assert "learned as <unk>" in run("update", path, MORE).stderr
     library.learn(MORE)
     assert edgemix.load(path).perplexity(STORY) == library.perplexity(STORY)
@@ -71,6 +72,9 @@ def test_chunk_commands(tmp_path):
         (["train", "missing.txt", "-o", "out"], "missing.txt does not exist"),
         (["train", "latin.txt", "-o", "out"], "latin.txt, line 2: not valid UTF-8; name its"),
         (["train", "latin.txt", "-o", "latin.txt"], "is an input too"),
+        (["train", ".", "-o", "latin.txt"], "is an input too"),
+        (["train", STORY, "-o", "out", "--encoding=idna"], "unknown encoding"),
+        (["chunk", "train", CHUNKS, "-o", "out", "--period=5"], "only for --model shared"),
         (["train", STORY, "-o", "no/folder"], "its folder does not exist"),
         (["train", "-", "-o", "out"], "the text has no words"),
         (["train", STORY, "-o", "out", "--depth=two"], "neither a number nor"),

@@ -90,3 +90,15 @@ def test_all_else_works_without_scikit_learn():
     command = [sys.executable, "-c", probe + "; d.PruningMixtureClassifier"]
     last_line = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()[-1]
     assert last_line.endswith("needs scikit-learn; run `pip install scikit-learn`")
+
+
+def test_the_tree_sees_the_callers_own_labels():
+    tree = DecisionTreeClassifier(class_weight={"a": 9, "b": 1})
+    model = PruningMixtureClassifier(tree, folds=1).fit([[0], [np.nan]], ["a", "b"])
+    assert model.trees_[0].tree_.value[0, 0] == pytest.approx([0.9, 0.1])
+
+
+def test_a_missing_category_is_a_category_and_our_tree_can_be_frozen():
+    X, y = [[np.nan], [1.0], [float("nan")], [2.0]] * 20, [0, 1] * 40
+    tree = FrozenEstimator(LikelihoodTree(categorical=True).fit(X, y))
+    assert PruningMixtureClassifier(tree).fit(X, y).predict(X).tolist() == y

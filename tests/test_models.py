@@ -1,6 +1,8 @@
 """One suite for every language model, through the public interface."""
 
+import io
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -166,3 +168,17 @@ def test_an_explanation_adds_up(train):
 def test_bad_options_are_refused_before_any_text_is_read(options, message):
     with pytest.raises(EdgemixError, match=message):
         edgemix.train("no such file", **options)
+
+
+def test_threads_may_share_a_model():
+    model = edgemix.train(TRAIN, tokenized=True)
+    sentences = [f"w3 new{number} w{number % 30} other{number}" for number in range(3000)]
+    expected = [sum(scored.log_probabilities) for scored in model.score(sentences)]
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(model.sentence_log_probability, sentences)) == pytest.approx(expected)
+
+
+def test_an_open_file_of_hard_wrapped_paragraphs():
+    model = edgemix.train(EXAMPLES / "story.txt", paragraphs=True)
+    wrapped = io.StringIO("The ferry\nleaves\n\nthe island\n")
+    assert model.perplexity(wrapped) == model.perplexity(["The ferry leaves", "the island"])

@@ -121,7 +121,7 @@ def test_ours_spends_its_budget_on_what_matters(random, shared_leaves):
 @pytest.mark.parametrize("name", MODELS)
 def test_output_sequences_sum_to_one_when_paths_read_earlier_outputs(name, random, tmp_path):
     inputs = random.integers(2, size=500)
-    options = {"depth": 2, "previous_outputs": 1, "period": 100, "threshold": 0.01}
+    options = {"depth": 2, "previous_outputs": 1, "period": 100, "min_count": 10, "threshold": 0.01}
     Transducer.train(inputs, np.cumsum(inputs) % 2, model=name, **options).save(tmp_path / "m")
     model = Transducer.load(tmp_path / "m")
     logs = [model.log_probability([1, 0, 1, 1], out) for out in product([0, 1], repeat=4)]

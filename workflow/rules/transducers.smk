@@ -11,7 +11,7 @@ rule transducers:
         "results/{corpus}/timings/transducers-{method}.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: lambda wildcards: config["threads"] if wildcards.method == "shared" else 1
     resources:
         mem_mb=1500,
     params:

@@ -11,7 +11,7 @@ with reporting(snakemake):
     parts = experiment.read_parts(Path(snakemake.input[0]), params.entry["split"], params.seed)
     rows, arcs = [], []
     for fixed, choices in experiment.plan(about["method"], params.settings):
-        chunker, row = experiment.run(*parts, fixed, choices)
+        chunker, row = experiment.run(*parts, fixed, choices, snakemake.threads)
         rows.append(about | row)
         if row["budget"] == min(params.settings["budgets"]):
             arcs = [about | arc for arc in experiment.describe_arcs(chunker)]

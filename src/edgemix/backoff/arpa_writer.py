@@ -1,16 +1,27 @@
 """Writing a back-off model as an ARPA file."""
 
+import bz2
+import functools
 import gzip
+import io
+import lzma
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from edgemix.arrays import END, START_WORD, Array, blocks
-from edgemix.backoff.table import BackoffTable
+from edgemix.backoff.table import BackoffTable, Level
 from edgemix.files import PathLike, atomic
 
 _LINES_AT_ONCE = 1 << 16
+_COMPRESSORS: dict[str, Callable[[Any], Any]] = {
+    ".gz": lambda raw: gzip.GzipFile("", "wb", 6, raw, mtime=0),
+    ".bz2": functools.partial(bz2.BZ2File, mode="wb"),
+    ".xz": functools.partial(lzma.LZMAFile, mode="wb"),
+}
 
 
 def _section(table: BackoffTable, order: int, spellings: Array) -> Iterator[str]:
@@ -38,11 +49,18 @@ def _section(table: BackoffTable, order: int, spellings: Array) -> Iterator[str]
 def write_arpa(
     table: BackoffTable, words: Sequence[str], path: PathLike, comments: Iterable[str] = ()
 ) -> None:
-    """Write `table`, compressed if `path` ends in .gz."""
+    """Write `table`, compressed if `path` ends in .gz, .bz2 or .xz."""
+    if len(table.levels) == 1:  # KenLM needs a section for bigrams, even an empty one.
+        bounds, weights = np.zeros(len(words) + 1, np.int32), np.zeros(len(words), np.float32)
+        table = BackoffTable([*table.levels, Level(bounds[:0], weights[:0], bounds, weights)])
     sizes = [len(level.word) for level in table.levels]
     sizes[0] += 1
-    opener = gzip.open if str(path).endswith(".gz") else open
-    with atomic(path) as partial, opener(partial, "wt", encoding="utf-8", newline="\n") as file:
+    compress = _COMPRESSORS.get(Path(path).suffix, lambda raw: raw)
+    with (
+        atomic(path) as partial,
+        partial.open("wb") as raw,
+        io.TextIOWrapper(compress(raw), "utf-8", newline="\n") as file,
+    ):
         file.writelines(f"# {comment}\n" for comment in comments)
         file.write("\\data\\\n")
         file.writelines(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from edgemix.arrays import Array
+from edgemix.arrays import MAX_TOKENS, Array
 from edgemix.backoff.ngrams import count_ngrams
 from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds, unigram_level
 from edgemix.errors import EdgemixError, EdgemixWarning, require_integer
@@ -83,7 +83,7 @@ def _least_counts(order: int, min_counts: Mapping[int, int]) -> list[int]:
     least = [1, 1]  # indexed by order
     for length, count in min_counts.items():
         require_integer("an order in min_counts", length, 2)
-        require_integer("a minimum count", count, 1)
+        require_integer("a minimum count", count, 1, MAX_TOKENS)
     for length in range(2, order + 1):
         least.append(min_counts.get(length, least[-1]))
         if least[-1] < least[-2]:

@@ -1,6 +1,6 @@
 """The command line's grammar. It imports no model, so that --help is instant."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any, NoReturn
 
 import edgemix
@@ -31,6 +31,10 @@ def _counts(text: str) -> list[int]:
 _FLAG = {"action": "store_true"}
 _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "model": (["path"], {"metavar": "MODEL", "help": "a saved model, or an ARPA file"}),
+    "arpa": (
+        ["--model-encoding"],
+        {"default": "utf-8", "help": "of an ARPA file (default: utf-8)"},
+    ),
     "chunker": (["path"], {"metavar": "MODEL", "help": "a saved chunker"}),
     "text": (["text"], {"metavar": "TEXT", "nargs": "+", "help": "files; - is standard input"}),
     "file": (
@@ -58,7 +62,7 @@ def _command(commands: Any, handler: str, summary: str, shared: str) -> Any:
     """Add the command that `handler` runs. Returns its `add_argument`."""
     command = commands.add_parser(handler.split(".")[1], help=summary, description=summary)
     command.set_defaults(handler=handler)
-    for flags, options in map(_SHARED.__getitem__, shared.split()):
+    for flags, options in map(_SHARED.__getitem__, shared.replace("model", "model arpa").split()):
         command.add_argument(*flags, **options)
     return command.add_argument
 
@@ -96,8 +100,8 @@ def _add_language(commands: Any) -> None:
     add("--max-words", type=int, default=100, metavar="N", help="in a sentence (default: 100)")
     add = _command(commands, "language.update", "learn more text", "model text encoding json")
     add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
-    _command(commands, "language.info", "describe a model or a chunker", "model encoding json")
-    add = _command(commands, "language.export", "write an ARPA file", "model output encoding")
+    _command(commands, "language.info", "describe a model or a chunker", "model json")
+    add = _command(commands, "language.export", "write an ARPA file", "model output")
     add("--order", type=int, metavar="N", help="the longest n-grams (default: at most 6)")
 
 
@@ -140,3 +144,15 @@ def parser() -> ArgumentParser:
     add = _command(commands, "workflow.run", summary, "")
     add("--configfile", metavar="FILE", help="settings to lay over the defaults")
     return top
+
+
+def parse() -> Namespace:
+    """Read the command line. argparse alone would refuse words or files that follow an option."""
+    grammar = parser()
+    arguments, rest = grammar.parse_known_args()
+    listed = vars(arguments).get("text", vars(arguments).get("context"))
+    if rest and (listed is None or any(word.startswith("-") and word != "-" for word in rest)):
+        grammar.error(f"unrecognized arguments: {' '.join(rest)}")
+    if listed is not None:
+        listed += rest
+    return arguments

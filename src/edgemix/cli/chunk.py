@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from edgemix.cli.output import print_figures, require_destination
 from edgemix.corpus import conll
+from edgemix.errors import EdgemixError
 from edgemix.transducer.chunker import Chunker, Labelled
 
 _OPTIONS = (
@@ -22,6 +23,8 @@ def train(arguments: Namespace) -> None:
     """`edgemix chunk train`."""
     require_destination(arguments.output, [arguments.file])
     given = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
+    if arguments.model != "shared" and given.keys() & {"threshold", "min_count", "period"}:
+        raise EdgemixError("--threshold, --min-count and --period are only for --model shared")
     chunker = Chunker.train(_labelled(arguments), **given)
     chunker.save(arguments.output)
     print_figures(chunker.transducer.info(), arguments.json)

@@ -31,9 +31,10 @@ def _files(arguments: Namespace) -> list[Path]:
 
 
 def _model(arguments: Namespace) -> LanguageModel:
-    # Where there is a text, --encoding is about that.
-    encoding = "utf-8" if "text" in arguments else getattr(arguments, "encoding", "utf-8")
-    return load(arguments.path, encoding=encoding)
+    try:
+        return load(arguments.path, encoding=arguments.model_encoding)
+    except EdgemixError as error:
+        raise EdgemixError(str(error).replace("with --encoding", "with --model-encoding")) from None
 
 
 def _mixture(arguments: Namespace, ability: str) -> MixtureModel:
@@ -106,12 +107,14 @@ def predict(arguments: Namespace) -> None:
 
 def explain(arguments: Namespace) -> None:
     """`edgemix explain`."""
-    *context, word = _context(arguments).split() or ["</s>"]
-    path = _mixture(arguments, "explain").explain(word, " ".join(context))
+    model, text = _mixture(arguments, "explain"), _context(arguments).strip()
+    sentences = [sentence.words for sentence in model.score([text])] or [["</s>"]]
+    *context, word = sentences[-1] if text.endswith("</s>") else sentences[-1][:-1] or ["</s>"]
+    path = model.explain(word, context)
     if arguments.json:
         print_json([step._asdict() for step in path])
         return
-    print("weight\tP(word)\tvisits\tcontext")
+    print(f"weight\tP({word if word in model.words else '<unk>'})\tvisits\tcontext")
     for step in path:
         print(f"{step.weight:.4f}\t{step.probability:.4g}\t{step.visits}\t{' '.join(step.context)}")
 

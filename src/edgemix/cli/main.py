@@ -11,7 +11,7 @@ from argparse import Namespace
 from importlib import import_module
 from typing import Any, NoReturn
 
-from edgemix.cli.arguments import parser
+from edgemix.cli.arguments import parse
 from edgemix.errors import EdgemixError, EdgemixWarning
 from edgemix.files import discard_unfinished
 
@@ -53,7 +53,9 @@ def main() -> NoReturn:
     """The entry point."""
     if sys.argv[1:2] == ["run"] and not {"-h", "--help"} & set(sys.argv[2:3]):
         import_module("edgemix.cli.workflow").run(sys.argv[2:])
-    arguments = parser().parse_args()
+    arguments = parse()
+    if sys.stdout is None:
+        sys.exit("edgemix: error: standard output is closed; redirect it to a file")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     warnings.simplefilter("always", EdgemixWarning)

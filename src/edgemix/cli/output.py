@@ -1,9 +1,9 @@
 """What the commands share in reading and writing."""
 
 import json
-import os
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from edgemix.errors import EdgemixError
@@ -34,6 +34,7 @@ def require_destination(output: str, inputs: Iterable[str]) -> None:
     if output == "-":
         raise EdgemixError("-o needs the name of a file; a model cannot go to standard output")
     require_writable(output)
-    for path in inputs:
-        if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
+    target = Path(output).resolve()
+    for source in (Path(path) for path in inputs if path and target.exists()):
+        if source.exists() and (source.samefile(target) or source.resolve() in target.parents):
             raise EdgemixError(f"{output} is an input too, and would be lost; choose another name")

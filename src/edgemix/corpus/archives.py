@@ -131,6 +131,8 @@ def _unpack(source: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
 
 def _path_members(path: PathLike, pattern: str) -> Iterator[Member]:
     if path == "-":
+        if sys.stdin is None:
+            raise EdgemixError("standard input is closed; give a file")
         yield from _unpack(sys.stdin.buffer, "standard input", pattern)
     elif Path(path).is_dir():
         names = (file.relative_to(path).as_posix() for file in Path(path).rglob("*"))

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -55,13 +55,16 @@ class Document:
         return [(sentence.tags, sentence.labels or []) for sentence in self.sentences]
 
 
-def _fields(line: str, width: int | None) -> list[str]:
-    """Split at white space, or at tabs alone where a word holds a space or a cell is empty."""
-    fields = _FIELD.findall(line)
-    cells = [cell.strip(" ") for cell in line.rstrip(" \t").split("\t")]
-    if width is None:
-        return cells if len(cells) > 2 else fields
-    return cells if len(cells) == width else fields
+def _cells(line: str) -> list[str]:
+    return [cell.strip(" ") for cell in line.split("\t") if cell.strip(" ")]
+
+
+def _splitter(plain: list[str]) -> Callable[[str], list[str]]:
+    """Split at white space, or in a tabbed file at tabs, since a word may hold a space."""
+    tabbed = sum(len(cells := _cells(line)) > 2 or cells == _FIELD.findall(line) for line in plain)
+    if 2 * tabbed <= len(plain):
+        return _FIELD.findall
+    return lambda line: _cells(line) if "\t" in line else _FIELD.findall(line)
 
 
 def _ends_sentence(line: str) -> bool:
@@ -71,16 +74,22 @@ def _ends_sentence(line: str) -> bool:
 def _blocks(text: list[tuple[str, str]]) -> Iterator[list[_Row]]:
     """Each sentence's rows, all of one width."""
     plain = [line for _, line in text if not _ends_sentence(line) and not line.startswith("#")]
-    width = Counter(len(_fields(line, None)) for line in plain or ["# #"]).most_common(1)[0][0]
+    split = _splitter(plain)
+    samples = list(map(split, plain)) or [["#", "#"]]
+    width = Counter(map(len, samples)).most_common(1)[0][0]
+    tags = {"#", *(tag for fields in samples for tag in fields[1:2])}
+
+    def is_comment(line: str, fields: list[str]) -> bool:
+        """A line may also open with the word "#", and then a tag follows."""
+        tagged = any(field in tags or field.isupper() for field in fields[1:2])
+        is_token = tagged and (len(fields) == width or width < _CONLLU_WIDTH)
+        return line.startswith("#") and (not is_token or bool(_METADATA.match(line)))
+
     for ends, group in groupby(enumerate(text), lambda item: _ends_sentence(item[1][1])):
         rows: list[_Row] = []
         for index, (place, line) in () if ends else group:
-            fields = _fields(line, width)
-            # "#" is a word and a tag too, so a comment is what could not be a token.
-            if line.startswith("#") and not rows and fields[1:2] != ["#"]:
-                labelled = width < 3 or any(map(_LABEL.fullmatch, fields[2:]))
-                if len(fields) != width or not labelled or _METADATA.match(line):
-                    continue
+            if is_comment(line, fields := split(line)):
+                continue
             if len(fields) != width or width < 2:
                 wanted = f"other rows have {width}" if width > 1 else "a word and a tag are needed"
                 raise EdgemixError(f"{place}: {len(fields)} columns where {wanted}; mend the row")
@@ -89,9 +98,14 @@ def _blocks(text: list[tuple[str, str]]) -> Iterator[list[_Row]]:
             yield rows
 
 
-def _conllu_sentence(rows: list[_Row]) -> Sentence:
+def _conllu_sentence(rows: list[_Row], tag_column: int | None) -> Sentence:
+    for row in rows:
+        if not _CONLLU_ID.fullmatch(row.fields[_ID]):
+            raise EdgemixError(f"{row.place}: {row.fields[_ID]!r} is no CoNLL-U ID; mend the row")
     words = [row for row in rows if row.fields[_ID].isdecimal()]  # no multiword or empty nodes
     tags = [row.fields[_UPOS if row.fields[_XPOS] == "_" else _XPOS] for row in words]
+    if tag_column is not None:
+        tags = [row.fields[tag_column - 1] for row in words]
     indices = [row.index_ for row in words]
     if all(row.fields[_HEAD] == "_" for row in words):
         return Sentence(tags, None, indices)
@@ -148,9 +162,9 @@ def read(
     width = len(rows[0].fields)
     for name, column in (("the tag column", tag_column), ("the label column", label_column)):
         require_integer(name, 1 if column is None else column, 1, width)
-    is_conllu = width >= _CONLLU_WIDTH and all(_CONLLU_ID.fullmatch(r.fields[_ID]) for r in rows)
-    if is_conllu and tag_column is None and label_column is None:
-        sentences = [_conllu_sentence(block) for block in blocks]
+    numbered_rows = sum(bool(_CONLLU_ID.fullmatch(row.fields[_ID])) for row in rows)
+    if width >= _CONLLU_WIDTH and 2 * numbered_rows > len(rows) and label_column is None:
+        sentences = [_conllu_sentence(block, tag_column) for block in blocks]
     else:
         tags = (tag_column or 2) - 1
         labels = label_column - 1 if label_column else _find_labels(rows, tags)

@@ -34,8 +34,8 @@ class Chunk(NamedTuple):
 
 def _codec_name(encoding: str) -> str:
     try:
-        "".encode(encoding)
-    except LookupError:
+        b"\0".decode(encoding, "replace")
+    except (LookupError, UnicodeError):
         raise EdgemixError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
     return codecs.lookup(encoding).name
 

@@ -63,7 +63,7 @@ class Tokenizer:
     def __init__(self, preparation: Preparation) -> None:
         self.preparation = preparation
         self.words: list[str] = []
-        self._numbers = {START_WORD: _DROPPED}
+        self._numbers = {START_WORD: _DROPPED, "": _DROPPED}  # A lone soft hyphen becomes "".
         self._spellings = Interner()
         self._word_of = np.zeros(0, np.int32)
         self._tokens = 0

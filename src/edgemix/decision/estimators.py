@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, clone
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, clone, is_classifier
 from sklearn.frozen import FrozenEstimator
 from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 from sklearn.utils import check_random_state
@@ -45,6 +45,11 @@ def _parents(tree: Any) -> Array:
     return parents
 
 
+def _ends(tree: Any, X: Array) -> Array:
+    # X has been checked, and has lost its columns' names on the way.
+    return tree.apply(X) if isinstance(tree, LikelihoodTree) else tree.apply(X, check_input=False)
+
+
 class _PruningMixture(BaseEstimator):  # type: ignore[misc]
     def __init__(
         self,
@@ -63,11 +68,34 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         self.folds = folds
         self.random_state = random_state
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = not isinstance(self._template(), LikelihoodTree)
+        return tags
+
+    def _template(self) -> Any:
+        return self.tree.estimator if isinstance(self.tree, FrozenEstimator) else self.tree
+
     def _validated(self, *data: Any, reset: bool) -> Any:
-        # One of our trees may take categories of any type, and checks its own input.
-        tree = self.tree.estimator if isinstance(self.tree, FrozenEstimator) else self.tree
-        dtype = object if getattr(tree, "categorical", False) is not False else "numeric"
-        return validate_data(self, *data, reset=reset, dtype=dtype)
+        tree = self._template()
+        if not isinstance(tree, LikelihoodTree):
+            options: dict[str, Any] = {"dtype": np.float32, "ensure_all_finite": "allow-nan"}
+        elif tree.categorical is False:
+            options = {}
+        else:  # Categories may be of any type, and the tree checks the rest.
+            options = {"dtype": object, "ensure_all_finite": False}
+        return validate_data(self, *data, reset=reset, **options)
+
+    def _grown(self, X: Array, targets: Array, random: Any) -> Any:
+        if isinstance(self.tree, FrozenEstimator):
+            names = [getattr(e, "feature_names_in_", None) for e in (self, self.tree.estimator)]
+            if all(n is not None for n in names) and not np.array_equal(*names):  # type: ignore[arg-type]
+                raise EdgemixError("X must have the columns that the tree was fitted on, in order")
+            return self.tree.estimator
+        tree = self._new_tree()
+        if "random_state" in tree.get_params():
+            tree.set_params(random_state=random.randint(2**31 - 1))
+        return tree.fit(X, self.classes_[targets] if is_classifier(self) else targets)
 
     def _grow(self, X: Array, targets: Array) -> None:
         require_integer("folds", self.folds, 1)
@@ -76,23 +104,19 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         shuffled = random.permutation(len(X))
         order = shuffled[np.argsort(targets[shuffled], kind="stable")]
         folds = 1 if isinstance(self.tree, FrozenEstimator) else min(self.folds, len(X))
-        self._members = []
+        members = []
         for fold in range(folds):
             held = np.sort(order[fold::folds])
             grown = np.setdiff1d(order, held) if folds > 1 else held
-            tree = self._new_tree()
-            if not isinstance(tree, FrozenEstimator) and "random_state" in tree.get_params():
-                tree.set_params(random_state=random.randint(2**31 - 1))
-            parents = _parents(tree.fit(X[grown], targets[grown]))
-            member = _Member(
-                tree, parents, self._sums(parents, tree.apply(X[grown]), targets[grown])
-            )
-            self._weigh(member, X[held], targets[held], count=folds > 1)
-            self._members.append(member)
-        self.trees_ = [member.tree for member in self._members]
+            tree = self._grown(X[grown], targets[grown], random)
+            parents = _parents(tree)
+            sums = self._sums(parents, _ends(tree, X[grown]), targets[grown])
+            members.append(_Member(tree, parents, sums))
+            self._weigh(members[-1], X[held], targets[held], count=folds > 1)
+        self._members, self.trees_ = members, [member.tree for member in members]
 
     def _weigh(self, member: _Member, X: Array, targets: Array, count: bool = True) -> None:
-        ends, values = member.tree.apply(X), self._values(member)
+        ends, values = _ends(member.tree, X), self._values(member)
         if member.prunings is None:
             rate = (
                 self._rate(values[ends], targets) if self.beta is None else learning_rate(self.beta)
@@ -113,7 +137,7 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
     def _mean(self, X: Any) -> Array:
         check_is_fitted(self, "trees_")
         X = self._validated(X, reset=False)
-        parts = [m.prunings._average(m.tree.apply(X), self._values(m)) for m in self._members]
+        parts = [m.prunings._average(_ends(m.tree, X), self._values(m)) for m in self._members]
         return np.mean(parts, axis=0)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Any
@@ -59,6 +59,17 @@ def _finite(values: Any, name: str) -> Array:
     if not np.isfinite(numbers).all():
         raise EdgemixError(f"{name} holds NaN or infinity; fill such values in first")
     return numbers
+
+
+def _is_missing(value: Any) -> bool:
+    return (value == value) is not True and (value == value) is not np.True_  # NaN, or pandas's NA
+
+
+def _categories(column: Array) -> list[Any]:
+    """A column's values, with None for each missing one, since NaN does not equal itself."""
+    if column.dtype.kind not in "fO":
+        return column.tolist()
+    return [None if _is_missing(value) else value for value in column.tolist()]
 
 
 def _table(rows: ArrayLike) -> Array:
@@ -136,10 +147,12 @@ class LikelihoodTree:
 
     def _learn_categories(self, table: Array) -> None:
         width, listed = table.shape[1], self.categorical
+        if not isinstance(listed, bool | Iterable):
+            raise EdgemixError("categorical must be a list of column numbers, or True for all")
         self._categories: dict[int, dict[Any, int]] = {}
         for feature in range(width * listed) if isinstance(listed, bool) else listed:
             require_integer("a column in `categorical`", feature, 0, width - 1)
-            distinct = dict.fromkeys(chain(table[:, feature].tolist(), *self.sets))
+            distinct = dict.fromkeys(chain(_categories(table[:, feature]), *self.sets))
             self._categories[feature] = {value: code for code, value in enumerate(distinct)}
         most = max(map(len, self._categories.values()), default=0)
         self._members = np.zeros((width, len(self.sets), most + 1), np.bool_)
@@ -154,7 +167,9 @@ class LikelihoodTree:
             if (code_of := self._categories.get(feature)) is None:
                 columns[feature] = _finite(column, f"column {feature}")
             else:
-                columns[feature] = [code_of.get(value, len(code_of)) for value in column.tolist()]
+                columns[feature] = [
+                    code_of.get(value, len(code_of)) for value in _categories(column)
+                ]
         return columns
 
     def _problem(self, codes: Array, y: Array) -> Problem:

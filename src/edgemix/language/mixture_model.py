@@ -12,8 +12,9 @@ from edgemix.arrays import START_WORD, Array
 from edgemix.backoff.table import BackoffTable
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.errors import EdgemixError
 from edgemix.language.model import Evaluation, LanguageModel, Scorer
-from edgemix.language.text import Text, Words
+from edgemix.language.text import NO_WORDS, Text, Words
 from edgemix.mixture.export import backoff_table
 from edgemix.mixture.online import OnlineMixture
 from edgemix.mixture.settings import Settings
@@ -59,7 +60,9 @@ class MixtureModel(LanguageModel):
         The vocabulary stays, so new words count as `<unk>`. Bad text changes nothing.
         """
         pieces = [numbers for numbers, _ in self._new_reader().pieces(text, encoding)]
-        tokens = np.concatenate([np.zeros(0, np.int32), *pieces])
+        if not pieces:
+            raise EdgemixError(NO_WORDS)
+        tokens = np.concatenate(pieces)
         self._mixture.end_sentence()
         logs = map(np.log, self._learning(tokens, progress))
         return Evaluation._of([(tokens, sum(float(piece.sum()) for piece in logs))])

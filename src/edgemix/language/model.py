@@ -2,10 +2,10 @@
 
 import json
 import math
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -28,6 +28,8 @@ KENLM_MAX_ORDER = 6
 _LARGEST_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.
 PREPARATION_COMMENT = "edgemix preparation: "
 PLAIN_ARPA = Preparation(tokenized=True)
+_READER_LOCK = threading.Lock()
+_MOST_SPELLINGS = 1_000_000
 Scorer = Callable[[Array], Array]  # from whole sentences to each token's ln p
 
 
@@ -70,6 +72,7 @@ class LanguageModel(ABC):
 
     def __init__(self, vocabulary: Vocabulary, preparation: Preparation) -> None:
         self._vocabulary, self._preparation = vocabulary, preparation
+        self._reader: Reader | None = None
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -87,7 +90,7 @@ class LanguageModel(ABC):
 
     def sentence_log_probability(self, sentence: Words) -> float:
         """ln P of the words and the end. Raw text that holds several sentences gets their sum."""
-        tokens = self._reader.tokens(sentence)
+        tokens = self._tokens(sentence)
         return float(self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum())
 
     def perplexity(
@@ -179,20 +182,22 @@ class LanguageModel(ABC):
     def _new_reader(self) -> Reader:
         return Reader(self._preparation, self._vocabulary)
 
-    @cached_property
-    def _reader(self) -> Reader:
-        return self._new_reader()
+    def _tokens(self, words: Words) -> Array:
+        with _READER_LOCK:  # A reader remembers spellings, so it cannot serve two threads at once.
+            if self._reader is None or len(self._reader.spellings) > _MOST_SPELLINGS:
+                self._reader = self._new_reader()
+            return self._reader.tokens(words)
 
     def _word(self, word: str) -> int:
         if word == START_WORD:
             raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
-        tokens = self._reader.tokens([word])
+        tokens = self._tokens([word])
         return int(tokens[0]) if len(tokens) else END
 
     def _context(self, context: Words) -> Array:
         # One more word shows whether the context has just ended a sentence, as "Stop." may.
         probed = f"{context} X" if isinstance(context, str) else [*context, "X"]
-        tokens = np.append(np.int32(END), self._reader.tokens(probed)[:-2])
+        tokens = np.append(np.int32(END), self._tokens(probed)[:-2])
         return tokens[np.flatnonzero(tokens == END)[-1] :]
 
     def _distribution(self, context: Array) -> Array:

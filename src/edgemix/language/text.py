@@ -1,5 +1,6 @@
 """What a caller may give as text, and how it becomes token arrays."""
 
+import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,6 +20,7 @@ Words = str | Sequence[str]  # text to be split, or words already split
 Text = PathLike | Iterable[Words | os.PathLike[str]]
 NO_WORDS = "the text has no words; give at least one sentence"
 _SENTENCES_AT_ONCE = 4096
+_CHECKED_FOR_FILES = 8
 _BLANK = re.compile(r"[ \t-\r]")
 
 
@@ -56,8 +58,8 @@ def read(text: Text, tokenizer: Tokenizer, encoding: str) -> Iterator[Array]:
     if isinstance(text, str | os.PathLike):
         yield from tokenizer.encode_all(tokenizer.chunks_of(text, encoding))
         return
-    if isinstance(text, list | tuple) and text and all(map(_names_a_file, text)):
-        raise EdgemixError("strings in a list are sentences; give files as pathlib.Path objects")
+    if isinstance(text, io.TextIOBase) and tokenizer.preparation.paragraphs:
+        text = ("".join(lines) for _, lines in groupby(text, str.isspace))
     for form, items in groupby(text, _form):
         yield from _read_alike(items, form, tokenizer, encoding)
 
@@ -71,11 +73,15 @@ def _read_alike(
         return
     lines = items if form is str else map(_joined, items)
     while batch := list(islice(lines, _SENTENCES_AT_ONCE)):
+        if form is str and any(map(_names_a_file, batch[:_CHECKED_FOR_FILES])):
+            raise EdgemixError(
+                "these strings would be sentences; give files as pathlib.Path objects"
+            )
         yield tokenizer.encode(_chunk("\n\n".join(batch)), as_words=form is list)
 
 
-def _names_a_file(item: object) -> bool:
-    return isinstance(item, str) and bool(os.path.splitext(item)[1]) and os.path.isfile(item)
+def _names_a_file(item: str) -> bool:
+    return len(os.path.splitext(item)[1]) > 1 and os.path.isfile(item)
 
 
 class Reader:

@@ -39,7 +39,9 @@ def _given_vocabulary(words: Iterable[str], preparation: Preparation) -> Vocabul
     if isinstance(words, str):
         raise EdgemixError("vocabulary must be a number of words or a list of them, not a string")
     spelled = dict.fromkeys(map(preparation.normalize, checked_words(words)))
-    return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD))
+    if not spelled:
+        raise EdgemixError("the list of words is empty; give the words to keep")
+    return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD, ""))
 
 
 def train(

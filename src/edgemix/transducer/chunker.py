@@ -1,12 +1,13 @@
 """A phrase chunker: a transducer from part-of-speech tags to labels."""
 
 import os
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
 from edgemix.corpus import conll
-from edgemix.errors import EdgemixError
+from edgemix.errors import EdgemixError, EdgemixWarning
 from edgemix.files import PathLike
 from edgemix.transducer import phrases
 from edgemix.transducer.model import Transducer
@@ -18,10 +19,18 @@ Data = PathLike | Iterable[Labelled]
 _MIXTURE_PATH = {"depth": 7, "following": 2, "previous_outputs": 1}
 
 
-def _sentences(data: Data) -> list[Labelled]:
+def _sentences(data: Data, encoding: str) -> list[Labelled]:
     if isinstance(data, str | os.PathLike):
-        return conll.read(data).labelled()
-    return list(data)
+        return conll.read(data, encoding).labelled()
+    sentences = list(data)
+    for number, sentence in enumerate(sentences, 1):
+        if (
+            len(sentence) != 2
+            or isinstance(sentence[0], str)
+            or len(sentence[0]) != len(sentence[1])
+        ):
+            raise EdgemixError(f"sentence {number} must be a list of tags and a label for each")
+    return sentences
 
 
 def joined(sentences: list[Labelled], labelling: str, phrase: str) -> tuple[list[str], list[str]]:
@@ -43,10 +52,16 @@ class Chunker:
 
     @classmethod
     def train(
-        cls, data: Data, *, labels: str = "binary", phrase: str = "NP", **settings: Any
+        cls,
+        data: Data,
+        *,
+        labels: str = "binary",
+        phrase: str = "NP",
+        encoding: str = "utf-8",
+        **settings: Any,
     ) -> "Chunker":
         """Learn from a CoNLL or CoNLL-U file, or from each sentence's tags and labels."""
-        tags, gold = joined(_sentences(data), labels, phrase)
+        tags, gold = joined(_sentences(data, encoding), labels, phrase)
         if set(gold) <= {phrases.OUTSIDE}:
             raise EdgemixError(
                 f"no token is labelled as inside a phrase of type {phrase}; "
@@ -71,13 +86,17 @@ class Chunker:
         sentences = list(sentences)
         if any(isinstance(tags, str) for tags in sentences):
             raise EdgemixError('give each sentence as a list of tags, such as [["DT", "NN"]]')
-        predicted = map(str, self.transducer.predict(chain.from_iterable(sentences)))
+        given, known = list(chain.from_iterable(sentences)), set(self.transducer.inputs)
+        if 2 * sum(tag in known for tag in given) < len(given):
+            message = "most tags were never seen in training; check the tag set and --tag-column"
+            warnings.warn(message, EdgemixWarning, stacklevel=2)
+        predicted = map(str, self.transducer.predict(given))
         parts = (list(islice(predicted, len(tags))) for tags in sentences)
         return [phrases.relabel(part, self.labels, self.phrase) for part in parts]
 
-    def evaluate(self, data: Data) -> dict[str, float]:
+    def evaluate(self, data: Data, *, encoding: str = "utf-8") -> dict[str, float]:
         """Accuracy by token, and precision, recall and F1 by whole phrase."""
-        sentences = _sentences(data)
+        sentences = _sentences(data, encoding)
         gold, predicted = [labels for _, labels in sentences], self.tag(t for t, _ in sentences)
         wanted = joined(sentences, self.labels, self.phrase)[1]
         if not wanted:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from edgemix.corpus import conll, splits
+from edgemix.jit import map_threads
 from edgemix.transducer import phrases
 from edgemix.transducer.chunker import Chunker, Labelled, joined
 from edgemix.transducer.model import Transducer
@@ -50,7 +51,7 @@ def plan(method: str, config: Mapping[str, Any]) -> Iterator[tuple[Options, list
         yield from ((fixed | {"nodes": budget}, choices) for budget in config["budgets"])
 
 
-def _choose(train: list[Labelled], fixed: Options, choices: list[Options]) -> Options:
+def _choose(train: list[Labelled], fixed: Options, choices: list[Options], threads: int) -> Options:
     # The paper picks what does best on the training data. Ours would overfit under that rule.
     split = len(train) - max(int(_HELD_OUT * len(train)), 1)
     on_training = fixed["model"] == "shared" or split == 0
@@ -58,24 +59,31 @@ def _choose(train: list[Labelled], fixed: Options, choices: list[Options]) -> Op
     options = dict(fixed)
     labelling = options.pop("labels", "binary")
     (inputs, outputs), (tags, gold) = (joined(part, labelling, "NP") for part in (fit, check))
-    alphabet, scores = phrases.alphabet(labelling, "NP"), []
-    for choice in choices:
+    alphabet = phrases.alphabet(labelling, "NP")
+
+    def score(choice: Options) -> float:
         transducer = Transducer.train(
             inputs, outputs, output_alphabet=alphabet, **options, **choice
         )
         if labelling == "bio":
-            scores.append(Chunker(transducer).evaluate(check)["f1"])
-        else:
-            scores.append(sum(map(operator.eq, transducer.predict(tags), gold)) / len(gold))
-        print(f"{fixed | choice}: {scores[-1]:.4f}")
+            return Chunker(transducer).evaluate(check)["f1"]
+        return sum(map(operator.eq, transducer.predict(tags), gold)) / len(gold)
+
+    scores = map_threads(score, choices, threads)
+    for choice, value in zip(choices, scores, strict=True):
+        print(f"{fixed | choice}: {value:.4f}", flush=True)
     return choices[int(np.argmax(scores))]
 
 
 def run(
-    train: list[Labelled], test: list[Labelled], fixed: Options, choices: list[Options]
+    train: list[Labelled],
+    test: list[Labelled],
+    fixed: Options,
+    choices: list[Options],
+    threads: int,
 ) -> tuple[Chunker, dict[str, Any]]:
     """One point: the chosen model, and its row of figure3.csv."""
-    chosen = choices[0] if len(choices) == 1 else _choose(train, fixed, choices)
+    chosen = choices[0] if len(choices) == 1 else _choose(train, fixed, choices, threads)
     Chunker.train(train[:200], **fixed, **chosen)  # Loading the kernels is not training.
     started = time.thread_time()
     chunker = Chunker.train(train, **fixed, **chosen)

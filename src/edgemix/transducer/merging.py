@@ -22,10 +22,10 @@ from edgemix.transducer.graph import (
 
 
 class Merging(NamedTuple):
-    """When nodes merge, and what the merged node predicts."""
+    """When nodes merge, and how. The defaults did best on CoNLL-2000's training data."""
 
-    threshold: float = 0.3  # on the divergence (5), in nats
-    min_count: int = 10
+    threshold: float = 0.1  # on the divergence (5), in nats
+    min_count: int = 50
     period: int = 1000
     depth_prior: float = 0.5  # the base of equation (7)
     pooled: bool = False  # Add the counts up, in place of equation (6).

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from edgemix.arrays import blocks
+from edgemix.arrays import MAX_TOKENS, blocks
 from edgemix.errors import EdgemixError, require_choice, require_integer
 from edgemix.transducer import walks
 from edgemix.transducer.graph import NODES, Graph, root_only, with_room
@@ -41,7 +41,7 @@ class Settings:
         for name in ("depth", "following", "previous_outputs"):
             require_integer(name, getattr(self, name), 0, MAX_DEPTH)
         for name in ("min_count", "period", *["nodes"] * (self.nodes is not None)):
-            require_integer(name, getattr(self, name), 1)
+            require_integer(name, getattr(self, name), 1, MAX_TOKENS)
         for name in ("threshold", "penalty"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise EdgemixError(f"{name} must be 0 or more, not {getattr(self, name)!r}")
