@@ -44,7 +44,7 @@ def _span(values: Iterable[float], form: str) -> str:
 def _percent(table: pd.DataFrame, a: tuple[str, str], b: tuple[str, str]) -> pd.Series:
     """How far one row's perplexity lies above another's, for each cut and estimator."""
     wide = table.pivot_table("perplexity", _CUT, ["model", "adapt"])
-    return 100 * (wide[a] / wide[b] - 1) if a in wide else pd.Series([0.0])
+    return 100 * (wide[a] / wide[b] - 1)
 
 
 def _papers_percent(a: tuple[str, bool], b: tuple[str, bool]) -> float:

@@ -14,7 +14,7 @@ from edgemix.files import PathLike, atomic
 STYLE_FILE = Path(__file__).with_name("edgemix.mplstyle")
 COLUMN_INCHES = 3.5  # Each panel is a journal column wide, so its text is read at full size.
 _CYCLE = matplotlib.rc_params_from_file(STYLE_FILE)["axes.prop_cycle"].by_key()["color"]
-BLUE, VERMILION, GREEN, BLACK, PURPLE, ORANGE, SKY = _CYCLE
+BLUE, VERMILION, GREEN, BLACK, PURPLE = _CYCLE[:5]
 GREY = "#777777"
 
 Arguments = ParamSpec("Arguments")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from edgemix.arrays import Array, blocks, perplexity
+from edgemix.arrays import Array, perplexity
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.corpus.prepared import Cut
 from edgemix.mixture import replay
@@ -27,8 +27,7 @@ _VARIATIONS: list[dict[str, Any]] = [
     {"prior_rate": 0.0},
     {"recency": False},
 ]
-_TOKENS_TO_TIME = 10_000_000
-_MOST_REPEATS = 5
+_REPEATS = 5  # The fastest of them is the least disturbed by other work.
 
 
 def trained(cut: Cut, settings: Settings) -> OnlineMixture:
@@ -96,7 +95,7 @@ def costs(cut: Cut, depth: int) -> list[Row]:
     """The time and space that the online tree takes for each kind of pruning, run in turn."""
     rows: dict[str, Row] = {}
     OnlineMixture(cut.alphabet, settings_for()).learn(cut.train[:1])  # Load the kernels first.
-    for _ in list(blocks(_TOKENS_TO_TIME, len(cut.train)))[:_MOST_REPEATS]:
+    for _ in range(_REPEATS):
         for model in PRUNINGS:
             started = time.thread_time()
             arrays = trained(cut, settings_for(model, "good-turing", depth=depth)).arrays()
