@@ -13,8 +13,11 @@ OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 all: $(INSTALLED)
 	@$(call snakemake,$(if $(OWN_TEXT),--config 'text=$(subst ','\'',$(OWN_TEXT))'))
 
-paper study: $(INSTALLED)
-	@$(call snakemake,,config/$@.yaml)
+paper: $(INSTALLED)
+	@$(call snakemake,,config/paper.yaml)
+
+study: $(INSTALLED)
+	@$(call snakemake,,config/paper.yaml config/study.yaml)
 
 publish: $(INSTALLED)
 	@$(call snakemake,publish,config/paper.yaml config/study.yaml)

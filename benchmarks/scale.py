@@ -84,7 +84,7 @@ def main() -> None:
     for times, shards in ((1, 2), (1, 4), (1, 20), (4, 20), (12, 20)):
         with tempfile.TemporaryDirectory(dir=arguments.output) as folder:
             rows.append(measure(arguments.tokens, times, shards, Path(folder)))
-        print(rows[-1], flush=True)
+        print(*(f"{key} {value:,.0f}" for key, value in rows[-1].items()), sep=", ", flush=True)
     write_table(pd.DataFrame(rows), arguments.output / "scale.csv")
     caption = (
         f"Both mixtures at depth 2 on sampled text, each job under a {CAP_BYTES / 1e9:g} GB cap. "

@@ -62,7 +62,7 @@ rule costs:
         "results/{corpus}/timings/costs.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: workflow.cores  # It uses one, but other jobs would disturb its clock.
     resources:
         mem_mb=memory(12),
     params:

@@ -117,7 +117,8 @@ class Replay:
             positions, words, contexts, parent = root.unpack(visits[held])
             local_bounds = bounds[first : last + 1] - bounds[first]
             nodes = Nodes(1, symbols[first:last], local_bounds, positions, words, parent)
-            for pruning, values in subtrees.mix(nodes, contexts).items():
+            spare = visits[held].view(np.uint8)[: parent.nbytes].view(np.float64)  # now unpacked
+            for pruning, values in subtrees.mix(nodes, contexts, spare).items():
                 results[pruning][held] = values
 
         largest_first = sorted(batches(bounds), key=lambda b: bounds[b[0]] - bounds[b[1]])

@@ -56,13 +56,13 @@ class Subtrees:
         self._plan = plan
         self._per_thread = threading.local()
 
-    def mix(self, nodes: Nodes, contexts: Array | None = None) -> Piece:
+    def mix(self, nodes: Nodes, contexts: Array | None = None, spare: Array | None = None) -> Piece:
         """What each mixture passes up to the nodes' parents.
 
-        `contexts` holds each visit's next context word, if the caller has it at hand.
+        A caller may have at hand each visit's next context word, and `spare` room for a float each.
         """
         plan, positions, bounds = self._plan, nodes.positions, nodes.bounds
-        own = np.empty(len(positions))
+        own = np.empty(len(positions)) if spare is None else spare
         visits = (nodes.words, positions, bounds, nodes.parent)
         kernels.predict_nodes(plan.predictor, *visits, plan.count_until, self._scratch(), own)
         mixed = {pruning: own.copy() for pruning in plan.prunings}
@@ -82,7 +82,8 @@ class Subtrees:
         if contexts is None:
             contexts = np.empty(size, np.int32)
             kernels.look_back(self._plan.tokens, nodes.positions, nodes.depth + 1, contexts)
-        order, bounds, symbols = (np.empty(size + 1, np.int32) for _ in range(3))
+        most = min(size, len(nodes.symbols) * self._plan.predictor.alphabet) + 1
+        order, bounds, symbols = (np.empty(length, np.int32) for length in (size, most, most))
         count = kernels.group_by_context(
             contexts, nodes.bounds, nodes.symbols, self._scratch(), order, bounds, symbols
         )
