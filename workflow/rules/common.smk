@@ -1,7 +1,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from edgemix.analysis.exhibits import EXHIBITS, corpora_of, files
+from edgemix.analysis.exhibits import EXHIBITS, JUDGED, corpora_of, files
 from edgemix.pipeline.config import cut_name, local_paths
 from edgemix.provenance import HOME, PACKAGE, code_hash
 
@@ -114,8 +114,8 @@ def all_notebooks():
 def evidence(wildcards):
     return [
         f"results/{wildcards.corpus}/{name}.csv"
-        for name in EXHIBITS
-        if name != "verdicts" and wildcards.corpus in corpora_of(name, config["run"])
+        for name, exhibit in EXHIBITS.items()
+        if exhibit.experiment in JUDGED and wildcards.corpus in config["run"][exhibit.experiment]
     ]
 
 

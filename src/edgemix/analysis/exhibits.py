@@ -9,6 +9,7 @@ FIGURE, TABLE = ("png", "pdf"), ("md", "tex", "html")
 EDGES = "Pereira and Singer (1999)"
 SHARED = "Bengio et al. (1997)"
 BEYOND = "Beyond the papers"
+JUDGED = ("text", "sensitivity", "chunks", "letters")  # the experiments that verdicts rest on
 
 
 class Exhibit(NamedTuple):
@@ -102,8 +103,7 @@ EXHIBITS = {
 
 def corpora_of(name: str, run: Mapping[str, Sequence[str]]) -> list[str]:
     """The corpora that have this exhibit, given the config's `run`."""
-    judged = ("text", "sensitivity", "chunks", "letters")
-    experiments = judged if name == "verdicts" else [EXHIBITS[name].experiment]
+    experiments = JUDGED if name == "verdicts" else [EXHIBITS[name].experiment]
     return list(dict.fromkeys(corpus for key in experiments for corpus in run[key]))
 
 

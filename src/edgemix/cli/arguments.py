@@ -62,7 +62,7 @@ def _command(commands: Any, handler: str, summary: str, shared: str) -> Any:
     """Add the command that `handler` runs. Returns its `add_argument`."""
     command = commands.add_parser(handler.split(".")[1], help=summary, description=summary)
     command.set_defaults(handler=handler)
-    for flags, options in map(_SHARED.__getitem__, shared.replace("model", "model arpa").split()):
+    for flags, options in map(_SHARED.__getitem__, shared.split()):
         command.add_argument(*flags, **options)
     return command.add_argument
 
@@ -86,22 +86,24 @@ def _add_training(commands: Any) -> None:
 
 
 def _add_language(commands: Any) -> None:
-    reading = "model text adapt encoding json"
+    reading = "model arpa text adapt encoding json"
     _command(commands, "language.perplexity", "measure a text's perplexity", reading)
     add = _command(commands, "language.score", "print each sentence's ln p", reading)
     add("--words", **_FLAG, help="print each word's ln p")
-    add = _command(commands, "language.predict", "list likely next words", "model context json")
+    add = _command(
+        commands, "language.predict", "list likely next words", "model arpa context json"
+    )
     add("--top", type=int, default=10, metavar="K", help="how many (default: 10)")
     summary = "show how a mixture predicts the last of some words"
-    _command(commands, "language.explain", summary, "model context json")
-    add = _command(commands, "language.sample", "draw sentences", "model context json")
+    _command(commands, "language.explain", summary, "model arpa context json")
+    add = _command(commands, "language.sample", "draw sentences", "model arpa context json")
     add("-n", "--count", type=int, default=1, help="how many (default: 1)")
     add("--seed", type=int, help="the same seed draws the same sentences")
     add("--max-words", type=int, default=100, metavar="N", help="in a sentence (default: 100)")
-    add = _command(commands, "language.update", "learn more text", "model text encoding json")
+    add = _command(commands, "language.update", "learn more text", "model arpa text encoding json")
     add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
-    _command(commands, "language.info", "describe a model or a chunker", "model json")
-    add = _command(commands, "language.export", "write an ARPA file", "model output")
+    _command(commands, "language.info", "describe a model or a chunker", "model arpa json")
+    add = _command(commands, "language.export", "write an ARPA file", "model arpa output")
     add("--order", type=int, metavar="N", help="the longest n-grams (default: at most 6)")
 
 
