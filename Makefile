@@ -4,7 +4,8 @@ INSTALLED := .venv/.installed
 # config/local.yaml, which git ignores, is the place for the paths of corpora on your disk.
 LOCAL := $(wildcard config/local.yaml)
 ENWIKI := results/enwiki/work/v60000-d2/tokens
-snakemake = $(BIN)/snakemake $(1) $(ARGS) $(if $(2)$(LOCAL),--configfile $(2) $(LOCAL))
+# `make VERBOSE=1` shows all that Snakemake prints.
+snakemake = $(BIN)/edgemix run $(if $(VERBOSE),,--brief) $(1) $(ARGS) $(if $(2)$(LOCAL),--configfile $(2) $(LOCAL))
 # Only on make's command line: some other program's TEXT must not hijack the default run.
 OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 
@@ -62,6 +63,7 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("edgemix needs Python 3.11 or later; try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,sklearn,notebooks,slurm]'
+	@$(PYTHON) -m venv .venv
+	@echo 'Installing into .venv'
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev,sklearn,notebooks,slurm]'
 	@touch $@

@@ -1,6 +1,6 @@
 from snakemake.utils import min_version
 
-from edgemix.pipeline import job
+from edgemix.pipeline.job import announce, forget_errors, repeat_errors
 from edgemix.pipeline.config import complete_or_exit
 
 min_version("9.0")
@@ -14,11 +14,13 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/corpora.smk"
-include: "workflow/rules/mixtures.smk"
-include: "workflow/rules/language_models.smk"
-include: "workflow/rules/studies.smk"
-include: "workflow/rules/transducers.smk"
-include: "workflow/rules/decision_trees.smk"
+include: "workflow/rules/text.smk"
+include: "workflow/rules/sensitivity.smk"
+include: "workflow/rules/comparison.smk"
+include: "workflow/rules/tuning.smk"
+include: "workflow/rules/gains.smk"
+include: "workflow/rules/chunks.smk"
+include: "workflow/rules/letters.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/publishing.smk"
 
@@ -30,9 +32,12 @@ rule all:
         all_notebooks(),
 
 
+announce([*all_results(), *all_notebooks()])
+
+
 onstart:
-    job.forget_errors()
+    forget_errors()
 
 
 onerror:
-    job.repeat_errors()
+    repeat_errors()

@@ -1,5 +1,5 @@
-# The packages of pyproject.toml at the versions of constraints.txt. After creating the
-# environment, run `pip install --no-deps -e .` in the checkout.
+# The packages of pyproject.toml at the versions of constraints.txt. In the checkout,
+# `conda env create -f environment.yml` installs them and edgemix itself.
 name: edgemix
 channels:
   - conda-forge
@@ -8,6 +8,7 @@ dependencies:
   - python>=3.11
   - pip
   - pip:
+      - --editable .
       - hypothesis==6.177.1
       - ipykernel==7.4.0
       - jsonschema==4.26.0

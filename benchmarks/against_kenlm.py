@@ -13,10 +13,10 @@ import pandas as pd
 from peer import Run, build_kenlm, timed
 
 from edgemix.analysis.tables import Table
-from edgemix.arrays import END, UNKNOWN, blocks
+from edgemix.base.arrays import END, UNKNOWN, blocks
+from edgemix.base.files import write_text
+from edgemix.base.tidy import write_table
 from edgemix.corpus.prepared import Cut, read_words
-from edgemix.files import write_text
-from edgemix.pipeline.results import write_table
 
 EDGEMIX = (sys.executable, "-m", "edgemix")
 TASK = (sys.executable, Path(__file__).with_name("tasks.py"))

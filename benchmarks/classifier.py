@@ -10,8 +10,8 @@ from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.tree import DecisionTreeClassifier
 
 from edgemix.analysis.tables import Table
+from edgemix.base.files import write_text
 from edgemix.decision import PruningMixtureClassifier
-from edgemix.files import write_text
 
 SEEDS = range(3)
 TREE = DecisionTreeClassifier(random_state=0)

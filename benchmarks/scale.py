@@ -17,13 +17,13 @@ import numpy as np
 import pandas as pd
 
 from edgemix.analysis.tables import Table
-from edgemix.arrays import sentence_bounds
+from edgemix.base.arrays import sentence_bounds
+from edgemix.base.files import write_text
+from edgemix.base.tidy import write_table
 from edgemix.corpus.prepared import Cut, read_facts
 from edgemix.corpus.splits import write_sentences
-from edgemix.files import write_text
-from edgemix.mixture.replay import Replay, Settings
-from edgemix.mixture.root import count_previous
-from edgemix.pipeline.results import write_table
+from edgemix.mixture.replay.driver import Replay, ReplaySettings
+from edgemix.mixture.replay.root import count_previous
 
 CAP_BYTES = 4 * 10**9
 WORK = "results/sampled/work/v1-d2"
@@ -61,7 +61,7 @@ def measure(source: Path, times: int, shards: int, folder: Path) -> dict[str, fl
     seconds = time.perf_counter() - started
     timings = folder.glob("results/sampled/timings/*.tsv")
     jobs = pd.concat(pd.read_csv(path, sep="\t") for path in timings)
-    plan = Replay(cut.text, cut.alphabet, Settings(2)).plan
+    plan = Replay(cut.text, cut.alphabet, ReplaySettings(2)).plan
     return {
         "tokens": len(cut.text),
         "shards": shards,

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from edgemix.base.jit import available_threads
 from edgemix.corpus.prepared import Cut, prepare
 from edgemix.corpus.tokenizer import Preparation
-from edgemix.jit import available_threads
-from edgemix.mixture.replay import Replay, Settings
+from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 
 def online_loss(tokens: str, pruning: str) -> None:
     cut = Cut.open(tokens)
     for text in (cut.train[:1000], cut.train):  # The first only loads the kernels.
         started = time.perf_counter()
-        replay = Replay(text, cut.alphabet, Settings(2), prunings=[pruning])
+        replay = Replay(text, cut.alphabet, ReplaySettings(2), prunings=[pruning])
         pieces = replay.pieces(available_threads())
         loss = -sum(np.log(piece[pruning]).sum() for piece in pieces) / len(text)
     print(loss, time.perf_counter() - started)

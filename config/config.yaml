@@ -40,7 +40,7 @@ comparison:
   edge: [1, 2, 3, 4, 8, 32]
 
 # Bengio et al.'s experiment.
-transducers:
+chunks:
   budgets: [20, 50, 100, 500, 1000, 2000, 5000]
   depth: 15
   merging:

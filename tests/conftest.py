@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from edgemix.base.provenance import HOME
 from edgemix.corpus import sources
 from edgemix.corpus.extraction import extract
 from edgemix.corpus.prepared import Cut, cut, prepare
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.pipeline.config import complete
-from edgemix.provenance import HOME
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60)
 settings.load_profile("seeded")

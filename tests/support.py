@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 from hypothesis import strategies as st
 
-from edgemix.provenance import HOME
+from edgemix.base.provenance import HOME
 
 ALPHABET = 6
 DATA, EXAMPLES = HOME / "tests/data", HOME / "examples"

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from edgemix.analysis.bootstrap import compare
 from edgemix.analysis.tables import Table
-from edgemix.mixture.experiment import curve_step, summarize
+from edgemix.experiments.text.curves import curve_step, summarize
+from edgemix.experiments.text.table1 import compare
 
 
 def test_the_bootstrap_is_paired_seeded_and_as_wide_as_theory_says(random):

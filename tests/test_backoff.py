@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ALPHABET, as_tokens, texts
 
-from edgemix.arrays import perplexity
 from edgemix.backoff.katz import estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.backoff.ngrams import count_ngrams
-from edgemix.errors import EdgemixError, EdgemixWarning
+from edgemix.base.arrays import perplexity
+from edgemix.base.errors import EdgemixError, EdgemixWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::edgemix.errors.EdgemixWarning")
 

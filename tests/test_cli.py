@@ -131,7 +131,8 @@ def test_progress_is_shown_on_a_terminal_alone(model):
 
 def test_compiled_code_is_cached_outside_the_package(tmp_path):
     probe = (
-        "from edgemix.mixture.odds import mix; mix(1., 1., 1.); print(len(mix.stats.cache_hits))"
+        "from edgemix.mixture.formulas.odds import mix; "
+        "mix(1., 1., 1.); print(len(mix.stats.cache_hits))"
     )
     env = os.environ | {"XDG_CACHE_HOME": str(tmp_path), "NUMBA_CACHE_DIR": ""}
     hits = [subprocess.check_output([sys.executable, "-c", probe], env=env) for _ in range(2)]

@@ -1,9 +1,9 @@
 import pytest
 import yaml
 
-from edgemix.errors import EdgemixError
+from edgemix.base.errors import EdgemixError
+from edgemix.base.provenance import HOME
 from edgemix.pipeline.config import complete
-from edgemix.provenance import HOME
 
 
 @pytest.mark.parametrize(
@@ -41,3 +41,8 @@ def test_the_paper_config_changes_only_what_it_names():
     config = complete(yaml.safe_load((HOME / "config/paper.yaml").read_text()))
     assert config["run"]["text"] == ["enwiki"]
     assert config["cuts"] == complete({})["cuts"]
+
+
+def test_a_released_name_for_a_key_still_works():
+    chunks = complete({"transducers": {"budgets": [7]}})["chunks"]
+    assert chunks == complete({})["chunks"] | {"budgets": [7]}

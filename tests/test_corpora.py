@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from support import markov_text
 
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus import prepared, sources, splits
 from edgemix.corpus.extraction import extract
 from edgemix.corpus.tokenizer import Preparation
-from edgemix.errors import EdgemixError
 from edgemix.pipeline.config import complete
 
 

@@ -30,6 +30,7 @@ def succeeds(command, folder):
 @every_page
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
+    shutil.copytree(HOME / published.PUBLISHED, tmp_path / published.PUBLISHED)
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("make"):  # CI runs these whole.

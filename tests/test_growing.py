@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from edgemix import EdgemixError
-from edgemix.arrays import perplexity
 from edgemix.backoff.katz import good_turing_counts
-from edgemix.decision import LikelihoodTree, letters
+from edgemix.base.arrays import perplexity
+from edgemix.decision import LikelihoodTree
+from edgemix.experiments.letters import trees
 
 # For each question about the letter "p", how often each of three sounds falls on either side.
 SPLITS = {"A": [(1, 4, 0), (3, 0, 4)], "B": [(2, 2, 3), (2, 2, 1)], "C": [(2, 2, 0), (2, 2, 4)]}
@@ -83,7 +84,7 @@ def test_growth_stops_by_count_gain_and_depth(random):
 
 
 def test_edit_distance():
-    assert letters.edit_distance("kitten", "sitting") == letters.edit_distance("", "abc") == 3
+    assert trees.edit_distance("kitten", "sitting") == trees.edit_distance("", "abc") == 3
 
 
 def test_letter_to_sound_on_a_made_up_language(random):
@@ -93,11 +94,11 @@ def test_letter_to_sound_on_a_made_up_language(random):
 
     spelled = {"".join(random.choice(list("acehtx"), 5)) + "t" for _ in range(2500)}
     words = [(word, spoken(word)) for word in sorted(spelled)]
-    parts, phones = letters.prepare(words, 2, {"valid": 0.2, "test": 0.1}, seed=0)
+    parts, phones = trees.prepare(words, 2, {"valid": 0.2, "test": 0.1}, seed=0)
     windows, labels = parts["train"].aligned()
     lengths = np.array([len(phones[label]) for label in labels])
     assert lengths.tolist() == [{"h": 0, "x": 2}.get(chr(c), 1) for c in windows[:, 0]]
     for multiway in (False, True):
-        rows, curve = letters.experiment(parts, phones, multiway, 0.5, [0.1])
+        rows, curve = trees.experiment(parts, phones, multiway, 0.5, [0.1])
         assert [row["word_error"] for row in rows] == [0] * 6
         assert all(point["best"] <= point["hedge"] <= point["bound"] for point in curve)

@@ -10,12 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ALPHABET, as_tokens, markov_sentences, texts
 
-from edgemix.arrays import perplexity
-from edgemix.mixture import odds, replay
-from edgemix.mixture.online import OnlineMixture
-from edgemix.mixture.recency import Recency
-from edgemix.mixture.settings import MAX_DEPTH, Settings, settings_for
-from edgemix.mixture.tree import NODES
+from edgemix.base.arrays import perplexity
+from edgemix.mixture.formulas import odds
+from edgemix.mixture.online.driver import OnlineMixture
+from edgemix.mixture.online.recency import Recency
+from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings, settings_for
+from edgemix.mixture.online.tree import NODES
+from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 kinds, depths = st.sampled_from(odds.PRUNINGS), st.integers(1, 6)
 
@@ -23,9 +24,9 @@ kinds, depths = st.sampled_from(odds.PRUNINGS), st.integers(1, 6)
 def assert_agrees_with_replay(train, test, alphabet, kind, estimator, depth, adapt):
     mixture = OnlineMixture(alphabet, settings_for(kind, estimator, depth=depth, prior=0.3))
     ours = np.concatenate([mixture.learn(train), mixture.tester(adapt)(test)])
-    settings = replay.Settings(depth, estimator, prior=0.3)
+    settings = ReplaySettings(depth, estimator, prior=0.3)
     text = np.concatenate([train, test])
-    run = replay.Replay(text, alphabet, settings, test_start=len(train), adapt=adapt).run()
+    run = Replay(text, alphabet, settings, test_start=len(train), adapt=adapt).run()
     np.testing.assert_allclose(ours, run[kind], rtol=1e-9)
 
 
@@ -45,7 +46,7 @@ def test_agrees_with_replay_while_its_arrays_grow(adapt):
 
 @given(texts, kinds, depths, st.sampled_from([1.0, 0.2]))
 def test_kneser_ney_with_fixed_discounts_equals_the_oracle(text, kind, depth, step):
-    settings = Settings(kind, depth, prior=0.3, step=step, discount_rate=0, prior_rate=0)
+    settings = MixtureSettings(kind, depth, prior=0.3, step=step, discount_rate=0, prior_rate=0)
     expected = oracles.kneser_ney_mixture(text.tolist(), ALPHABET, depth, kind, 0.3, step)
     np.testing.assert_allclose(OnlineMixture(ALPHABET, settings).learn(text), expected, rtol=1e-9)
 
@@ -53,7 +54,7 @@ def test_kneser_ney_with_fixed_discounts_equals_the_oracle(text, kind, depth, st
 @pytest.mark.parametrize("name", ["shapes", "leans"])
 def test_learning_follows_the_gradient(name):
     text, rate = as_tokens(markov_sentences(60)), 1e-7
-    mixture = OnlineMixture(32, Settings(depth=3, discount_rate=0, prior_rate=0))
+    mixture = OnlineMixture(32, MixtureSettings(depth=3, discount_rate=0, prior_rate=0))
     mixture.learn(text)
     mixture.rules.shapes[:, 3] = 0.5  # off its lower limit
     mixture.learn(text[:2])
@@ -75,7 +76,7 @@ def test_learning_follows_the_gradient(name):
 
 @given(texts, texts)
 def test_a_token_at_a_time_equals_all_at_once_and_scoring_between_changes_nothing(text, other):
-    whole, stepwise = (OnlineMixture(ALPHABET, Settings()) for _ in range(2))
+    whole, stepwise = (OnlineMixture(ALPHABET, MixtureSettings()) for _ in range(2))
     steps = []
     for position in range(len(text)):
         steps.append(stepwise.learn(text[position : position + 1])[0])
@@ -85,7 +86,7 @@ def test_a_token_at_a_time_equals_all_at_once_and_scoring_between_changes_nothin
 
 def test_a_text_that_repeats_itself_stays_linear_at_unbounded_depth(random):
     sentence = np.append(random.integers(2, 1000, 5000), 1).astype(np.int32)
-    mixture = OnlineMixture(1000, Settings(depth=MAX_DEPTH))
+    mixture = OnlineMixture(1000, MixtureSettings(depth=MAX_DEPTH))
     assert perplexity(mixture.learn(np.tile(sentence, 3))[-5000:]) < 2
     assert mixture.tree.used[NODES] < 1010 + MAX_DEPTH * len(sentence)
 
@@ -103,9 +104,11 @@ def test_recency_keeps_a_distribution_and_favours_the_latest_words():
 
 
 def test_the_default_beats_the_five_gram_on_the_penn_treebank(ptb):
-    mixture = OnlineMixture(ptb.alphabet, Settings())
+    mixture = OnlineMixture(ptb.alphabet, MixtureSettings())
     mixture.learn(ptb.train)
     assert perplexity(mixture.probabilities(ptb.test)) <= 140.0
-    plain = OnlineMixture(ptb.alphabet, replace(Settings(), recency=False), mixture.copy().arrays())
+    plain = OnlineMixture(
+        ptb.alphabet, replace(MixtureSettings(), recency=False), mixture.copy().arrays()
+    )
     assert perplexity(plain.tester("all")(ptb.test)) <= 129.5
     assert perplexity(mixture.tester("all")(ptb.test)) <= 125.7

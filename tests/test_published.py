@@ -5,10 +5,11 @@ import shutil
 import pytest
 from support import HOME
 
-from edgemix.analysis import claims, verdicts
+from edgemix.analysis import verdicts
+from edgemix.analysis.claims import judging
 from edgemix.analysis.exhibits import EXHIBITS
+from edgemix.base.tidy import join_tables, write_table
 from edgemix.pipeline import published
-from edgemix.pipeline.results import join_tables, write_table
 
 RESULTS = HOME / published.PUBLISHED
 
@@ -35,46 +36,46 @@ def like_the_papers(curves):
 @pytest.mark.parametrize(
     ("claim", "change", "verdict"),
     [
-        ("Edges beat nodes", lambda t: swapped(t, "model", "edge", "node"), claims.FAILS),
-        ("Nodes lead early", like_the_papers, claims.HOLDS),
-        ("Nodes lead early", lambda t: t.assign(difference=t["tokens"] - 2e6), claims.IN_PART),
+        ("Edges beat nodes", lambda t: swapped(t, "model", "edge", "node"), judging.FAILS),
+        ("Nodes lead early", like_the_papers, judging.HOLDS),
+        ("Nodes lead early", lambda t: t.assign(difference=t["tokens"] - 2e6), judging.IN_PART),
         (
             "Both estimators agree",
             lambda t: t.assign(minus_node=t["estimator"].eq("good-turing") - 0.5),
-            claims.IN_PART,
+            judging.IN_PART,
         ),
-        ("Add-½ fails for words", lambda t: t.assign(edge=100), claims.FAILS),
+        ("Add-½ fails for words", lambda t: t.assign(edge=100), judging.FAILS),
         (
             "Mixtures come close to Katz",
             lambda t: t.assign(perplexity=1 + t["model"].eq("edge")),
-            claims.FAILS,
+            judging.FAILS,
         ),
         (
             "Adaptation helps",
             lambda t: t.assign(perplexity=1 + t["adapt"].eq("none")),
-            claims.HOLDS,
+            judging.HOLDS,
         ),
-        ("The differences are significant", lambda t: t.assign(minus_node_high=9), claims.IN_PART),
+        ("The differences are significant", lambda t: t.assign(minus_node_high=9), judging.IN_PART),
         (
             "Time and space are the same",
             lambda t: t.assign(bytes=[1, 2], seconds=[1, 2]),
-            claims.FAILS,
+            judging.FAILS,
         ),
-        ("Merging helps", lambda t: swapped(t, "method", "tree", "shared"), claims.FAILS),
+        ("Merging helps", lambda t: swapped(t, "method", "tree", "shared"), judging.FAILS),
         (
             "Merging helps most at small budgets",
             lambda t: t.assign(budget=-t["budget"]),
-            claims.FAILS,
+            judging.FAILS,
         ),
         (
             "5000 nodes come near no budget",
             lambda t: t.assign(accuracy=t["accuracy"] * 9),
-            claims.FAILS,
+            judging.FAILS,
         ),
     ],
 )
 def test_other_results_would_give_other_verdicts(claim, change, verdict):
-    [rule] = [known for known in claims.CLAIMS if known.claim == claim]
+    [rule] = [known for known in verdicts.CLAIMS if known.claim == claim]
     table = (tables_of("enwiki") | tables_of("conll2000"))[rule.needs]
     assert rule.judge(table).verdict != verdict
     assert rule.judge(change(table)).verdict == verdict

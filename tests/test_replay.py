@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ALPHABET, as_tokens, markov_sentences, texts
 
-from edgemix.arrays import perplexity
-from edgemix.errors import EdgemixError
-from edgemix.mixture import odds
-from edgemix.mixture.estimators import ESCAPES, ESTIMATORS
-from edgemix.mixture.replay import Replay, Settings
+from edgemix.base.arrays import perplexity
+from edgemix.base.errors import EdgemixError
+from edgemix.mixture.formulas import odds
+from edgemix.mixture.formulas.estimators import ESCAPES, ESTIMATORS
+from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 both_kinds = pytest.mark.parametrize("kind", odds.PRUNINGS)
 
@@ -29,7 +29,7 @@ def test_equals_the_sum_over_all_prunings_of_a_binary_tree(kind, number, prior, 
     listed = oracles.prunings(oracles.complete_template([2, 3], 3), kind, lambda _: prior)
     assert len(listed) == number
     assert sum(weight for weight, _ in listed) == pytest.approx(1)
-    ours = Replay(tokens, 4, Settings(3, "witten-bell", prior=prior)).run()[kind]
+    ours = Replay(tokens, 4, ReplaySettings(3, "witten-bell", prior=prior)).run()[kind]
     np.testing.assert_allclose(ours, oracles.explicit_mixture(steps, listed), rtol=1e-11)
 
 
@@ -39,14 +39,14 @@ def test_equals_the_sum_over_prunings_where_sentences_cut_paths_short(kind, esca
     tokens = as_tokens(random.choice([2, 3], size) for size in random.integers(1, 6, 12))
     steps = oracles.node_predictions(tokens, 4, 2, "good-turing", escape)
     listed = oracles.prunings({node for path, _ in steps for node in path}, kind)
-    ours = Replay(tokens, 4, Settings(2, escape=escape)).run()[kind]
+    ours = Replay(tokens, 4, ReplaySettings(2, escape=escape)).run()[kind]
     np.testing.assert_allclose(ours, oracles.explicit_mixture(steps, listed), rtol=1e-11)
 
 
 @both_kinds
 def test_theorem_2_bounds_the_loss_by_every_pruning(kind, random):
     tokens, steps = binary_steps(random, 300)
-    loss = -np.log(Replay(tokens, 4, Settings(3, "witten-bell")).run()[kind]).sum()
+    loss = -np.log(Replay(tokens, 4, ReplaySettings(3, "witten-bell")).run()[kind]).sum()
     listed = oracles.prunings(oracles.complete_template([2, 3], 3), kind)
     bounds = [
         -math.log(prior) - sum(math.log(oracles.value_under(kept, *step)) for step in steps)
@@ -71,7 +71,7 @@ def test_edges_are_the_nodes_of_a_deeper_tree_without_its_root_only_pruning(rand
     deeper = [([*path, (*path[-1], 2)], [values[0], *values]) for path, values in steps]
     template = oracles.complete_template([2, 3], 4)
     listed = oracles.prunings(template, "node", lambda node: 0.5 if node else 0.0)[1:]
-    ours = Replay(tokens, 4, Settings(3, "witten-bell")).run()["edge"]
+    ours = Replay(tokens, 4, ReplaySettings(3, "witten-bell")).run()["edge"]
     np.testing.assert_allclose(ours, oracles.explicit_mixture(deeper, listed), rtol=1e-11)
 
 
@@ -79,7 +79,7 @@ def test_edges_are_the_nodes_of_a_deeper_tree_without_its_root_only_pruning(rand
     train=texts,
     test=texts,
     settings=st.builds(
-        Settings,
+        ReplaySettings,
         st.integers(1, 6),
         st.sampled_from(ESTIMATORS),
         st.sampled_from(ESCAPES),
@@ -110,7 +110,9 @@ def test_each_distribution_sums_to_one(train, context, estimator, escape):
     totals = dict.fromkeys(odds.PRUNINGS, 0.0)
     for word in range(ALPHABET):
         tokens[-1] = word
-        for kind, values in Replay(tokens, ALPHABET, Settings(3, estimator, escape)).run().items():
+        for kind, values in (
+            Replay(tokens, ALPHABET, ReplaySettings(3, estimator, escape)).run().items()
+        ):
             totals[kind] += values[-1]
     assert list(totals.values()) == pytest.approx([1, 1], abs=1e-12)
 
@@ -129,7 +131,7 @@ def test_odds_come_back_from_far_beyond_floating_point(ratio):
 
 def test_threads_change_no_bit():
     tokens = as_tokens(markov_sentences(25_000))
-    one, three = (Replay(tokens, 32, Settings(3)).run(threads) for threads in (1, 3))
+    one, three = (Replay(tokens, 32, ReplaySettings(3)).run(threads) for threads in (1, 3))
     for kind in odds.PRUNINGS:
         np.testing.assert_array_equal(one[kind], three[kind])
 
@@ -139,31 +141,31 @@ def test_a_million_words_and_depth_forty(random):
     sentence = random.choice(words, 60)
     tokens = as_tokens([sentence, sentence, sentence[5:]])
     steps = oracles.node_predictions(tokens, 1_000_000, 40, "good-turing", "interpolate")
-    for kind, values in Replay(tokens, 1_000_000, Settings(40)).run().items():
+    for kind, values in Replay(tokens, 1_000_000, ReplaySettings(40)).run().items():
         np.testing.assert_allclose(values, oracles.online_mixture(steps, kind), rtol=1e-10)
 
 
 def test_a_surprise_after_endless_repetition_keeps_some_probability():
     tokens = as_tokens([[2] * 20_000 + [3]])
-    for values in Replay(tokens, 4, Settings(90)).run().values():
+    for values in Replay(tokens, 4, ReplaySettings(90)).run().values():
         assert values.min() > 0
 
 
 def test_tokens_outside_the_alphabet_are_refused():
     with pytest.raises(EdgemixError, match="from 0 to 3"):
-        Replay(np.array([2, 4, 1], np.int32), 4, Settings(2))
+        Replay(np.array([2, 4, 1], np.int32), 4, ReplaySettings(2))
 
 
 @pytest.mark.parametrize(
     ("settings", "edge", "node"),
     [
         (
-            Settings(2, "witten-bell"),
+            ReplaySettings(2, "witten-bell"),
             "215.981 168.871 168.138 157.732",
             "228.595 178.656 178.549 166.528",
         ),
-        (Settings(2), "219.511 170.181 169.527 158.645", "229.705 177.962 177.772 165.528"),
-        (Settings(3), "214.630 167.273 166.443 155.200", "226.335 176.305 176.059 163.349"),
+        (ReplaySettings(2), "219.511 170.181 169.527 158.645", "229.705 177.962 177.772 165.528"),
+        (ReplaySettings(3), "214.630 167.273 166.443 155.200", "226.335 176.305 176.059 163.349"),
     ],
 )
 def test_penn_treebank_online_and_under_each_adaptation(ptb, settings, edge, node):
@@ -182,7 +184,7 @@ def test_penn_treebank_online_and_under_each_adaptation(ptb, settings, edge, nod
 )
 def test_penn_treebank_under_the_other_escape_rules(ptb, escape, expected):
     run = Replay(
-        ptb.text, ptb.alphabet, Settings(2, escape=escape), test_start=ptb.test_start
+        ptb.text, ptb.alphabet, ReplaySettings(2, escape=escape), test_start=ptb.test_start
     ).run()
     ours = [perplexity(run[kind][ptb.test_start :]) for kind in odds.PRUNINGS]
     assert ours == pytest.approx(expected, abs=0.01)

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from support import as_tokens, markov_sentences, markov_text, snakemake
 
-from edgemix.mixture import root, shards
-from edgemix.mixture.odds import ADAPTATIONS
-from edgemix.mixture.replay import Replay, Settings
+from edgemix.mixture.formulas.odds import ADAPTATIONS
+from edgemix.mixture.replay import root, shards
+from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 TOKENS = as_tokens(markov_sentences(3000))
 
@@ -15,7 +15,7 @@ TOKENS = as_tokens(markov_sentences(3000))
 @pytest.mark.parametrize("adapt", ADAPTATIONS)
 @pytest.mark.parametrize("count", [1, 3, 40])
 def test_gathered_shards_equal_the_unsplit_run(tmp_path, adapt, count):
-    replay = Replay(TOKENS, 32, Settings(3), test_start=20_000, adapt=adapt)
+    replay = Replay(TOKENS, 32, ReplaySettings(3), test_start=20_000, adapt=adapt)
     paths, shard_of = (
         [tmp_path / str(shard) for shard in range(count)],
         shards.assign(replay, count),
@@ -28,7 +28,9 @@ def test_gathered_shards_equal_the_unsplit_run(tmp_path, adapt, count):
 
 
 def test_shards_are_balanced_and_each_needs_less_memory(tmp_path, random):
-    replay = Replay((random.pareto(1, 2_000_000) * 50 % 1000).astype(np.int32), 1000, Settings(2))
+    replay = Replay(
+        (random.pareto(1, 2_000_000) * 50 % 1000).astype(np.int32), 1000, ReplaySettings(2)
+    )
     sizes, peaks = root.count_previous(replay.plan, slice(0, 2_000_000)), []
     for count in (1, 1, 8):  # The first run loads the kernels.
         shard_of = shards.assign(replay, count)

@@ -8,7 +8,8 @@ import safetensors.numpy
 from support import DATA, EXAMPLES
 
 import edgemix
-from edgemix import EdgemixError, storage
+from edgemix import EdgemixError
+from edgemix.base import storage
 
 # Never rewrite a file under tests/data/v1. A new format version gets a new folder.
 EXPECTED = json.loads((DATA / "v1/expected.json").read_text())

@@ -14,11 +14,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus import decoding
 from edgemix.corpus.decoding import Chunk
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError
 
 CLEAN = "the café is open\nnaïve <unk> cats sleep\nthey do\n"
 EXPECTED = "the café is open | naïve <unk> cats sleep | they do |"

@@ -86,7 +86,7 @@ def test_editing_a_plot_reruns_no_experiment(checkout, edit):
 def test_editing_a_formula_reruns_its_experiments_with_the_new_code(checkout, edit):
     curve = checkout.folder / "results/mine/figure4.csv"
     assert pd.read_csv(curve)["difference"].abs().max() > 0
-    edit("mixture/odds.py", "(odds * own + below) / (odds + 1)", "own")
+    edit("mixture/formulas/odds.py", "(odds * own + below) / (odds + 1)", "own")
     rerun = checkout.run()
     assert "mixtures" in rerun
     assert not rerun & {"katz", "cut"}

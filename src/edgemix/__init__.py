@@ -6,9 +6,12 @@ The public interface is `__all__` here and in `edgemix.decision`. All else may c
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from edgemix.errors import EdgemixError, EdgemixWarning
+from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.moved import look_up
 
 if TYPE_CHECKING:
+    from edgemix.analysis.folder import Results, results
+    from edgemix.exploring import compare, draw_comparison, draw_prunings, shared_nodes
     from edgemix.language.loading import load
     from edgemix.language.mixture_model import MixtureModel
     from edgemix.language.model import Evaluation, LanguageModel
@@ -24,8 +27,14 @@ __all__ = [
     "Evaluation",
     "LanguageModel",
     "MixtureModel",
+    "Results",
     "Transducer",
+    "compare",
+    "draw_comparison",
+    "draw_prunings",
     "load",
+    "results",
+    "shared_nodes",
     "snakefile",
     "train",
 ]
@@ -36,19 +45,25 @@ _MODULES = {
     "LanguageModel": "language.model",
     "MixtureModel": "language.mixture_model",
     "Transducer": "transducer.model",
+    "Results": "analysis.folder",
+    "compare": "exploring",
+    "draw_comparison": "exploring",
+    "draw_prunings": "exploring",
     "load": "language.loading",
+    "results": "analysis.folder",
+    "shared_nodes": "exploring",
     "train": "language.training",
 }
 
 
 def snakefile() -> str:
     """The path of the workflow, for another workflow to import as a `module`."""
-    return str(import_module("edgemix.provenance").HOME / "Snakefile")
+    return str(import_module("edgemix.base.provenance").HOME / "Snakefile")
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
-        raise AttributeError(f"module 'edgemix' has no attribute {name!r}")
+        return look_up(__name__, name)
     return getattr(import_module(f"edgemix.{_MODULES[name]}"), name)
 
 

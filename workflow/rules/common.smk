@@ -1,58 +1,74 @@
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
 from edgemix.analysis.exhibits import EXHIBITS, JUDGED, corpora_of, files
+from edgemix.base.provenance import HOME, PACKAGE, code_hash
 from edgemix.pipeline.config import cut_name, local_paths
-from edgemix.provenance import HOME, PACKAGE, code_hash
 
 ENVIRONMENT = str(HOME / "environment.yml")
 WORK = "results/{corpus}/work"
 CUTS = {cut_name(cut): cut for cut in config["cuts"]}
-PARTS = {}  # for each exhibit, the tables that are joined into its CSV file
 FIRST = 10  # the priority of the jobs that lead to Figure 4
-# Each notebook, and the tables that it reads. The first says which corpora it runs on.
-NOTEBOOKS = {
-    "how-the-mixture-works": ["edges"],
-    "where-edges-gain": ["gains", "edges"],
-    "what-the-transducer-merges": ["graphs", "figure3"],
-}
+# Each experiment's rule file adds to these two.
+PARTS = {}  # for each exhibit, the tables that are joined into its CSV file
+NOTEBOOKS = {}  # for each notebook, the tables that it reads; the first sets its corpora
 
 
 wildcard_constraints:
     corpus=r"(?!published/)[\w-]+",
     name="|".join(EXHIBITS),
-    escape="interpolate|backoff|uniform",
-    shape="binary|multiway",
-    shard=r"\d+",
-    shards=r"\d+",
     method=r"[a-z-]+",
     cut=r"v\d+-d\d+",
-    estimator="witten-bell|good-turing|kt",
 
 
-def code(script, *more):
-    """A hash of a script and the library code it reaches, so that an edit reruns its rule."""
-    return code_hash(HOME / "workflow/scripts" / f"{script}.py", *(PACKAGE / name for name in more))
+def job(name, doc, input, output, runs=None, reaches=(), threads=1, mb=600, priority=0, **params):
+    """Declare a rule, with the log, timing, environment, memory and code hash that all have.
+
+    `input` and `output` are lists, or dicts of named files. It `runs` the script of its name,
+    unless told otherwise. `reaches` lists the library's files that it loads by name, which the
+    hash cannot follow.
+    """
+    program = HOME / f"workflow/scripts/{runs or name}.py"
+    ins, outs = ((((), x) if isinstance(x, dict) else (x, {})) for x in (input, output))
+    wildcards = re.findall(r"{(\w*)", " ".join([*outs[0], *outs[1].values()]))
+    stem = "-".join([name, *("{%s}" % w for w in dict.fromkeys(wildcards) if w != "corpus")])
+
+    def code(wildcards):
+        more = [file for pattern in reaches for file in PACKAGE.glob(pattern.format(**wildcards))]
+        return code_hash(program, *more)
+
+    rule:
+        name:
+            name
+        input:
+            *ins[0],
+            **ins[1],
+        output:
+            *outs[0],
+            **outs[1],
+        log:
+            f"results/{{corpus}}/logs/{stem}.log",
+        benchmark:
+            f"results/{{corpus}}/timings/{stem}.tsv"
+        priority: priority
+        conda:
+            ENVIRONMENT
+        threads: threads
+        resources:
+            mem_mb=mb,
+        params:
+            **params,
+            code=code,
+        script:
+            str(program)
+
+    getattr(rules, name).rule.docstring = doc
 
 
-def exhibit_code(*more):
-    def hashed(wildcards):
-        return code("render", *(f"analysis/{name}" for name in (f"{wildcards.name}.py", *more)))
-
-    return hashed
-
-
-def caption(wildcards):
-    return EXHIBITS[wildcards.name].caption
-
-
-def in_report(path):
-    return report(
-        path,
-        caption="../report/caption.rst",
-        category=lambda wildcards: EXHIBITS[wildcards.name].paper,
-        labels={"exhibit": "{name}", "corpus": "{corpus}", "as": path.rpartition(".")[2]},
-    )
+def each(pattern, **values):
+    """A rule's output for each of some wildcards' values. Other wildcards stay."""
+    return expand(pattern, **values, allow_missing=True)
 
 
 def corpus_settings(*keys):
@@ -62,19 +78,6 @@ def corpus_settings(*keys):
 
 def cut_settings(wildcards):
     return CUTS[wildcards.cut]
-
-
-def source_paths(wildcards):
-    return local_paths(config["corpora"][wildcards.corpus])
-
-
-def source_files(wildcards):
-    """The files behind a corpus. A folder's own date would not show an edit inside it."""
-    paths = source_paths(wildcards)
-    if not paths:
-        return rules.download.output[0].format(corpus=wildcards.corpus)
-    inside = [file for path in paths for file in sorted(Path(path).rglob("*")) if file.is_file()]
-    return [*paths, *map(str, inside)]
 
 
 def input_mb(input):
@@ -109,24 +112,3 @@ def all_notebooks():
         for notebook, tables in NOTEBOOKS.items()
         for corpus in corpora_of(tables[0], config["run"])
     ]
-
-
-def evidence(wildcards):
-    return [
-        f"results/{wildcards.corpus}/{name}.csv"
-        for name, exhibit in EXHIBITS.items()
-        if exhibit.experiment in JUDGED and wildcards.corpus in config["run"][exhibit.experiment]
-    ]
-
-
-def notebook_tables(wildcards):
-    return [f"results/{wildcards.corpus}/{name}.csv" for name in NOTEBOOKS[wildcards.notebook]]
-
-
-def curves(escape):
-    wanted = {"cut": CUTS, "escape": escape, "estimator": config["estimators"]}
-    return expand(rules.mixtures.output.curve, **wanted, allow_missing=True)
-
-
-def perplexities(escape):
-    return expand(rules.compare.output, cut=CUTS, escape=escape, allow_missing=True)

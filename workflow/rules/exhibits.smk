@@ -1,70 +1,74 @@
-rule join:
-    """Join the jobs' rows into one exhibit's CSV file."""
-    input:
-        lambda wildcards: expand(PARTS[wildcards.name], corpus=wildcards.corpus),
-    output:
-        "results/{corpus}/{name}.csv",
-    log:
-        "results/{corpus}/logs/join-{name}.log",
-    benchmark:
-        "results/{corpus}/timings/join-{name}.tsv"
-    wildcard_constraints:
-        name="|".join(PARTS),
-    priority: FIRST
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        code=code("join"),
-    script:
-        "../scripts/join.py"
+def caption(wildcards):
+    return EXHIBITS[wildcards.name].caption
 
 
-rule figure:
-    """Draw a figure from its CSV file alone."""
-    input:
-        "results/{corpus}/{name}.csv",
-    output:
-        in_report("results/{corpus}/{name}.png"),
-        "results/{corpus}/{name}.pdf",
-    log:
-        "results/{corpus}/logs/figure-{name}.log",
-    benchmark:
-        "results/{corpus}/timings/figure-{name}.tsv"
-    priority: FIRST
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        caption=caption,
-        code=exhibit_code("style.py", "edgemix.mplstyle"),
-    script:
-        "../scripts/render.py"
+def in_report(path):
+    return report(
+        path,
+        caption="../report/caption.rst",
+        category=lambda wildcards: EXHIBITS[wildcards.name].paper,
+        labels={"exhibit": "{name}", "corpus": "{corpus}", "as": path.rpartition(".")[2]},
+    )
 
 
-rule table:
-    """Lay out a table from its CSV file alone."""
-    input:
-        "results/{corpus}/{name}.csv",
-    output:
-        "results/{corpus}/{name}.md",
-        "results/{corpus}/{name}.tex",
-        in_report("results/{corpus}/{name}.html"),
-    log:
-        "results/{corpus}/logs/table-{name}.log",
-    benchmark:
-        "results/{corpus}/timings/table-{name}.tsv"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=600,
-    params:
-        caption=caption,
-        code=exhibit_code("tables.py"),
-    script:
-        "../scripts/render.py"
+def evidence(wildcards):
+    return [
+        f"results/{wildcards.corpus}/{name}.csv"
+        for name, exhibit in EXHIBITS.items()
+        if exhibit.experiment in JUDGED and wildcards.corpus in config["run"][exhibit.experiment]
+    ]
+
+
+def notebook_tables(wildcards):
+    return [f"results/{wildcards.corpus}/{name}.csv" for name in NOTEBOOKS[wildcards.notebook]]
+
+
+EXHIBIT = "results/{corpus}/{name}"
+
+job(
+    "join",
+    "Join the jobs' rows into one exhibit's CSV file.",
+    input=[lambda wildcards: expand(PARTS[wildcards.name], corpus=wildcards.corpus)],
+    output=["results/{corpus}/{name," + "|".join(PARTS) + "}.csv"],
+    priority=FIRST,
+)
+
+job(
+    "figure",
+    "Draw a figure from its CSV file alone.",
+    input=[f"{EXHIBIT}.csv"],
+    output=[in_report(f"{EXHIBIT}.png"), f"{EXHIBIT}.pdf"],
+    runs="render",
+    reaches=["analysis/{name}.py", "analysis/edgemix.mplstyle"],
+    priority=FIRST,
+    caption=caption,
+)
+
+job(
+    "table",
+    "Lay out a table from its CSV file alone.",
+    input=[f"{EXHIBIT}.csv"],
+    output=[f"{EXHIBIT}.md", f"{EXHIBIT}.tex", in_report(f"{EXHIBIT}.html")],
+    runs="render",
+    reaches=["analysis/{name}.py"],
+    caption=caption,
+)
+
+job(
+    "verdicts",
+    "Judge each claim that a corpus's results bear on.",
+    input=[evidence],
+    output=["results/{corpus}/verdicts.csv"],
+)
+
+job(
+    "notebook",
+    "Run a notebook on this run's tables.",
+    input={
+        "notebook": lambda wildcards: HOME / f"notebooks/{wildcards.notebook}.ipynb",
+        "tables": notebook_tables,
+    },
+    output=["results/{corpus}/notebooks/{notebook}.ipynb"],
+    reaches=["__init__.py", "analysis/*.py", "decision/__init__.py"],
+    mb=1000,
+)

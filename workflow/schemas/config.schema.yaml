@@ -92,7 +92,7 @@ properties:
     properties:
       resamples: *positive
       confidence: *probability
-  transducers:
+  chunks:
     type: object
     additionalProperties: false
     properties:

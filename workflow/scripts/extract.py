@@ -1,5 +1,5 @@
+from edgemix.base.files import atomic_folder
 from edgemix.corpus.extraction import extract
-from edgemix.files import atomic_folder
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake), atomic_folder(snakemake.output[0]) as folder:

@@ -1,7 +1,7 @@
+from edgemix.base.tidy import write_table
 from edgemix.corpus.prepared import Cut, read_words
-from edgemix.pipeline.gains import gains
+from edgemix.experiments.gains import gains
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.results import write_table
 
 with reporting(snakemake):
     tables = gains(Cut.open(snakemake.input[0]), read_words(snakemake.input[0]))

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from edgemix.mixture.shards import gather
+from edgemix.experiments.text.jobs import replay_for, write_results
+from edgemix.mixture.replay.shards import gather
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.mixtures import replay_for, write_results
 
 
 def run(adapt):

@@ -1,10 +1,10 @@
 import numpy as np
 
-from edgemix.arrays import sentence_losses
 from edgemix.backoff.katz import estimate_katz
+from edgemix.base.arrays import sentence_losses
 from edgemix.corpus.prepared import Cut
+from edgemix.experiments.text.handing import write_losses
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.results import write_losses
 
 with reporting(snakemake):
     cut, katz = Cut.open(snakemake.input[0]), snakemake.params.katz

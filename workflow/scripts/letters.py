@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from edgemix.base.tidy import write_table
 from edgemix.corpus import pronunciations
-from edgemix.decision.letters import experiment, prepare
+from edgemix.experiments.letters.trees import experiment, prepare
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.results import write_table
 
 with reporting(snakemake):
     params = snakemake.params

@@ -1,5 +1,5 @@
+from edgemix.experiments.text.jobs import replay_for, write_results
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.mixtures import replay_for, write_results
 
 with reporting(snakemake):
     write_results(snakemake, lambda adapt: replay_for(snakemake, adapt).pieces(snakemake.threads))

@@ -1,8 +1,8 @@
 from pathlib import Path
 
+from edgemix.base.files import atomic_folder
 from edgemix.corpus.prepared import prepare, read_words
 from edgemix.corpus.tokenizer import Preparation
-from edgemix.files import atomic_folder
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake), atomic_folder(snakemake.output[0]) as folder:

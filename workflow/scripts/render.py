@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from edgemix.analysis.exhibits import render
+from edgemix.analysis.folder import render
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):

@@ -1,7 +1,7 @@
-from edgemix.files import atomic_folder
-from edgemix.mixture import shards
+from edgemix.base.files import atomic_folder
+from edgemix.experiments.text.jobs import replay_for
+from edgemix.mixture.replay import shards
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.mixtures import replay_for
 
 with reporting(snakemake), atomic_folder(snakemake.output[0]) as folder:
     wildcards = snakemake.wildcards

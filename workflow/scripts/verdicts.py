@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from edgemix.analysis.verdicts import judge
+from edgemix.base.tidy import join_tables, write_table
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.results import join_tables, write_table
 
 with reporting(snakemake):
     tables = {Path(path).stem: join_tables([path]) for path in snakemake.input}

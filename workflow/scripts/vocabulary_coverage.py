@@ -1,8 +1,9 @@
 import pandas as pd
 
+from edgemix.base.tidy import write_table
 from edgemix.corpus.prepared import read_facts
+from edgemix.experiments.text.handing import labels
 from edgemix.pipeline.job import reporting
-from edgemix.pipeline.results import labels, write_table
 
 with reporting(snakemake):
     rows = [

@@ -1,8 +1,6 @@
 """Every figure and table. Each is made from `<name>.csv` alone, by the module of that name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from importlib import import_module
-from pathlib import Path
 from typing import NamedTuple
 
 FIGURE, TABLE = ("png", "pdf"), ("md", "tex", "html")
@@ -49,6 +47,13 @@ EXHIBITS = {
         "The study that the paper calls for: how the prior and the escape rule change the "
         "edge-based mixture's lead.",
     ),
+    "crossover": Exhibit(
+        "sensitivity",
+        FIGURE,
+        EDGES,
+        "Figure 4 again, with the lowest prior of our grid, and the points where the paper's "
+        "curves cross. The prior came from that grid; we do not know the paper's.",
+    ),
     "uniform_figure4": Exhibit("sensitivity", (), EDGES, "Figure 4 under the uniform rule."),
     "uniform_table1": Exhibit("sensitivity", (), EDGES, "Table 1 under the uniform rule."),
     "costs": Exhibit("sensitivity", (), EDGES, "The time and space of each kind of pruning."),
@@ -88,7 +93,7 @@ EXHIBITS = {
         "chunks",
         FIGURE + TABLE,
         SHARED,
-        "Figure 3. Test accuracy in telling tokens inside noun phrases from those outside, under "
+        "Figure 3. Test errors in telling tokens inside noun phrases from those outside, under "
         "a node budget. No setting was chosen on test data.",
     ),
     "graphs": Exhibit(
@@ -110,13 +115,3 @@ def corpora_of(name: str, run: Mapping[str, Sequence[str]]) -> list[str]:
 def files(name: str) -> Iterator[str]:
     """The names of an exhibit's files, its CSV file first."""
     return (f"{name}.{suffix}" for suffix in ("csv", *EXHIBITS[name].suffixes))
-
-
-def render(source: Path, suffixes: tuple[str, ...]) -> None:
-    """Draw the `FIGURE`, or lay out the `TABLE`, beside its CSV file."""
-    # Imported here, so that the Snakefile can list the exhibits without loading pandas.
-    data = import_module("edgemix.pipeline.results").join_tables([source])
-    module = import_module(f"edgemix.analysis.{source.stem}")
-    make, writer = (module.draw, "style") if suffixes == FIGURE else (module.tabulate, "tables")
-    paths = [source.with_suffix(f".{suffix}") for suffix in suffixes]
-    import_module(f"edgemix.analysis.{writer}").save(make(data), paths)

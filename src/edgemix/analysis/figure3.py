@@ -1,14 +1,24 @@
-"""Figure 3: accuracy against the node budget, and the table behind it."""
+"""Figure 3: errors against the node budget, and the table behind it."""
 
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import FixedLocator
 
 from edgemix.analysis import papers
 from edgemix.analysis.names import TRANSDUCER_NAMES
-from edgemix.analysis.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION, panels, styled
+from edgemix.analysis.style import (
+    BLACK,
+    BLUE,
+    COLUMN_INCHES,
+    GREEN,
+    GREY,
+    PURPLE,
+    VERMILION,
+    Drawing,
+    styled,
+)
 from edgemix.analysis.tables import Table
 
 _LINES = {
@@ -17,41 +27,41 @@ _LINES = {
     "pruned": (GREEN, "^"),
     "pruned-shared": (PURPLE, "D"),
 }
+_UNBUDGETED = {
+    ("mixture", "node"): (BLACK, "x", 0),
+    ("mixture", "edge"): (BLACK, "+", 1),
+    ("lookahead", "edge"): (GREY, "*", 0.5),
+}
+_ERROR_TICKS = (1, 2, 3, 5, 10, 20, 30, 50)
 
 
-def _plot(axes: Any, results: pd.DataFrame) -> None:
-    for method, (colour, marker) in _LINES.items():
-        line, look = results[results["method"] == method], {"color": colour, "marker": marker}
-        name = TRANSDUCER_NAMES[method]
-        axes.plot(line["budget"], line["accuracy"], linestyle="-", label=name, **look)
-        if method in papers.FIGURE3:
-            points = zip(*papers.FIGURE3[method].items(), strict=True)
-            faint = {"linestyle": ":", "linewidth": 1, "markerfacecolor": "white"}
-            axes.plot(*points, label=f"paper, its own data: {name}", **look, **faint)
-    for row in results[results["budget"].isna() & (results["labels"] == "binary")].itertuples():
-        dashes = "-." if row.method == "lookahead" else "--" if row.model == "edge" else ":"
-        colour = GREY if row.method == "lookahead" else BLACK
-        label = f"{row.model} {TRANSDUCER_NAMES[row.method]}"
-        axes.axhline(row.accuracy, color=colour, linestyle=dashes, linewidth=0.9, label=label)
-    budgets = sorted(results["budget"].dropna().astype(int).unique())
-    axes.set_xscale("log")
-    axes.set_xticks(budgets, map(str, budgets))
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel("node budget")
+def _errors(accuracy: Any) -> Any:
+    return 100 * (1 - pd.Series(accuracy))
 
 
 @styled
 def draw(results: pd.DataFrame) -> Figure:
-    """Draw figure3.csv: the whole range, and its top enlarged."""
-    figure, (whole, top) = panels(2, height=3.7)
-    for axes in (whole, top):
-        _plot(axes, results)
-    binary = results[results["labels"] == "binary"]
-    ours = binary[binary["method"].str.startswith("pruned")]["accuracy"]
-    top.set_ylim(ours.min() - 0.015, binary["accuracy"].max() + 0.004)
-    whole.set(ylabel="test accuracy", title="all methods")
-    top.set_title("the top, enlarged")
-    figure.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    """Draw figure3.csv, as errors on a log scale, where good methods stand apart too."""
+    figure = Drawing(figsize=(2 * COLUMN_INCHES, 4.4))
+    axes, free = figure.subplots(1, 2, sharey=True, width_ratios=(7, 1))
+    for method, (colour, marker) in _LINES.items():
+        line, look = results[results["method"] == method], {"color": colour, "marker": marker}
+        name = TRANSDUCER_NAMES[method]
+        axes.plot(line["budget"], _errors(line["accuracy"]), linestyle="-", label=name, **look)
+        if paper := papers.FIGURE3.get(method):
+            faint = {"linestyle": ":", "linewidth": 1, "markerfacecolor": "white"}
+            axes.plot(_errors(paper), label=f"paper, its own data: {name}", **look, **faint)
+    for row in results[results["budget"].isna() & (results["labels"] == "binary")].itertuples():
+        colour, marker, place = _UNBUDGETED[row.method, row.model]
+        label = f"{row.model} {TRANSDUCER_NAMES[row.method]}"
+        free.plot(place, _errors(row.accuracy), marker, color=colour, markersize=7, label=label)
+    budgets = sorted(results["budget"].dropna().astype(int).unique())
+    axes.set(xscale="log", yscale="log", xlabel="node budget", ylabel="test errors, per cent")
+    axes.set_xticks(budgets, map(str, budgets))
+    axes.yaxis.set(major_locator=FixedLocator(_ERROR_TICKS), major_formatter="{x:g}")
+    axes.minorticks_off()
+    free.set(xlim=(-0.7, 1.7), xticks=[0.5], xticklabels=["no budget"])
+    figure.legend(loc="outside lower center", ncols=3)
     figure.suptitle(f"Inside or outside a noun phrase, on {results['corpus'].iloc[0]}")
     return figure
 

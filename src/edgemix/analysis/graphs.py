@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from edgemix.analysis.names import TRANSDUCER_NAMES
-from edgemix.analysis.style import BLACK, COLUMN_INCHES, GREY, VERMILION, styled
+from edgemix.analysis.style import BLACK, COLUMN_INCHES, GREY, VERMILION, Drawing, styled
 
 _MOST_TAGS = 4
 _SHADES = colormaps["cividis"]
@@ -53,7 +53,7 @@ def shared_nodes(arcs: pd.DataFrame) -> pd.DataFrame:
     """The nodes of graphs.csv that several arcs enter, with the tags on those arcs."""
     nodes = arcs.groupby(["method", "target"], sort=False).agg(
         arcs=("word", "size"),
-        tags=("word", lambda tags: " ".join(dict.fromkeys(tags.dropna()))),
+        tags=("word", lambda tags: " ".join(dict.fromkeys(map(str, tags.dropna())))),
         visits=("visits", "first"),
         inside=("inside", "first"),
     )
@@ -66,7 +66,7 @@ def draw(arcs: pd.DataFrame) -> Figure:
     methods = arcs.groupby("method", sort=False)
     columns = [pd.Series([x for x, _ in _places(graph).values()]) for _, graph in methods]
     heights = [0.6 + 0.42 * column.value_counts().max() for column in columns]
-    figure = Figure(figsize=(2 * COLUMN_INCHES, sum(heights) + 0.9))
+    figure = Drawing(figsize=(2 * COLUMN_INCHES, sum(heights) + 0.9))
     rows = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     for axes, (method, graph) in zip(rows, methods, strict=True):
         _draw_graph(axes, graph)

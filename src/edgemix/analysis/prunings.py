@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
-from edgemix.analysis.style import BLUE, COLUMN_INCHES, styled
+from edgemix.analysis.style import BLUE, COLUMN_INCHES, Drawing, styled
 
 _PER_ROW = 7
 _PALE = "#cccccc"
@@ -26,7 +26,7 @@ def _places(parents: Sequence[int]) -> list[tuple[float, float]]:
 def draw(parents: Sequence[int], prunings: pd.DataFrame) -> Figure:
     """Draw each row's `kept` nodes, under its `weight`."""
     places, rows = _places(parents), math.ceil(len(prunings) / _PER_ROW)
-    figure = Figure(figsize=(2 * COLUMN_INCHES, rows))
+    figure = Drawing(figsize=(2 * COLUMN_INCHES, rows))
     for number, (kept, weight) in enumerate(zip(prunings["kept"], prunings["weight"], strict=True)):
         axes = figure.add_subplot(rows, _PER_ROW, number + 1)
         for node, parent in enumerate(parents):

@@ -1,5 +1,6 @@
 """What all figures share: a style, a size, and a way to be saved."""
 
+import io
 import math
 from collections.abc import Callable, Iterable
 from functools import wraps
@@ -9,7 +10,7 @@ from typing import Any, ParamSpec
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from edgemix.files import PathLike, atomic
+from edgemix.base.files import PathLike, atomic
 
 STYLE_FILE = Path(__file__).with_name("edgemix.mplstyle")
 COLUMN_INCHES = 3.5  # Each panel is a journal column wide, so its text is read at full size.
@@ -33,10 +34,18 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return drawn
 
 
+class Drawing(Figure):
+    """A figure that a notebook shows, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := io.BytesIO(), format="png", dpi=110)
+        return picture.getvalue()
+
+
 def panels(count: int, height: float = 2.9, **sharing: Any) -> tuple[Figure, list[Any]]:
     """A figure of `count` panels, two to a row."""
     columns, rows = min(count, 2), math.ceil(count / 2)
-    figure = Figure(figsize=(COLUMN_INCHES * columns, height * rows))
+    figure = Drawing(figsize=(COLUMN_INCHES * columns, height * rows))
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for unused in axes[count:]:
         unused.remove()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from edgemix.files import PathLike, write_text
+from edgemix.base.files import PathLike, write_text
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*|<>$&~]|(?<!\w)_|_(?!\w)|\](?=\()")
 _LATEX = str.maketrans(

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from edgemix.analysis.claims import CLAIMS
+from edgemix.analysis.claims import bengio, pereira_singer
 from edgemix.analysis.tables import Table
+
+CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS]
+HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000")  # whose verdicts the README quotes
 
 
 def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

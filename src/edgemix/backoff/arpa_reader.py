@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import END, RESERVED_WORDS, START_WORD, UNKNOWN, Array
 from edgemix.backoff.table import (
     ABSENT,
     MAX_ORDER,
@@ -20,10 +19,11 @@ from edgemix.backoff.table import (
     context_bounds,
     find_ngrams,
 )
+from edgemix.base.arrays import END, RESERVED_WORDS, START_WORD, UNKNOWN, Array
+from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.files import PathLike
 from edgemix.corpus.archives import members
 from edgemix.corpus.decoding import chunks
-from edgemix.errors import EdgemixError, EdgemixWarning
-from edgemix.files import PathLike
 
 _START = -1  # `<s>`, until n-grams that can never match have been dropped
 _LEAST_LOG10 = -100.0  # as KenLM scores a missing <unk>

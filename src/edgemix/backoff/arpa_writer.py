@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from edgemix.arrays import END, START_WORD, Array, blocks
 from edgemix.backoff.table import BackoffTable, Level
-from edgemix.files import PathLike, atomic
+from edgemix.base.arrays import END, START_WORD, Array, blocks
+from edgemix.base.files import PathLike, atomic
 
 _LINES_AT_ONCE = 1 << 16
 _COMPRESSORS: dict[str, Callable[[Any], Any]] = {

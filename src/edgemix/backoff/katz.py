@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from edgemix.arrays import MAX_TOKENS, Array
 from edgemix.backoff.ngrams import count_ngrams
 from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds, unigram_level
-from edgemix.errors import EdgemixError, EdgemixWarning, require_integer
-from edgemix.jit import kernel
+from edgemix.base.arrays import MAX_TOKENS, Array
+from edgemix.base.errors import EdgemixError, EdgemixWarning, require_integer
+from edgemix.base.jit import kernel
 
 LARGEST_DISCOUNTED = 7
 _TINY = 1e-12

@@ -5,11 +5,12 @@ import warnings
 
 import numpy as np
 
-from edgemix.arrays import END, Array
 from edgemix.backoff.ngrams import Ngrams, count_ngrams
 from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds
-from edgemix.errors import EdgemixWarning, require_integer
-from edgemix.jit import kernel
+from edgemix.base.arrays import END, Array
+from edgemix.base.counting import tally
+from edgemix.base.errors import EdgemixWarning, require_integer
+from edgemix.base.jit import kernel
 
 FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 
@@ -40,18 +41,12 @@ def _interpolate(
             logs[index] = math.log((kept + freed * math.exp(lower[ngrams.suffix[index]])) / total)
 
 
-@kernel
-def _tally(numbers: Array, counts: Array) -> None:
-    for number in numbers:
-        counts[number] += 1
-
-
 def _use_continuation_counts(ngrams: Ngrams, longer: Ngrams, order: int) -> None:
     """Count the words seen before each n-gram. One that opens a sentence keeps its own count."""
     opening = slice(*ngrams.by_first_word[END : END + 2]) if order > 1 else slice(0)
     own = ngrams.count[opening].copy()
     ngrams.count[:] = 0
-    _tally(longer.suffix, ngrams.count)
+    tally(longer.suffix, ngrams.count)
     ngrams.count[opening] = own
 
 

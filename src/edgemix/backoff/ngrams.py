@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import END, Array, count_symbols, read_only
-from edgemix.intrinsics import prefetch
-from edgemix.jit import inlined, kernel
+from edgemix.base.arrays import END, Array, read_only
+from edgemix.base.counting import count_symbols, offsets
+from edgemix.base.intrinsics import prefetch
+from edgemix.base.jit import inlined, kernel
 
 _AHEAD = 32
 
@@ -96,13 +97,6 @@ def _link(lower: Ngrams, ngrams: Ngrams, bigrams: bool) -> None:
                 context += 1
             ngrams.context[index] = context
             ngrams.word[index] = lower.word[suffix]
-
-
-def offsets(sizes: Array) -> Array:
-    """Where each of consecutive runs starts, and at last their total."""
-    starts = np.zeros(len(sizes) + 1, np.int32)
-    np.cumsum(sizes, out=starts[1:])
-    return starts
 
 
 def count_ngrams(tokens: Array, alphabet: int, highest: int) -> Iterator[Ngrams]:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import END, Array, read_only
-from edgemix.jit import inlined, kernel
+from edgemix.base.arrays import END, Array, read_only
+from edgemix.base.counting import tally
+from edgemix.base.jit import inlined, kernel
 
 MAX_ORDER = 33
 ABSENT = -1
@@ -22,19 +23,11 @@ class Level(NamedTuple):
     log_backoff: Array  # float32 ln, for each context
 
 
-@kernel
-def _context_bounds(context: Array, bounds: Array) -> None:
-    for number in context:
-        bounds[number + 1] += 1
-    for number in range(1, len(bounds)):
-        bounds[number] += bounds[number - 1]
-
-
 def context_bounds(context: Array, contexts: int) -> Array:
     """`Level.bounds`, from each n-gram's context."""
     bounds = np.zeros(contexts + 1, np.int32)
-    _context_bounds(context, bounds)
-    return bounds
+    tally(context, bounds[1:])
+    return np.cumsum(bounds, out=bounds)
 
 
 def unigram_level(probabilities: Array) -> Level:

@@ -145,6 +145,9 @@ def parser() -> ArgumentParser:
     summary = "run the experiments in the current folder; all of Snakemake's options work"
     add = _command(commands, "workflow.run", summary, "")
     add("--configfile", metavar="FILE", help="settings to lay over the defaults")
+    add("--brief", **_FLAG, help="show a line of progress and a summary, not Snakemake's output")
+    add = _command(commands, "workflow.figures", "redraw figures and tables from CSV files", "")
+    add("folder", nargs="?", default="results", metavar="FOLDER", help="(default: results)")
     return top
 
 

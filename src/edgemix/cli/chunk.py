@@ -3,9 +3,9 @@
 import sys
 from argparse import Namespace
 
+from edgemix.base.errors import EdgemixError
 from edgemix.cli.output import print_figures, require_destination
 from edgemix.corpus import conll
-from edgemix.errors import EdgemixError
 from edgemix.transducer.chunker import Chunker, Labelled
 
 _OPTIONS = (

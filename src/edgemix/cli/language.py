@@ -8,11 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 
 import edgemix
-from edgemix import storage
+from edgemix.base import storage
+from edgemix.base.errors import EdgemixError, EdgemixWarning
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
 from edgemix.corpus.archives import members
 from edgemix.corpus.decoding import chunks
-from edgemix.errors import EdgemixError, EdgemixWarning
 from edgemix.language.loading import load, restore
 from edgemix.language.mixture_model import MixtureModel
 from edgemix.language.model import LanguageModel

@@ -11,9 +11,9 @@ from argparse import Namespace
 from importlib import import_module
 from typing import Any, NoReturn
 
+from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.files import discard_unfinished
 from edgemix.cli.arguments import parse
-from edgemix.errors import EdgemixError, EdgemixWarning
-from edgemix.files import discard_unfinished
 
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
 

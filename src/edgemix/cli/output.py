@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from edgemix.errors import EdgemixError
-from edgemix.files import require_writable
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import require_writable
 
 
 def show_progress() -> bool:

@@ -16,8 +16,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike, temporary
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike, temporary
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,

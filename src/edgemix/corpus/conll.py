@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from edgemix.base.errors import EdgemixError, EdgemixWarning, require_integer
+from edgemix.base.files import PathLike
 from edgemix.corpus import noun_phrases
 from edgemix.corpus.archives import members
 from edgemix.corpus.decoding import lines
-from edgemix.errors import EdgemixError, EdgemixWarning, require_integer
-from edgemix.files import PathLike
 
 _LABEL = re.compile(r"O|[BIESLU](-[^-\s]\S*)?")
 _CONLLU_ID = re.compile(r"\d+([-.]\d+)?")

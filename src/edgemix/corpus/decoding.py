@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus.archives import Member
-from edgemix.errors import EdgemixError
 
 _BLOCK_BYTES = 1 << 20
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus import formats
 from edgemix.corpus.archives import Member, members
 from edgemix.corpus.sources import ContentChecksum, verify_file
-from edgemix.errors import EdgemixError
 
 Entry = Mapping[str, Any]
 

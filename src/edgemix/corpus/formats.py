@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Iterator
 from itertools import chain
 
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus.archives import Member
 from edgemix.corpus.decoding import chunks, lines
-from edgemix.errors import EdgemixError
 
 _WIKI_WRAPPER = re.compile(rb"<doc [^\n]*>\n[^\n]*\n|</doc>")  # the opening takes the title along
 _HTML_BREAK = re.compile(r"<(br|/?p)\b[^<>]*>", re.IGNORECASE)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edgemix.arrays import END, Array
-from edgemix.intrinsics import load_eight, prefetch
-from edgemix.jit import inlined, kernel
+from edgemix.base.arrays import END, Array
+from edgemix.base.intrinsics import load_eight, prefetch
+from edgemix.base.jit import inlined, kernel
 
 # A slot holds a word's first eight bytes, so most lookups touch nothing else.
 _SLOT = np.dtype([("head", np.uint64), ("length", np.int32), ("number", np.int32)])

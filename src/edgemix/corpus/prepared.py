@@ -9,12 +9,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from edgemix.arrays import END, UNKNOWN, Array, blocks, count_symbols, sentence_bounds
+from edgemix.base.arrays import END, UNKNOWN, Array, blocks, sentence_bounds
+from edgemix.base.counting import count_symbols
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
 from edgemix.corpus import splits
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
 
 
 def _new_array(path: Path, length: int) -> Array:

@@ -1,9 +1,9 @@
 """Pronouncing dictionaries in CMUdict's format."""
 
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
 from edgemix.corpus.archives import members
 from edgemix.corpus.decoding import lines
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
 
 
 def read(path: PathLike) -> list[tuple[str, list[str]]]:

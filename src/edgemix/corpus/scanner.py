@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import inlined, kernel
+from edgemix.base.arrays import Array
+from edgemix.base.jit import inlined, kernel
 
 PADDING = b"\n" * 8
 

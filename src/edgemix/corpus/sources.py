@@ -10,9 +10,9 @@ import urllib.request
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike, copy
 from edgemix.corpus.archives import Member
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike, copy
 
 _OFFLINE_REMEDY = "check the network, or set this corpus's `path` to a copy on disk"
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from edgemix.arrays import Array, blocks, read_only
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
-from edgemix.intrinsics import prefetch
-from edgemix.jit import kernel, stream_threads
+from edgemix.base.arrays import Array, blocks, read_only
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
+from edgemix.base.intrinsics import prefetch
+from edgemix.base.jit import kernel, stream_threads
 
 PARTS = ("train", "valid", "test")
 _AHEAD = 8

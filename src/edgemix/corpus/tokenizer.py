@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgemix.arrays import END, MAX_TOKENS, RESERVED_WORDS, START_WORD, Array
+from edgemix.base.arrays import END, MAX_TOKENS, RESERVED_WORDS, START_WORD, Array
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
+from edgemix.base.jit import kernel
 from edgemix.corpus import scanner
 from edgemix.corpus.archives import members
 from edgemix.corpus.decoding import Chunk, chunks
 from edgemix.corpus.interning import Interner
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
-from edgemix.jit import kernel
 
 MAX_WORD_BYTES = 4096
 _DROPPED = -1

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from edgemix.arrays import RESERVED_WORDS, UNKNOWN, Array
-from edgemix.errors import require_integer
+from edgemix.base.arrays import RESERVED_WORDS, UNKNOWN, Array
+from edgemix.base.errors import require_integer
 
 
 class Vocabulary:

@@ -7,7 +7,7 @@ from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import Hedge
 
 if TYPE_CHECKING:
-    from edgemix.decision.estimators import PruningMixtureClassifier, PruningMixtureRegressor
+    from edgemix.decision.scikit_learn import PruningMixtureClassifier, PruningMixtureRegressor
 
 __all__ = ["Hedge", "LikelihoodTree", "PruningMixtureClassifier", "PruningMixtureRegressor"]
 
@@ -16,6 +16,6 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'edgemix.decision' has no attribute {name!r}")
     try:
-        return getattr(import_module("edgemix.decision.estimators"), name)
+        return getattr(import_module("edgemix.decision.scikit_learn"), name)
     except ModuleNotFoundError as error:
         raise ImportError(f"{name} needs scikit-learn; run `pip install scikit-learn`") from error

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgemix.arrays import Array
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.jit import inlined, kernel
 from edgemix.decision.questions import ABOVE, EQUALS, IN_SET, LEAF, WHICH, Problem, best_question
-from edgemix.errors import EdgemixError, require_choice, require_integer
-from edgemix.jit import inlined, kernel
 
 _NODE = np.dtype(
     [(name, np.int64) for name in ("parent", "answer", "feature", "kind", "first", "stop")]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgemix.arrays import Array
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError, require_integer
 from edgemix.decision.prunings import Prunings
-from edgemix.errors import EdgemixError, require_integer
-from edgemix.mixture.odds import SMALLEST
+from edgemix.mixture.formulas.odds import SMALLEST
 
 _MOST_LISTED_NODES = 16
 

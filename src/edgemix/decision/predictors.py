@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import kernel
-from edgemix.mixture.estimators import Predictor, make_predictor, predict
+from edgemix.base.arrays import Array
+from edgemix.base.jit import kernel
+from edgemix.mixture.formulas.estimators import Predictor, make_predictor, predict
 
 
 @kernel

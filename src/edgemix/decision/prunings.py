@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgemix.arrays import Array
-from edgemix.errors import EdgemixError, require_choice
-from edgemix.jit import kernel
-from edgemix.mixture.odds import PRUNINGS, log_odds, mix, update
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError, require_choice
+from edgemix.base.jit import kernel
+from edgemix.mixture.formulas.odds import PRUNINGS, log_odds, mix, update
 
 Loss = Callable[[Array, Array], Array]  # from nodes, and a target for each, to their losses
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from edgemix import storage
-from edgemix.arrays import Array
 from edgemix.backoff.table import BackoffTable, Level
+from edgemix.base import storage
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError
 from edgemix.language.model import LanguageModel, Scorer
 
 KIND = "backoff"

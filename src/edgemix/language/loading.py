@@ -2,13 +2,13 @@
 
 import json
 
-from edgemix import storage
-from edgemix.arrays import RESERVED_WORDS
 from edgemix.backoff.arpa_reader import read_arpa
+from edgemix.base import storage
+from edgemix.base.arrays import RESERVED_WORDS
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
 from edgemix.language import backoff_model, mixture_model
 from edgemix.language.model import PLAIN_ARPA, PREPARATION_COMMENT, LanguageModel
 

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix import storage
-from edgemix.arrays import START_WORD, Array
 from edgemix.backoff.table import BackoffTable
+from edgemix.base import storage
+from edgemix.base.arrays import START_WORD, Array
+from edgemix.base.errors import EdgemixError
+from edgemix.base.progress import progress_bar
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError
 from edgemix.language.model import Evaluation, LanguageModel, Scorer
 from edgemix.language.text import NO_WORDS, Text, Words
-from edgemix.mixture.export import backoff_table
-from edgemix.mixture.online import OnlineMixture
-from edgemix.mixture.settings import Settings
-from edgemix.mixture.tree import NODES, TOKENS
-from edgemix.progress import progress_bar
+from edgemix.mixture.online.driver import OnlineMixture
+from edgemix.mixture.online.export import backoff_table
+from edgemix.mixture.online.settings import MixtureSettings
+from edgemix.mixture.online.tree import NODES, TOKENS
 
 KIND = "mixture"
 
@@ -46,7 +46,9 @@ class MixtureModel(LanguageModel):
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
     ) -> "MixtureModel":
-        settings = Settings(**{field.name: stored.about[field.name] for field in fields(Settings)})
+        settings = MixtureSettings(
+            **{field.name: stored.about[field.name] for field in fields(MixtureSettings)}
+        )
         return cls(vocabulary, preparation, OnlineMixture(len(vocabulary), settings, stored.arrays))
 
     @property

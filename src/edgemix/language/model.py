@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgemix import storage
-from edgemix.arrays import END, START_WORD, UNKNOWN, Array, sentence_bounds
 from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.backoff.table import BackoffTable
+from edgemix.base import storage
+from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array, sentence_bounds
+from edgemix.base.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.files import PathLike, require_writable
+from edgemix.base.jit import available_threads, stream_threads
+from edgemix.base.progress import progress_bar
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError, require_choice, require_integer
-from edgemix.files import PathLike, require_writable
-from edgemix.jit import available_threads, stream_threads
 from edgemix.language.text import NO_WORDS, Reader, Text, Words
-from edgemix.mixture.odds import ADAPTATIONS
-from edgemix.progress import progress_bar
+from edgemix.mixture.formulas.odds import ADAPTATIONS
 
 KENLM_MAX_ORDER = 6
 _LARGEST_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.

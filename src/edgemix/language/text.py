@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from edgemix.arrays import Array
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
 from edgemix.corpus.decoding import Chunk
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
 
 Words = str | Sequence[str]  # text to be split, or words already split
 Text = PathLike | Iterable[Words | os.PathLike[str]]

@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from edgemix.arrays import RESERVED_WORDS, START_WORD, Array, blocks, count_symbols
 from edgemix.backoff.katz import estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
+from edgemix.base.arrays import RESERVED_WORDS, START_WORD, Array, blocks
+from edgemix.base.counting import count_symbols
+from edgemix.base.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.progress import progress_bar
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.errors import EdgemixError, require_choice, require_integer
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.mixture_model import MixtureModel
 from edgemix.language.model import LanguageModel
 from edgemix.language.text import NO_WORDS, Text, checked_words, read
-from edgemix.mixture.odds import PRUNINGS
-from edgemix.mixture.online import OnlineMixture
-from edgemix.mixture.settings import MAX_DEPTH, settings_for
-from edgemix.progress import progress_bar
+from edgemix.mixture.formulas.odds import PRUNINGS
+from edgemix.mixture.online.driver import OnlineMixture
+from edgemix.mixture.online.settings import MAX_DEPTH, settings_for
 
 _BACKOFF_DEPTHS = {"katz": 2, "kneser-ney": 4}
 _MIN_COUNTS = (1, 2)  # Table 1's baseline drops singletons from trigrams up.
@@ -42,6 +43,29 @@ def _given_vocabulary(words: Iterable[str], preparation: Preparation) -> Vocabul
     if not spelled:
         raise EdgemixError("the list of words is empty; give the words to keep")
     return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD, ""))
+
+
+def read_numbered(
+    text: Text,
+    preparation: Preparation,
+    vocabulary: int | Iterable[str] | None,
+    encoding: str,
+    progress: bool = False,
+) -> tuple[Array, Vocabulary]:
+    """A whole text as token numbers, and the words that are kept of it."""
+    if vocabulary is not None and not isinstance(vocabulary, Iterable):
+        require_integer("vocabulary", vocabulary, 1)
+    tokenizer = Tokenizer(preparation)
+    tokens = _read_all(text, tokenizer, encoding, progress)
+    if isinstance(vocabulary, Iterable):
+        kept = _given_vocabulary(vocabulary, preparation)
+    else:
+        counts = count_symbols(tokens, len(tokenizer.words))
+        kept = Vocabulary.most_frequent(tokenizer.words, counts, vocabulary)
+    number_of = kept.encode(tokenizer.words)
+    for block in blocks(len(tokens)):
+        tokens[block] = number_of.take(tokens[block])
+    return tokens, kept
 
 
 def train(
@@ -77,21 +101,8 @@ def train(
     for name in (name for name, value in foreign.items() if value is not None):
         raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
     preparation = Preparation(bool(tokenized), bool(lowercase), bool(paragraphs))
-    if vocabulary is not None and not isinstance(vocabulary, Iterable):
-        require_integer("vocabulary", vocabulary, 1)
 
-    tokenizer = Tokenizer(preparation)
-    tokens = _read_all(text, tokenizer, encoding, progress)
-    if isinstance(vocabulary, Iterable):
-        kept = _given_vocabulary(vocabulary, preparation)
-    else:
-        counts = count_symbols(tokens, len(tokenizer.words))
-        kept = Vocabulary.most_frequent(tokenizer.words, counts, vocabulary)
-    number_of = kept.encode(tokenizer.words)
-    for block in blocks(len(tokens)):
-        tokens[block] = number_of.take(tokens[block])
-    del tokenizer
-
+    tokens, kept = read_numbered(text, preparation, vocabulary, encoding, progress)
     if model in PRUNINGS:
         mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
         for _ in mixture._learning(tokens, progress):

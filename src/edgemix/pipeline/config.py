@@ -11,10 +11,11 @@ from typing import Any
 import jsonschema
 import yaml
 
-from edgemix.errors import EdgemixError
-from edgemix.provenance import HOME
+from edgemix.base.errors import EdgemixError
+from edgemix.base.provenance import HOME
 
 Config = dict[str, Any]
+_RENAMED_KEYS = {"transducers": "chunks"}  # Released configs may hold the first.
 
 
 def _read(name: str) -> Config:
@@ -111,6 +112,10 @@ def complete(overrides: Config) -> Config:
     """The defaults with `overrides` laid over them, checked."""
     schema = _read("workflow/schemas/config.schema.yaml")
     defaults = _read("config/corpora.yaml") | _read("config/config.yaml")
+    overrides = dict(overrides)
+    for old, new in _RENAMED_KEYS.items():
+        if old in overrides:
+            overrides[new] = _merged(overrides.pop(old), overrides.get(new, {}))
     if "text" in overrides:
         overrides = _with_own_text(overrides, defaults["corpora"])
     if "run" in overrides:  # Whoever names corpora wants just those.

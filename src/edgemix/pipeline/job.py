@@ -1,5 +1,7 @@
 """How a job tells of its progress, its warnings and its failure."""
 
+import json
+import os
 import sys
 import traceback
 import warnings
@@ -8,9 +10,10 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from edgemix.errors import EdgemixError, EdgemixWarning
+from edgemix.base.errors import EdgemixError, EdgemixWarning
 
 _ERRORS = Path(".snakemake/edgemix-errors.txt")
+PLAN_VARIABLE = "EDGEMIX_PLAN"
 
 
 @contextmanager
@@ -42,6 +45,12 @@ def reporting(snakemake: Any) -> Iterator[None]:
         except Exception:
             traceback.print_exc(file=file)
             raise
+
+
+def announce(targets: list[str]) -> None:
+    """Tell `edgemix run --brief`, if it is listening, what a whole run makes and where."""
+    if path := os.environ.pop(PLAN_VARIABLE, None):
+        Path(path).write_text(json.dumps([os.getcwd(), targets]))
 
 
 def forget_errors() -> None:

@@ -5,8 +5,8 @@ from pathlib import Path
 import nbformat
 import papermill
 
-from edgemix.files import PathLike, atomic
-from edgemix.provenance import HOME
+from edgemix.base.files import PathLike, atomic
+from edgemix.base.provenance import HOME
 
 
 def execute(source: PathLike, destination: PathLike, results: PathLike | None = None) -> None:

@@ -16,19 +16,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from edgemix import files
-from edgemix.analysis import verdicts
-from edgemix.analysis.exhibits import EXHIBITS, FIGURE, TABLE, corpora_of, render
+from edgemix.analysis import folder, verdicts
+from edgemix.analysis.exhibits import EXHIBITS, corpora_of
+from edgemix.base import files
+from edgemix.base.provenance import HOME, PACKAGE, code_hash
+from edgemix.base.tidy import join_tables
 from edgemix.pipeline.config import Config, complete
-from edgemix.pipeline.results import join_tables
-from edgemix.provenance import HOME, PACKAGE, code_hash
 
 RESULTS = Path("results")
 PUBLISHED = RESULTS / "published"
 _PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
 _TIMED_COLUMNS = ["seconds", "timing"]
 _TOLERANCE = 1e-6
-_HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000")
 _QUOTED = re.compile(r"(<!-- results/published/(\S+) (\d+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -93,12 +92,8 @@ def pages() -> list[Path]:
 
 def redraw() -> None:
     """Make every published figure and table again, and the manual's copies, from the CSV files."""
-    for name, exhibit in EXHIBITS.items():
-        for source in sorted(PUBLISHED.glob(f"*/{name}.csv")):
-            for suffixes in (FIGURE, TABLE):
-                if set(suffixes) <= set(exhibit.suffixes):
-                    render(source, suffixes)
-    headline = join_tables(PUBLISHED / corpus / "verdicts.csv" for corpus in _HEADLINE_CORPORA)
+    folder.redraw(PUBLISHED)
+    headline = join_tables(PUBLISHED / name / "verdicts.csv" for name in verdicts.HEADLINE_CORPORA)
     files.write_text(PUBLISHED / "verdicts.md", verdicts.summary(headline).markdown().lstrip())
     for page in pages():
         files.write_text(page, with_current_tables(page.read_text(encoding="utf-8")))

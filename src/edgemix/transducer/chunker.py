@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
+from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.files import PathLike
 from edgemix.corpus import conll
-from edgemix.errors import EdgemixError, EdgemixWarning
-from edgemix.files import PathLike
 from edgemix.transducer import phrases
 from edgemix.transducer.model import Transducer
 from edgemix.transducer.training import MIXTURES, Settings

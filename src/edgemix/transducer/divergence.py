@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import allocating_kernel, inlined, kernel
+from edgemix.base.arrays import Array
+from edgemix.base.jit import allocating_kernel, inlined, kernel
 from edgemix.transducer.graph import NEXT, NONE, SYMBOL, TARGET, Graph, probability, visits
 
 _FRAME = np.dtype(

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import allocating_kernel, inlined
-from edgemix.mixture.estimators import add_half
+from edgemix.base.arrays import Array
+from edgemix.base.jit import allocating_kernel, inlined
+from edgemix.mixture.formulas.estimators import add_half
 
 NONE = -1
 SYMBOL, TARGET, NEXT = range(3)

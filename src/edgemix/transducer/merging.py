@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import inlined, kernel
+from edgemix.base.arrays import Array
+from edgemix.base.jit import inlined, kernel
 from edgemix.transducer.divergence import similar_pairs, summarize
 from edgemix.transducer.graph import (
     NEXT,

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from edgemix import storage
-from edgemix.arrays import Array
-from edgemix.errors import EdgemixError
-from edgemix.files import PathLike
-from edgemix.mixture.estimators import add_half
+from edgemix.base import storage
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
+from edgemix.mixture.formulas.estimators import add_half
 from edgemix.transducer import walks
 from edgemix.transducer.graph import Graph, arc_list
 from edgemix.transducer.training import Settings, train

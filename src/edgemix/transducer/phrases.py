@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from edgemix.errors import EdgemixError, require_choice
+from edgemix.base.errors import EdgemixError, require_choice
 
 LABELLINGS = ("binary", "bio")
 OUTSIDE = "O"

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import allocating_kernel, inlined
+from edgemix.base.arrays import Array
+from edgemix.base.jit import allocating_kernel, inlined
 from edgemix.transducer.graph import (
     NEXT,
     NODES,

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from edgemix.arrays import MAX_TOKENS, blocks
-from edgemix.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.arrays import MAX_TOKENS, blocks
+from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.transducer import walks
 from edgemix.transducer.graph import NODES, Graph, root_only, with_room
 from edgemix.transducer.merging import Merging, merge_phase

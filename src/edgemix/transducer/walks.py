@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.arrays import Array
-from edgemix.jit import allocating_kernel, inlined
-from edgemix.mixture.odds import mix, update
+from edgemix.base.arrays import Array
+from edgemix.base.jit import allocating_kernel, inlined
+from edgemix.mixture.formulas.odds import mix, update
 from edgemix.transducer.graph import NODES, NONE, Graph, add_arc, child, probability
 
 INPUT, OUTPUT = range(2)

@@ -1,0 +1,1 @@
+"""A file of claims for each paper, each claim with the rule that judges it from one corpus."""

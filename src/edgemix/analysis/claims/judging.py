@@ -1,0 +1,36 @@
+"""What a claim is, and how outcomes become a verdict."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+
+
+class Finding(NamedTuple):
+    """What was measured, and the verdict. Whatever depends on a clock stands apart."""
+
+    ours: str
+    verdict: str
+    timing: str = ""
+
+
+class Claim(NamedTuple):
+    """`judge` takes the table named by `needs`, and gives None if that holds too little."""
+
+    claim: str
+    paper: str
+    rule: str
+    needs: str
+    judge: Callable[..., Finding | None]
+
+
+def grade(outcomes: Iterable[bool]) -> str:
+    """The verdict on a rule with several parts."""
+    results = list(outcomes)
+    return HOLDS if all(results) else IN_PART if any(results) else FAILS
+
+
+def span(values: Iterable[float], form: str) -> str:
+    """The least and the greatest value, or one if they print alike."""
+    listed = list(values)
+    return " to ".join(dict.fromkeys(format(end(listed), form) for end in (min, max)))

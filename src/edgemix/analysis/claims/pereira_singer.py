@@ -1,0 +1,186 @@
+"""The claims of Pereira and Singer (1999)."""
+
+import pandas as pd
+
+from edgemix.analysis import letters, papers
+from edgemix.analysis.claims.judging import FAILS, HOLDS, IN_PART, Claim, Finding, grade, span
+from edgemix.analysis.sensitivity import crosses_over
+
+_CUT = ["vocabulary", "depth", "estimator"]
+_PAPER = papers.TABLE1
+
+
+def _percent(table: pd.DataFrame, a: tuple[str, str], b: tuple[str, str]) -> pd.Series:
+    """How far one row's perplexity lies above another's, for each cut and estimator."""
+    wide = table.pivot_table("perplexity", _CUT, ["model", "adapt"])
+    return 100 * (wide[a] / wide[b] - 1)
+
+
+def _papers_percent(a: tuple[str, bool], b: tuple[str, bool]) -> float:
+    return 100 * (_PAPER[a] / _PAPER[b] - 1)
+
+
+def _edges_beat_nodes(table: pd.DataFrame) -> Finding:
+    change = _percent(table, ("edge", "none"), ("node", "none"))
+    return Finding(f"{span(change, '+.1f')} % perplexity", grade(change < 0))
+
+
+def _nodes_lead_early(curves: pd.DataFrame) -> Finding:
+    leads, on_time = [], []
+    for (_, depth, _), curve in curves.groupby(_CUT):
+        if curve["difference"].iloc[0] < 0:
+            leads.append(curve["tokens"][curve["difference"] < 0].max())
+            timely = 0.5 <= leads[-1] / papers.CROSSOVERS.get(depth, leads[-1]) <= 2
+            on_time.append(timely and curve["difference"].iloc[-1] > 0)
+    if not leads:
+        return Finding(f"not even at the first point, {curves['tokens'].min():,} tokens", FAILS)
+    every = sum(on_time) == curves.groupby(_CUT).ngroups
+    return Finding(f"until {span(leads, ',')} tokens", HOLDS if every else IN_PART)
+
+
+def _some_setting_crosses(study: pd.DataFrame) -> Finding:
+    study = study[study["estimator"] != "kt"]
+    crossing = study[crosses_over(study)]
+    if crossing.empty:
+        return Finding(f"none of {len(study)} runs", FAILS)
+    timely = (crossing["nodes_lead_until"] / crossing["depth"].map(papers.CROSSOVERS)).between(
+        0.5, 2
+    )
+    settings = crossing[timely].groupby(["escape", "prior"])["depth"].nunique()
+    priors = ", ".join(f"{prior:g}" for prior in sorted(set(crossing["prior"])))
+    runs = f"with priors {priors}, after {span(crossing['nodes_lead_until'], ',')} tokens"
+    verdict = HOLDS if (settings == study["depth"].nunique()).any() else IN_PART
+    return Finding(f"{len(crossing)} of {len(study)} runs, {runs}", verdict)
+
+
+def _estimators_agree(table: pd.DataFrame) -> Finding | None:
+    edge = table[(table["model"] == "edge") & (table["adapt"] == "none")]
+    cuts = edge[edge["estimator"] != "kt"].groupby(_CUT[:2])
+    if not cuts.ngroups or cuts.size().min() < 2:
+        return None
+    gaps = 100 * (cuts["perplexity"].max() / cuts["perplexity"].min() - 1)
+    same_winner = cuts["minus_node"].agg(lambda lead: (lead < 0).nunique() == 1).all()
+    winner = "the same winner" if same_winner else "different winners"
+    return Finding(f"{winner}; {span(gaps, '.1f')} % apart", grade([same_winner, gaps.max() < 3]))
+
+
+def _add_half_fails(study: pd.DataFrame) -> Finding:
+    is_half, cut = study["estimator"] == "kt", ["alphabet", "depth"]
+    ratio = study[is_half].groupby(cut)["edge"].min() / study[~is_half].groupby(cut)["edge"].min()
+    return Finding(f"{span(ratio, '.1f')} times the perplexity", grade(ratio >= 1.5))
+
+
+def _close_to_katz(table: pd.DataFrame) -> Finding:
+    change = _percent(table, ("edge", "none"), ("katz", "none"))
+    return Finding(f"{span(change, '+.1f')} % perplexity", grade(change <= 5))
+
+
+def _adaptation_helps(table: pd.DataFrame) -> Finding | None:
+    if table["adapt"].nunique() < 3:
+        return None
+    weights, everything = (
+        _percent(table, ("edge", a), ("edge", "none")) for a in ("weights", "all")
+    )
+    wanted = _papers_percent(("edge", True), ("edge", False)) / 2
+    ours = f"weights {span(weights, '+.1f')} %; with counts too {span(everything, '+.1f')} %"
+    return Finding(ours, grade([weights.max() <= wanted, everything.max() < 0]))
+
+
+def _significant(table: pd.DataFrame) -> Finding:
+    edge = table[(table["model"] == "edge") & (table["adapt"] == "none")]
+    clear = pd.concat(
+        edge[f"minus_{r}_low"] * edge[f"minus_{r}_high"] > 0 for r in ("node", "katz")
+    )
+    return Finding(f"{clear.sum()} of {len(clear)} intervals exclude zero", grade(clear))
+
+
+def _same_costs(costs: pd.DataFrame) -> Finding:
+    edge, node = (costs.set_index("model").loc[model] for model in ("edge", "node"))
+    space, time = (edge[column] / node[column] for column in ("bytes", "seconds"))
+    verdict = grade(abs(ratio - 1) <= 0.1 for ratio in (space, time))
+    return Finding(f"edge / node: space {space:.2f}", verdict, f"time {time:.2f}")
+
+
+def _out_degree_helps(results: pd.DataFrame) -> Finding:
+    answers = [letters.answer(results, is_chosen) for is_chosen in (False, True)]
+    ours = "the paper's prior: {}; chosen priors: {}".format(*answers)
+    return Finding(ours, grade(answer == "yes" for answer in answers))
+
+
+_EACH = "in each cut, with each estimator"
+CLAIMS = [
+    Claim(
+        "Edges beat nodes",
+        f"{_papers_percent(('edge', False), ('node', False)):+.1f} % perplexity",
+        f"Frozen test perplexity is lower {_EACH}.",
+        "table1",
+        _edges_beat_nodes,
+    ),
+    Claim(
+        "Nodes lead early",
+        "until about 10M and 50M words",
+        "Each curve starts below zero and crosses within a factor of 2 of the paper's point; "
+        "in part, if any starts below zero.",
+        "figure4",
+        _nodes_lead_early,
+    ),
+    Claim(
+        "Some prior or escape rule gives that crossover",
+        "not studied",
+        "One setting crosses within a factor of 2 of the paper's point at each depth; in part, "
+        "if any curve crosses at all.",
+        "sensitivity",
+        _some_setting_crosses,
+    ),
+    Claim(
+        "Both estimators agree",
+        "similar trends",
+        "In each cut the same mixture wins, and the edge-based perplexities lie within 3 %.",
+        "table1",
+        _estimators_agree,
+    ),
+    Claim(
+        "Add-½ fails for words",
+        "inadequate",
+        "Its frozen perplexity is at least 1.5 times Good-Turing's best in each cut.",
+        "sensitivity",
+        _add_half_fails,
+    ),
+    Claim(
+        "Mixtures come close to Katz",
+        f"{_papers_percent(('edge', False), ('katz', False)):+.1f} % perplexity",
+        f"The frozen edge-based mixture is at most 5 % above Katz {_EACH}.",
+        "table1",
+        _close_to_katz,
+    ),
+    Claim(
+        "Adaptation helps",
+        f"weights {_papers_percent(('edge', True), ('edge', False)):+.1f} %",
+        "Adapting the weights gains at least half of what the paper reports, and adapting the "
+        f"counts too gains something, {_EACH}.",
+        "table1",
+        _adaptation_helps,
+    ),
+    Claim(
+        "The differences are significant",
+        "all of them",
+        "The bootstrap intervals of frozen edge minus node and edge minus Katz exclude zero.",
+        "table1",
+        _significant,
+    ),
+    Claim(
+        "Time and space are the same",
+        "practically the same",
+        "The online trees' training times and sizes each lie within 10 %.",
+        "costs",
+        _same_costs,
+    ),
+    Claim(
+        "Edges help more as the out-degree grows",
+        "suggested, not tested",
+        "Their lead in log-loss is two standard errors greater on the multi-way tree than on the "
+        "binary one, with the paper's prior and with chosen ones.",
+        "letters",
+        _out_degree_helps,
+    ),
+]

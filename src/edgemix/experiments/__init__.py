@@ -1,0 +1,1 @@
+"""A module or folder for each key of the config's `run`: arrays in, tidy tables out."""

@@ -1,0 +1,27 @@
+"""What this experiment's jobs hand each other: a cut's labels, and each test sentence's loss."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from edgemix.base.arrays import Array
+from edgemix.base.files import PathLike, atomic
+
+Losses = dict[tuple[str, str], Array]  # by model and adaptation
+
+
+def labels(corpus: str, cut: Mapping[str, int]) -> dict[str, str | int]:
+    """The first columns of every table about a cut."""
+    return {"corpus": corpus, "vocabulary": cut["vocabulary"], "depth": cut["depth"]}
+
+
+def write_losses(losses: Mapping[tuple[str, str], Array], path: PathLike) -> None:
+    """Store each test sentence's -ln p."""
+    with atomic(path) as partial:
+        np.savez(partial, allow_pickle=False, **{" ".join(key): v for key, v in losses.items()})
+
+
+def read_losses(path: PathLike) -> Losses:
+    """Read what `write_losses` stored."""
+    with np.load(path) as stored:
+        return {tuple(key.split(" ")): stored[key] for key in stored}

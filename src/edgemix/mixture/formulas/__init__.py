@@ -1,0 +1,1 @@
+"""What a node predicts, and how predictions are mixed. Each formula stands here once."""

@@ -1,0 +1,1 @@
+"""Replay: the paper's mixtures over a whole text, node by node."""

@@ -1,0 +1,34 @@
+"""What `make` shows: `edgemix run --brief`."""
+
+import subprocess
+import sys
+
+from support import markov_text
+
+
+def brief(folder, *options):
+    (folder / "small.yaml").write_text("cuts: [{vocabulary: 20, depth: 2}]\nestimators: [kt]\n")
+    command = [sys.executable, "-m", "edgemix", "run", "--brief", *options]
+    command += ["--configfile", "small.yaml", "--config", "text=mine.txt"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    return subprocess.run(command, cwd=folder, text=True, **pipes)
+
+
+def test_a_run_ends_with_its_verdicts_and_the_paths_to_open(tmp_path):
+    (tmp_path / "mine.txt").write_text(markov_text(300))
+    assert "rule prepare:" in brief(tmp_path, "-n").stdout
+    for opening in ("jobs done in", "Nothing to be done"):
+        shown = brief(tmp_path).stdout
+        assert opening in shown
+        assert "  Edges beat nodes: " in shown
+        assert "results/mine/: verdicts.md figure4.png table1.md" in shown
+        assert len(shown.splitlines()) < 40
+
+
+def test_a_failure_shows_the_jobs_message_and_its_log(tmp_path):
+    (tmp_path / "mine.txt").write_text("")
+    result = brief(tmp_path)
+    message, where = result.stdout.splitlines()
+    assert result.returncode == 1
+    assert message.endswith("is empty; point the corpus at some text")
+    assert where == "The job extract failed. Its log: results/mine/logs/extract.log"

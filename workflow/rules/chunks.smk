@@ -1,0 +1,20 @@
+job(
+    "transducers",
+    "One line of Figure 3: at each budget, choose a setting and then test it.",
+    input=rules.extract.output,
+    output={
+        "scores": f"{WORK}/chunks/{{method}}.csv",
+        "arcs": f"{WORK}/chunks/{{method}}.arcs.csv",
+    },
+    runs="chunks",
+    threads=lambda wildcards: config["threads"] if wildcards.method == "shared" else 1,
+    mb=1500,
+    settings=config["chunks"],
+    entry=corpus_settings("split"),
+    seed=config["seed"],
+)
+
+METHODS = ["tree", "shared", "pruned", "pruned-shared", "mixture", "lookahead"]
+PARTS["figure3"] = each(rules.transducers.output.scores, method=METHODS)
+PARTS["graphs"] = each(rules.transducers.output.arcs, method=["tree", "shared", "pruned-shared"])
+NOTEBOOKS["what-the-transducer-merges"] = ["graphs", "figure3"]

@@ -1,0 +1,19 @@
+from pathlib import Path
+
+import pandas as pd
+
+from edgemix.base.tidy import write_table
+from edgemix.experiments import chunks
+from edgemix.pipeline.job import reporting
+
+with reporting(snakemake):
+    params, about = snakemake.params, dict(snakemake.wildcards)
+    parts = chunks.read_parts(Path(snakemake.input[0]), params.entry["split"], params.seed)
+    rows, arcs = [], []
+    for fixed, choices in chunks.plan(about["method"], params.settings):
+        chunker, row = chunks.run(*parts, fixed, choices, snakemake.threads)
+        rows.append(about | row)
+        if row["budget"] == min(params.settings["budgets"]):
+            arcs = [about | arc for arc in chunks.describe_arcs(chunker.transducer)]
+    write_table(pd.DataFrame(rows), snakemake.output.scores)
+    write_table(pd.DataFrame(arcs), snakemake.output.arcs)
