@@ -5,14 +5,16 @@ INSTALLED := .venv/.installed
 LOCAL := $(wildcard config/local.yaml)
 ENWIKI := results/enwiki/work/v60000-d2/tokens
 # `make VERBOSE=1` shows all that Snakemake prints.
-snakemake = $(BIN)/edgemix run $(if $(VERBOSE),,--brief) $(1) $(ARGS) $(if $(2)$(LOCAL),--configfile $(2) $(LOCAL))
+snakemake = $(BIN)/edgemix run $(if $(VERBOSE),,--brief) $(addprefix --configfile=,$(2) $(LOCAL)) $(1) $(ARGS)
 # Only on make's command line: some other program's TEXT must not hijack the default run.
 OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
+TEXT_OPTION := $(if $(OWN_TEXT),'--config=text=$(subst ','\'',$(OWN_TEXT))')
+unexport TEXT
 
 .PHONY: all paper study publish figures verify report test lint install benchmark scale slurm-check
 
 all: $(INSTALLED)
-	@$(call snakemake,$(if $(OWN_TEXT),--config 'text=$(subst ','\'',$(OWN_TEXT))'))
+	@$(call snakemake) $(TEXT_OPTION)
 
 paper: $(INSTALLED)
 	@$(call snakemake,,config/paper.yaml)
@@ -35,7 +37,7 @@ verify: $(INSTALLED)
 	$(BIN)/python -m edgemix.pipeline.published verify
 
 report: all
-	@$(call snakemake,--report results/report.html)
+	@$(call snakemake,--report=results/report.html) $(TEXT_OPTION)
 
 test: lint
 	$(BIN)/pytest

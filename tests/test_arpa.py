@@ -137,3 +137,59 @@ def test_an_export_loses_under_one_per_cent_on_the_penn_treebank(ptb_text, optio
     test = model._tokens((ptb_text / "test.txt").read_text())
     exported = model._table(min(model.depth + 1, 6)).log_probabilities(test).mean()
     assert math.exp(-exported) < 1.01 * model.perplexity(ptb_text / "test.txt").perplexity
+
+
+@pytest.mark.parametrize(
+    ("saved", "message"),
+    [
+        (
+            FOREIGN.replace("1=5", "1=6").replace("-0.6\t</s>", "-0.6\t</s>\n-2\t</s>"),
+            "</s> more than",
+        ),
+        (
+            FOREIGN.replace("2=3", "2=4").replace("-0.3\tb </s>", "-0.3\tb </s>\n-2\tb </s>"),
+            "repeats 1",
+        ),
+        (FOREIGN.replace("-0.05", "-inf"), "are -inf"),
+        (FOREIGN.replace("\\end\\", ""), "may be cut short"),
+    ],
+)
+def test_what_is_altered_or_left_out_gets_a_warning(load, saved, message):
+    with pytest.warns(edgemix.EdgemixWarning, match=message):
+        assert log10(load(saved), "b") == pytest.approx(-1.3)
+
+
+def test_irstlms_own_format_is_refused_and_a_shortened_export_warns(load, tmp_path):
+    with pytest.raises(EdgemixError, match="compile-lm"):
+        load("iARPA\n\n" + FOREIGN)
+    with pytest.warns(edgemix.EdgemixWarning, match="has order 3"):
+        load(FOREIGN).export_arpa(tmp_path / "short.arpa", 2)
+
+
+def random_arpa(random):
+    """A small file with repeated lines, either <unk>, and extreme values."""
+    words = ["a", "b", "c", "</s>", *random.choice(["<unk>", "<UNK>"], random.integers(3))]
+    orders = [[(word,) for word in ["<s>", *words, *random.choice(words, 2)]]]
+    for _ in range(random.integers(1, 4)):
+        longer = [(*c, word) for c in orders[-1] if c[-1] != "</s>" for word in words]
+        orders.append(
+            [longer[at] for at in random.integers(len(longer), size=12)] if longer else []
+        )
+    text = "\\data\\\n" + "".join(f"ngram {n}={len(o)}\n" for n, o in enumerate(orders, 1))
+    for order, ngrams in enumerate(orders, 1):
+        text += f"\n\\{order}-grams:\n"
+        for ngram in ngrams:
+            log = -random.random() * random.choice([3, 3, 200])
+            weight = f"\t{random.normal():.3f}" * (order < len(orders) and random.random() < 0.8)
+            text += f"{log:.4f}\t{' '.join(ngram)}{weight}\n"
+    return text + "\n\\end\\\n"
+
+
+def test_random_files_mean_what_they_mean_to_kenlm(tmp_path, random):
+    kenlm = pytest.importorskip("kenlm")
+    for _ in range(150):
+        (path := tmp_path / "x.arpa").write_text(random_arpa(random))
+        ours, peer = edgemix.load(path), kenlm.Model(str(path))
+        for length in random.integers(6, size=20):
+            sentence = " ".join(random.choice(["a", "b", "c", "new", "<UNK>"], length))
+            assert log10(ours, sentence) == pytest.approx(peer.score(sentence), abs=1e-3)

@@ -110,7 +110,8 @@ def test_a_line_of_a_million_words(random):
 def test_a_context_is_the_last_sentence_so_far():
     model = edgemix.train(EXAMPLES / "story.txt")
     assert model.predict("It rains. The ferry") == model.predict(["<s>", "The", "ferry"])
-    assert model.predict("It rains.") == model.predict() != model.predict("It rains")
+    assert model.predict("It rains. </s>") == model.predict() != model.predict("It rains.")
+    assert model.predict("It rains.") == model.predict(["It", "rains", "."])
 
 
 @every_mixture

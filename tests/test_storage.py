@@ -61,9 +61,9 @@ def test_newer_and_foreign_files(saved, monkeypatch):
     with pytest.raises(EdgemixError, match="not a language model"):
         edgemix.load(DATA / "v1/tree.chunker")
     with monkeypatch.context() as patch:
-        patch.setattr(storage, "FORMAT_VERSION", 2)
+        patch.setattr(storage, "FORMAT_VERSION", 99)
         edgemix.load(saved).save(saved)
-    with pytest.raises(EdgemixError, match=r"format version 2.*upgrade"):
+    with pytest.raises(EdgemixError, match=r"format version 99.*upgrade"):
         edgemix.load(saved)
     safetensors.numpy.save_file({"weights": np.zeros(3)}, saved)
     with pytest.raises(EdgemixError, match="not an edgemix model"):
@@ -71,12 +71,11 @@ def test_newer_and_foreign_files(saved, monkeypatch):
 
 
 def test_a_failed_write_leaves_the_old_model_and_nothing_else(saved, monkeypatch):
-    def fail(arrays, path, metadata):
-        path.write_bytes(b"half")
+    def fail(*_):
         raise KeyboardInterrupt
 
     before = saved.read_bytes()
-    monkeypatch.setattr(safetensors.numpy, "save_file", fail)
+    monkeypatch.setattr(storage, "blocks", fail)
     with pytest.raises(KeyboardInterrupt):
         edgemix.load(saved).save(saved)
     assert saved.read_bytes() == before

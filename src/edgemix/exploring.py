@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from edgemix.analysis import figure4, graphs, prunings
 from edgemix.base.errors import require_integer
 from edgemix.base.jit import available_threads
+from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.experiments.chunks import describe_arcs
 from edgemix.experiments.text.curves import summarize
@@ -32,7 +33,8 @@ def compare(
     tokenized: bool = False,
     lowercase: bool = False,
     paragraphs: bool = False,
-    encoding: str = "utf-8",
+    characters: bool = False,
+    **reading: Any,
 ) -> pd.DataFrame:
     """Figure 4's table: both mixtures learn all of `text`, in order.
 
@@ -43,8 +45,8 @@ def compare(
     if vocabulary is not None:
         require_integer("vocabulary", vocabulary, 1)
     settings = ReplaySettings(depth, estimator, prior=prior)
-    preparation = Preparation(tokenized, lowercase, paragraphs)
-    tokens, kept = read_numbered(text, preparation, vocabulary, encoding)
+    preparation = Preparation(tokenized, lowercase, paragraphs, characters)
+    tokens, kept = read_numbered(text, preparation, vocabulary, Reading(**reading))
     pieces = Replay(tokens, len(kept), settings).pieces(available_threads())
     curve = summarize(pieces, len(tokens), every if every < len(tokens) else None)[0]
     name = Path(text).name.split(".")[0] if isinstance(text, str | os.PathLike) else "text"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from edgemix.analysis.exhibits import EXHIBITS, JUDGED, corpora_of, files
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.pipeline.config import cut_name, local_paths
+from edgemix.pipeline.config import cut_name, fingerprint, local_paths
 
 ENVIRONMENT = str(HOME / "environment.yml")
 WORK = "results/{corpus}/work"

@@ -3,12 +3,15 @@ def source_paths(wildcards):
 
 
 def source_files(wildcards):
-    """The files behind a corpus. A folder's own date would not show an edit inside it."""
-    paths = source_paths(wildcards)
-    if not paths:
-        return rules.download.output[0].format(corpus=wildcards.corpus)
-    inside = [file for path in paths for file in sorted(Path(path).rglob("*")) if file.is_file()]
-    return [*paths, *map(str, inside)]
+    """A download. Files on disk are no inputs, since their names may look like patterns."""
+    if source_paths(wildcards):
+        return []
+    return rules.download.output[0].format(corpus=wildcards.corpus)
+
+
+def source_content(wildcards):
+    """Results follow content: a file that is moved or unpacked into place may have any date."""
+    return fingerprint(source_paths(wildcards))
 
 
 job(
@@ -28,6 +31,7 @@ job(
     mb=2000,
     priority=FIRST,
     paths=source_paths,
+    content=source_content,
     entry=corpus_settings(
         *("sha256", "content_sha256", "members", "parts"),
         *("format", "column", "encoding", "strip_html"),
@@ -42,7 +46,7 @@ job(
     threads=threads_up_to(2),
     mb=memory(2),
     priority=FIRST,
-    preparation=corpus_settings("tokenized", "lowercase", "paragraphs"),
+    preparation=corpus_settings("tokenized", "lowercase", "paragraphs", "characters"),
     entry=corpus_settings("split"),
     seed=config["seed"],
 )

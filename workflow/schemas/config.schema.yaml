@@ -143,13 +143,14 @@ properties:
           default: null
         content_sha256: *checksum
         members: {type: string, default: "*"}
-        format: {enum: [plain, wikiextractor, csv, python, uds], default: plain}
-        column: {type: string, default: text}
+        format: {enum: [plain, csv, jsonl, wikiextractor, python, uds, null], default: null}
+        column: {type: [string, "null"], default: null}
         encoding: {type: string, default: utf-8}
         strip_html: &switch {type: boolean, default: false}
         tokenized: *switch
         lowercase: *switch
         paragraphs: *switch
+        characters: *switch
         parts:
           description: A standard split, which takes the place of `split`.
           type: [object, "null"]

@@ -39,7 +39,7 @@ def _draw_graph(axes: Any, arcs: pd.DataFrame) -> None:
     for node, into in arcs.groupby("target"):
         ring = {"edgecolor": VERMILION, "linewidth": 2} if len(into) > 1 else {"edgecolor": BLACK}
         axes.scatter(*places[node], 70, color=_SHADES(into["inside"].iloc[0]), zorder=3, **ring)
-        tags = list(dict.fromkeys(into["word"].fillna("root")))
+        tags = list(dict.fromkeys(map(str, into["word"].fillna("root"))))
         more = [f"+{len(tags) - _MOST_TAGS}"] * (len(tags) > _MOST_TAGS)
         label = textwrap.fill(" ".join(tags[:_MOST_TAGS] + more), 10)
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.3}

@@ -10,6 +10,7 @@ from typing import Any, ParamSpec
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from edgemix.analysis.fonts import add_fallbacks
 from edgemix.base.files import PathLike, atomic
 
 STYLE_FILE = Path(__file__).with_name("edgemix.mplstyle")
@@ -28,6 +29,7 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     def drawn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
         with matplotlib.style.context(STYLE_FILE):
             figure = draw(*arguments, **keywords)
+            add_fallbacks(figure)
             figure.draw_without_rendering()  # Ticks are made, and so styled, only when drawn.
             return figure
 

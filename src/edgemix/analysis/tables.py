@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,11 +23,26 @@ _LATEX = str.maketrans(
         "½": "1/2",
     }
 )
+_ACCENTED = re.compile("[a-zA-Z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØœŒłŁ]")
 _NUMERIC = re.compile(r"([-+]?[\d.].*)?")
 
 
 def _markdown_text(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(lambda match: "\\" + match.group(), text)
+
+
+def _latex_character(character: str) -> str:
+    if _ACCENTED.fullmatch(unicodedata.normalize("NFD", character)) or character.isascii():
+        return character
+    # pdfLaTeX stops at other scripts, so it gets their numbers; XeLaTeX and LuaLaTeX get them.
+    return rf"\ifdefined\Umathchar {character}\else{{[}}U+{ord(character):04X}]\fi{{}}"
+
+
+def _latex_text(text: str) -> str:
+    unjoined = re.sub(
+        r"(?<=[-'`!?])(?=[-'`])|^(?=\*)", "{}", text.translate(_LATEX)
+    )  # no ligatures
+    return "".join(map(_latex_character, unjoined))
 
 
 @dataclass(frozen=True)
@@ -50,11 +66,11 @@ class Table:
     def latex(self) -> str:
         """A `table` environment that needs no package."""
         header, *rows = (
-            " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+            " & ".join(_latex_text(cell) for cell in row) + r" \\"
             for row in [self.header, *self.rows]
         )
         columns = "".join("r" if numeric else "l" for numeric in self._numeric())
-        caption = self.caption.translate(_LATEX)
+        caption = _latex_text(self.caption)
         opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
         return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])

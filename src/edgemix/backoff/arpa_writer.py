@@ -3,24 +3,28 @@
 import bz2
 import functools
 import gzip
-import io
 import lzma
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from edgemix.backoff.table import BackoffTable, Level
-from edgemix.base.arrays import END, START_WORD, Array, blocks
-from edgemix.base.files import PathLike, atomic
+from edgemix.base.arrays import CAPITAL_UNKNOWN, END, START_WORD, Array, blocks
+from edgemix.base.errors import warn
+from edgemix.base.files import PathLike, atomic_stream
+from edgemix.corpus.archives import zstd
 
+_ROUNDING = 1e-6
 _LINES_AT_ONCE = 1 << 16
 _COMPRESSORS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda raw: gzip.GzipFile("", "wb", 6, raw, mtime=0),
     ".bz2": functools.partial(bz2.BZ2File, mode="wb"),
     ".xz": functools.partial(lzma.LZMAFile, mode="wb"),
+    ".zst": functools.partial(zstd.ZstdFile, mode="wb"),
 }
 
 
@@ -35,6 +39,8 @@ def _section(table: BackoffTable, order: int, spellings: Array) -> Iterator[str]
         logs = level.log_probability[block].astype(np.float64)
         for index in np.flatnonzero(np.isnan(logs)):  # only a context in the file it came from
             logs[index] = table.next_log_probabilities(rows[index, :-1], rows[index, -1:])[0]
+        if above := np.count_nonzero(logs > _ROUNDING):
+            warn(f"{above:,} {order}-grams have a probability above 1, and are written with 1")
         words = spellings[rows]
         if order > 1:
             words[rows[:, 0] == END, 0] = START_WORD
@@ -49,22 +55,21 @@ def _section(table: BackoffTable, order: int, spellings: Array) -> Iterator[str]
 def write_arpa(
     table: BackoffTable, words: Sequence[str], path: PathLike, comments: Iterable[str] = ()
 ) -> None:
-    """Write `table`, compressed if `path` ends in .gz, .bz2 or .xz."""
+    """Write `table`, compressed if `path` ends in .gz, .bz2, .xz or .zst."""
+    if CAPITAL_UNKNOWN in words:
+        warn(f"the model has a word {CAPITAL_UNKNOWN}, which KenLM takes for <unk>; retrain it")
     if len(table.levels) == 1:  # KenLM needs a section for bigrams, even an empty one.
         bounds, weights = np.zeros(len(words) + 1, np.int32), np.zeros(len(words), np.float32)
         table = BackoffTable([*table.levels, Level(bounds[:0], weights[:0], bounds, weights)])
     sizes = [len(level.word) for level in table.levels]
     sizes[0] += 1
-    compress = _COMPRESSORS.get(Path(path).suffix, lambda raw: raw)
-    with (
-        atomic(path) as partial,
-        partial.open("wb") as raw,
-        io.TextIOWrapper(compress(raw), "utf-8", newline="\n") as file,
-    ):
-        file.writelines(f"# {comment}\n" for comment in comments)
-        file.write("\\data\\\n")
-        file.writelines(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
+    compress = _COMPRESSORS.get(Path(path).suffix.lower(), nullcontext)
+    with atomic_stream(path) as raw, compress(raw) as file:
+        header = [*(f"# {comment}" for comment in comments), "\\data\\"]
+        header += [f"ngram {order}={size}" for order, size in enumerate(sizes, 1)]
+        file.write("".join(f"{line}\n" for line in header).encode())
         for order in range(1, len(sizes) + 1):
-            file.write(f"\n\\{order}-grams:\n")
-            file.writelines(_section(table, order, np.array(words, object)))
-        file.write("\n\\end\\\n")
+            file.write(f"\n\\{order}-grams:\n".encode())
+            for text in _section(table, order, np.array(words, object)):
+                file.write(text.encode())
+        file.write(b"\n\\end\\\n")

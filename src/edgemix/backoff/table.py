@@ -9,6 +9,7 @@ import numpy as np
 from edgemix.base.arrays import END, Array, read_only
 from edgemix.base.counting import tally
 from edgemix.base.jit import inlined, kernel
+from edgemix.base.storage import require, require_array, within
 
 MAX_ORDER = 33
 ABSENT = -1
@@ -110,3 +111,19 @@ def find_ngrams(level: Level, contexts: Array, words: Array) -> Array:
     found = np.empty(len(words), np.int32)
     _raise_order(level, contexts, read_only(words), np.zeros(len(words)), found)
     return found
+
+
+def check_table(table: BackoffTable, alphabet: int) -> None:
+    """Refuse a stored table whose indices would lead the kernels astray."""
+    contexts = 1
+    for level in table.levels:
+        size = len(level.word)
+        require_array(level.word, np.int32, (size,), "words")
+        require_array(level.log_probability, np.float32, (size,), "probabilities")
+        require_array(level.bounds, np.int32, (contexts + 1,), "bounds")
+        require_array(level.log_backoff, np.float32, (contexts,), "back-off weights")
+        require(within(level.word, 0, alphabet), "words")
+        rising = (level.bounds[1:] >= level.bounds[:-1]).all()
+        require(rising and level.bounds[0] == 0 and level.bounds[-1] == size, "bounds")
+        contexts = size
+    require(np.array_equal(table.levels[0].word, np.arange(alphabet)), "words")

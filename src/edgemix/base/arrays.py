@@ -16,6 +16,8 @@ UNKNOWN = 0
 END = 1
 RESERVED_WORDS = ("<unk>", "</s>")
 START_WORD = "<s>"
+CAPITAL_UNKNOWN = "<UNK>"  # KenLM takes it for <unk>, and so must we.
+MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)
 
 MAX_TOKENS = 2**31 - 2  # positions and counts are int32
 BLOCK = 1 << 20  # tokens handled at once where a whole text need not be in memory

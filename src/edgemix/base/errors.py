@@ -1,5 +1,6 @@
 """What a user can get wrong, as opposed to a bug."""
 
+import warnings
 from collections.abc import Collection
 
 
@@ -9,6 +10,11 @@ class EdgemixError(ValueError):
 
 class EdgemixWarning(UserWarning):
     """The work goes on, with a fallback that the user should know of."""
+
+
+def warn(message: str) -> None:
+    """Tell the user of a fallback."""
+    warnings.warn(message, EdgemixWarning, stacklevel=3)
 
 
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -1,11 +1,12 @@
-"""Writing files so that a reader finds the whole of one or nothing."""
+"""Writing files so that a reader finds the whole of one or nothing, and nothing is left behind."""
 
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from edgemix.base.errors import EdgemixError
 
@@ -35,15 +36,41 @@ def discard_unfinished() -> None:
         _discard(path)
 
 
+def require_named(path: PathLike) -> None:
+    """Refuse the empty string, which `Path` would take for the current folder."""
+    if not os.fspath(path):
+        raise EdgemixError("the file's name is empty; give a path (sentences go in a list)")
+
+
 def require_writable(path: PathLike) -> None:
     """Refuse a destination that cannot be written, before any long work is done for it."""
-    target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        raise EdgemixError(f"{path} is a folder or a device; give the name of a file")
-    if not target.parent.is_dir():
+    require_named(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise EdgemixError(f"{path} is a folder, a pipe or a device; give the name of a file")
+    folder = Path(path).resolve().parent
+    if not folder.is_dir():
         raise EdgemixError(f"cannot write {path}: its folder does not exist; create it first")
-    if not os.access(target.parent, os.W_OK):
+    if not os.access(folder, os.W_OK):
         raise EdgemixError(f"cannot write {path}: its folder is read-only; choose another")
+
+
+@contextmanager
+def _descriptor(path: Path) -> Iterator[int]:
+    number = os.open(path, os.O_RDONLY)
+    try:
+        yield number
+    finally:
+        os.close(number)
+
+
+def _put_in_place(partial: Path, target: Path) -> None:
+    """Rename once the content is on disk, or a power cut could leave the name on an empty file."""
+    for path in (path for path in [partial, *partial.rglob("*")] if path.is_file()):
+        with _descriptor(path) as number:
+            os.fsync(number)
+    partial.replace(target)
+    with suppress(OSError), _descriptor(target.parent) as number:  # Not all systems sync folders.
+        os.fsync(number)
 
 
 @contextmanager
@@ -53,11 +80,55 @@ def atomic(path: PathLike) -> Iterator[Path]:
     target = Path(path).resolve()
     # The suffix stays, since writers choose a format by it.
     with temporary(target.with_name(f".partial-{secrets.token_hex(4)}{target.suffix}")) as partial:
-        partial.touch()
-        mode = (target if target.exists() else partial).stat().st_mode
         yield partial
-        partial.chmod(mode)
-        partial.replace(target)
+        if target.exists():
+            shutil.copymode(target, partial)
+        _put_in_place(partial, target)
+
+
+@contextmanager
+def atomic_stream(path: PathLike) -> Iterator[BinaryIO]:
+    """Like `atomic`, for large files. On Linux, even a killed writer leaves nothing behind."""
+    try:
+        with atomic(path) as partial:
+            try:
+                nameless = os.open(partial.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+            except (AttributeError, OSError):
+                with partial.open("wb") as named:
+                    yield named
+                return
+            with open(nameless, "w+b") as file:
+                yield file
+                file.flush()
+                os.fsync(nameless)
+                _give_name(file, partial)
+    except OSError as error:
+        raise EdgemixError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _give_name(file: BinaryIO, path: Path) -> None:
+    try:
+        with _descriptor(Path("/proc/self/fd")) as folder:
+            os.link(str(file.fileno()), path, src_dir_fd=folder)
+    except OSError:
+        file.seek(0)
+        with path.open("wb") as named:
+            shutil.copyfileobj(file, named)
+
+
+@contextmanager
+def locked(path: PathLike) -> Iterator[None]:
+    """Wait until no other process is changing the file at `path`. No lock file is needed."""
+    import fcntl  # Only the commands lock, so the library still imports where this is missing.
+
+    while os.path.isfile(path):
+        with open(path, "r+b" if os.access(path, os.W_OK) else "rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            # Whoever held the lock may have put a new file in this one's place.
+            if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+                yield
+                return
+    yield
 
 
 @contextmanager
@@ -67,7 +138,7 @@ def atomic_folder(path: PathLike) -> Iterator[Path]:
         _discard(partial)
         partial.mkdir(parents=True)
         yield partial
-        partial.replace(path)
+        _put_in_place(partial, Path(path))
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -4,21 +4,21 @@ docs/model-format.md describes the format. What one release wrote, every later o
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import safetensors
-import safetensors.numpy
 import xxhash
 
-from edgemix.base.arrays import Array
+from edgemix.base.arrays import Array, blocks
 from edgemix.base.errors import EdgemixError
-from edgemix.base.files import PathLike, atomic
+from edgemix.base.files import PathLike, atomic_stream, require_named
 
 FORMAT_VERSION = 1
 _KEY = "edgemix"
+_WRITTEN_AT_ONCE = 1 << 26  # bytes; a signal is heard between them
 _DTYPES = {"U8": "u1", "I32": "<i4", "U32": "<u4", "I64": "<i8", "F32": "<f4", "F64": "<f8"}
 
 
@@ -48,11 +48,30 @@ def save(stored: Stored, path: PathLike) -> None:
         "about": stored.about,
         "checksum": _checksum(stored._replace(arrays=arrays)),
     }
-    with atomic(path) as partial:
-        try:
-            safetensors.numpy.save_file(arrays, partial, {_KEY: json.dumps(header)})
-        except safetensors.SafetensorError as error:
-            raise EdgemixError(f"cannot write {path} ({error}); check the disk's space") from None
+    # The safetensors library writes only to a named file, through a hidden one of its own.
+    layout: dict[str, Any] = {"__metadata__": {_KEY: json.dumps(header)}}
+    type_names, end = {np.dtype(kind): name for name, kind in _DTYPES.items()}, 0
+    widest_first = sorted(arrays, key=lambda name: -arrays[name].itemsize)  # so each is aligned
+    for name in widest_first:
+        array = arrays[name]
+        place = [end, end := end + array.nbytes]
+        layout[name] = {
+            "dtype": type_names[array.dtype],
+            "shape": array.shape,
+            "data_offsets": place,
+        }
+    text = json.dumps(layout, separators=(",", ":")).encode()
+    text += b" " * (-len(text) % 8)
+    with atomic_stream(path) as file:
+        file.write(len(text).to_bytes(8, "little") + text)
+        for name in widest_first:
+            flat = arrays[name].reshape(-1).view(np.uint8)
+            file.writelines(flat[block].data for block in blocks(len(flat), _WRITTEN_AT_ONCE))
+
+
+def starts_as_saved(head: bytes) -> bool:
+    """Whether some first bytes are a saved model's."""
+    return head[4:10] == b'\0\0\0\0{"'
 
 
 def looks_saved(path: PathLike) -> bool:
@@ -61,50 +80,80 @@ def looks_saved(path: PathLike) -> bool:
         return False
     try:
         with open(path, "rb") as file:
-            return file.read(10)[4:] == b'\0\0\0\0{"'
+            return starts_as_saved(file.read(10))
     except OSError as error:
         raise EdgemixError(f"cannot read {path}: {error.strerror}") from None
 
 
-def _map_arrays(path: PathLike) -> dict[str, Array]:
-    # The library would copy each array. Copy-on-write pages let a mapped model go on learning.
-    mapped = np.asarray(np.memmap(path, np.uint8, "c"))
-    start = 8 + int.from_bytes(mapped[:8].tobytes(), "little")
-    layout = json.loads(mapped[8:start].tobytes())
-    del layout["__metadata__"]
-    return {
-        name: mapped[start:][slice(*place["data_offsets"])]
-        .view(_DTYPES[place["dtype"]])
-        .reshape(place["shape"])
-        for name, place in layout.items()
+@contextmanager
+def checking(path: PathLike) -> Iterator[None]:
+    """Report whatever goes wrong in taking a stored model apart as damage to the file."""
+    try:
+        yield
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        cause = f" ({error})" * isinstance(error, EdgemixError)
+        message = f"{path} is damaged or cut short{cause}; restore it from a copy, or retrain"
+        raise EdgemixError(message) from None
+
+
+def require(condition: object, what: str) -> None:
+    """Kernels trust their indices, so a model that comes from a file must pass such checks."""
+    if not condition:
+        raise EdgemixError(f"its {what} cannot be right")
+
+
+def require_array(array: Array, dtype: type, shape: tuple[int | None, ...], what: str) -> None:
+    """Check a type and a shape, in which None is any length."""
+    wanted = tuple(found if n is None else n for found, n in zip(array.shape, shape, strict=True))
+    require(array.dtype == dtype and array.shape == wanted, what)
+
+
+def within(array: Array, low: float, high: float) -> bool:
+    """Whether low <= x < high throughout."""
+    return array.size == 0 or bool(low <= array.min() and array.max() < high)
+
+
+def writable(stored: Stored) -> Stored:
+    """With arrays that kernels accept. joblib hands its workers read-only ones."""
+    arrays = {
+        name: np.require(array, requirements=["C", "A", "W", "E"])
+        for name, array in stored.arrays.items()
     }
+    return stored._replace(arrays=arrays)
 
 
 def load(path: PathLike) -> Stored:
     """Map a saved model into memory, and verify it."""
-    foreign = EdgemixError(f"{path} is not an edgemix model; give a file that edgemix saved")
-    damaged = EdgemixError(f"{path} is damaged or cut short; restore it from a copy, or retrain")
+    require_named(path)
+    foreign = f"{path} is not an edgemix model; give a file that edgemix saved, unpacked"
     if not Path(path).exists():
         raise EdgemixError(f"{path} does not exist; check the path")
     if not looks_saved(path):
-        raise foreign
-    try:
-        with safetensors.safe_open(path, "numpy") as file:
-            metadata = file.metadata() or {}
-        header = json.loads(metadata.get(_KEY, "null"))
-        known = header is not None and header["format_version"] <= FORMAT_VERSION
-        if known:
-            stored = Stored(header["kind"], header["about"], _map_arrays(path))
-            whole = _checksum(stored) == header["checksum"]
-    except (safetensors.SafetensorError, ValueError, KeyError, TypeError):
-        raise damaged from None
+        raise EdgemixError(foreign)
+    # All comes from one mapping, since another process may replace the file at any time.
+    # Copy-on-write pages let a mapped model go on learning.
+    with checking(path):
+        mapped = np.asarray(np.memmap(path, np.uint8, "c"))
+        start = 8 + int.from_bytes(mapped[:8].tobytes(), "little")
+        layout = json.loads(mapped[8:start].tobytes())
+        header = json.loads(layout.pop("__metadata__", {}).get(_KEY, "null"))
+        is_newer = header is not None and header["format_version"] > FORMAT_VERSION
     if header is None:
-        raise foreign
-    if not known:
+        raise EdgemixError(foreign)
+    if is_newer:
         raise EdgemixError(
             f"{path} has format version {header['format_version']}, newer than this release's "
             f"{FORMAT_VERSION}; upgrade edgemix"
         )
-    if not whole:
-        raise damaged
+    with checking(path):
+        arrays = {
+            name: mapped[start:][slice(*place["data_offsets"])]
+            .view(_DTYPES[place["dtype"]])
+            .reshape(place["shape"])
+            for name, place in layout.items()
+        }
+        stored = Stored(header["kind"], header["about"], arrays)
+        ends = [place["data_offsets"][1] for place in layout.values()]
+        require(start + max(ends) == len(mapped) and header["format_version"] >= 1, "length")
+        require(_checksum(stored) == header["checksum"], "checksum")
     return stored

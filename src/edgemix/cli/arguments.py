@@ -29,6 +29,7 @@ def _counts(text: str) -> list[int]:
 
 
 _FLAG = {"action": "store_true"}
+_READING = "encoding format column html"
 _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "model": (["path"], {"metavar": "MODEL", "help": "a saved model, or an ARPA file"}),
     "arpa": (
@@ -45,6 +46,12 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "output": (["-o", "--output"], {"required": True, "metavar": "FILE", "help": "where to write"}),
     "json": (["--json"], _FLAG | {"help": "print JSON"}),
     "encoding": (["--encoding"], {"default": "utf-8", "help": "of the input (default: utf-8)"}),
+    "format": (
+        ["--format"],
+        {"choices": ["plain", "csv", "jsonl", "wikiextractor"], "help": "of the input"},
+    ),
+    "column": (["--column"], {"metavar": "NAME", "help": "of csv or jsonl (default: text)"}),
+    "html": (["--strip-html"], _FLAG | {"help": "read just the text of HTML"}),
     "adapt": (
         ["--adapt"],
         {
@@ -69,7 +76,7 @@ def _command(commands: Any, handler: str, summary: str, shared: str) -> Any:
 
 def _add_training(commands: Any) -> None:
     add = _command(
-        commands, "language.train", "train a language model", "text output encoding json"
+        commands, "language.train", "train a language model", f"text output {_READING} json"
     )
     add("--model", choices=["edge", "node", "katz", "kneser-ney"], default="edge")
     add("--depth", type=_depth, help="words of context, up to 32, or 'unbounded', which is 32")
@@ -78,7 +85,8 @@ def _add_training(commands: Any) -> None:
     add("--vocabulary", type=int, metavar="K", help="keep the K most frequent words (default: all)")
     add("--words", metavar="FILE", help="keep just the words in this file")
     add("--tokenized", **_FLAG, help="a sentence a line, split on ASCII white space only")
-    add("--lowercase", **_FLAG, help="fold case")
+    add("--lowercase", **_FLAG, help="turn capitals into small letters")
+    add("--characters", **_FLAG, help="predict characters, not words")
     add("--paragraphs", **_FLAG, help="only a blank line ends a paragraph, as in hard-wrapped text")
     add("--prior", type=float, help="a mixture's prior probability of pruning")
     add("--step", type=float, help="tempers a mixture's update; 1 is Bayes's rule")
@@ -86,7 +94,7 @@ def _add_training(commands: Any) -> None:
 
 
 def _add_language(commands: Any) -> None:
-    reading = "model arpa text adapt encoding json"
+    reading = f"model arpa text adapt {_READING} json"
     _command(commands, "language.perplexity", "measure a text's perplexity", reading)
     add = _command(commands, "language.score", "print each sentence's ln p", reading)
     add("--words", **_FLAG, help="print each word's ln p")
@@ -100,7 +108,9 @@ def _add_language(commands: Any) -> None:
     add("-n", "--count", type=int, default=1, help="how many (default: 1)")
     add("--seed", type=int, help="the same seed draws the same sentences")
     add("--max-words", type=int, default=100, metavar="N", help="in a sentence (default: 100)")
-    add = _command(commands, "language.update", "learn more text", "model arpa text encoding json")
+    add = _command(
+        commands, "language.update", "learn more text", f"model arpa text {_READING} json"
+    )
     add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
     _command(commands, "language.info", "describe a model or a chunker", "model arpa json")
     add = _command(commands, "language.export", "write an ARPA file", "model arpa output")

@@ -83,6 +83,8 @@ def _failure(watcher: _Watcher, folder: Path) -> list[str]:
         path = folder / log
         told = path.read_text("utf-8", "replace").splitlines() if path.is_file() else []
         ours = [line for line in told if line.startswith("edgemix: error")]
+        if not told:  # as on a full disk
+            ours = list({line: 0 for line in watcher.lines if line.startswith("edgemix: error")})
         # A job that was killed, or could not start, has told its log nothing.
         crashed = told if any(line.startswith("Traceback") for line in told) else watcher.lines
         lines += [
@@ -125,7 +127,8 @@ def run(command: list[str]) -> int:
         # Ctrl-C reaches Snakemake by itself, and Snakemake clears up before it ends.
         signal.signal(signal.SIGINT, lambda *_: None)
         for number in (signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, lambda number, _: process.send_signal(number))
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, lambda number, _: process.send_signal(number))
 
         def follow() -> None:
             for line in process.stderr or ():

@@ -4,28 +4,32 @@ import math
 import sys
 import warnings
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 import edgemix
 from edgemix.base import storage
 from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
-from edgemix.corpus.archives import members
-from edgemix.corpus.decoding import chunks
+from edgemix.corpus.decoding import placed_lines
+from edgemix.corpus.formats import Reading
+from edgemix.corpus.word_lists import read_word_list
 from edgemix.language.loading import load, restore
 from edgemix.language.mixture_model import MixtureModel
 from edgemix.language.model import LanguageModel
 
 _TRAINING_OPTIONS = (
     *("model", "depth", "estimator", "tokenized", "lowercase", "paragraphs"),
-    *("encoding", "prior", "step", "min_counts"),
+    *("characters", "prior", "step", "min_counts"),
 )
 
 
 def _files(arguments: Namespace) -> list[Path]:
     for name in arguments.text:  # Not after an hour spent on the files before it.
-        if name != "-" and not (name and Path(name).exists()):
+        require_named(name)
+        if name != "-" and not Path(name).exists():
             raise EdgemixError(f"{name} does not exist; check the path")
     return [Path(name) for name in arguments.text]
 
@@ -44,14 +48,13 @@ def _mixture(arguments: Namespace, ability: str) -> MixtureModel:
     return model
 
 
-def _words_in(path: str, encoding: str) -> list[str]:
-    pieces = (chunk.data for member in members(path) for chunk in chunks(member, encoding))
-    return [word.decode() for piece in pieces for word in piece.split()]
+def _reading(arguments: Namespace) -> dict[str, Any]:
+    return {field.name: getattr(arguments, field.name) for field in fields(Reading)}
 
 
 def _context(arguments: Namespace) -> str:
     if arguments.context == ["-"] and not sys.stdin.isatty():
-        return " ".join(_words_in("-", "utf-8"))
+        return "\n".join(line for _, line in placed_lines("-"))
     return " ".join(arguments.context)
 
 
@@ -62,21 +65,19 @@ def train(arguments: Namespace) -> None:
     if arguments.words is not None:
         if vocabulary is not None:
             raise EdgemixError("--words and --vocabulary both choose the words; give one")
-        vocabulary = _words_in(arguments.words, arguments.encoding)
-    options = {name: getattr(arguments, name) for name in _TRAINING_OPTIONS}
+        vocabulary = read_word_list(arguments.words, arguments.encoding)
+    options = {name: getattr(arguments, name) for name in _TRAINING_OPTIONS} | _reading(arguments)
     model = edgemix.train(
         _files(arguments), vocabulary=vocabulary, progress=show_progress(), **options
     )
-    model.save(arguments.output)
+    with locked(arguments.output):
+        model.save(arguments.output)
     print_figures(model.info(), arguments.json)
 
 
 def perplexity(arguments: Namespace) -> None:
     """`edgemix perplexity`."""
-    files, options = (
-        _files(arguments),
-        {"encoding": arguments.encoding, "progress": show_progress()},
-    )
+    files, options = _files(arguments), _reading(arguments) | {"progress": show_progress()}
     result = _model(arguments).perplexity(files, arguments.adapt, **options)
     print_figures(asdict(result), arguments.json)
 
@@ -84,7 +85,7 @@ def perplexity(arguments: Namespace) -> None:
 def score(arguments: Namespace) -> None:
     """`edgemix score`."""
     files, model = _files(arguments), _model(arguments)
-    for words, logs, unknown in model.score(files, arguments.adapt, encoding=arguments.encoding):
+    for words, logs, unknown in model.score(files, arguments.adapt, **_reading(arguments)):
         sentence, total = " ".join(words[:-1]), math.fsum(logs)
         if arguments.json:
             row = {"log_probability": total, "tokens": len(words), "unknown": sum(unknown)}
@@ -133,9 +134,10 @@ def update(arguments: Namespace) -> None:
     """`edgemix update`."""
     output, files = arguments.output or arguments.path, _files(arguments)
     require_destination(output, arguments.text)
-    model = _mixture(arguments, "learn more")
-    result = model.learn(files, encoding=arguments.encoding, progress=show_progress())
-    model.save(output)
+    with locked(output):  # A second update waits, and then starts from what the first saved.
+        model = _mixture(arguments, "learn more")
+        result = model.learn(files, progress=show_progress(), **_reading(arguments))
+        model.save(output)
     if result.unknown:
         message = f"{result.unknown:,} tokens are outside the vocabulary, and were learned as <unk>"
         warnings.warn(message, EdgemixWarning, stacklevel=1)
@@ -148,7 +150,8 @@ def info(arguments: Namespace) -> None:
         print_figures(_model(arguments).info(), arguments.json)
         return
     stored = storage.load(arguments.path)
-    model = edgemix.Transducer(stored) if stored.kind == "transducer" else restore(stored)
+    with storage.checking(arguments.path):
+        model = edgemix.Transducer(stored) if stored.kind == "transducer" else restore(stored)
     print_figures(model.info(), arguments.json)
 
 

@@ -4,8 +4,10 @@ import bz2
 import gzip
 import io
 import lzma
+import posixpath
 import re
 import shutil
+import stat
 import sys
 import tarfile
 import tempfile
@@ -14,24 +16,32 @@ import zlib
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, Self
 
-from edgemix.base.errors import EdgemixError
-from edgemix.base.files import PathLike, temporary
+from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.files import PathLike, require_named, temporary
+
+if sys.version_info >= (3, 14):
+    from compression import zstd as zstd
+else:
+    from backports import zstd as zstd
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
+    rb"\(\xb5/\xfd|[P-_]\*M\x18": zstd.open,
 }
 _READ_ERRORS = (
     OSError,
     EOFError,
     zlib.error,
     lzma.LZMAError,
+    zstd.ZstdError,
     zipfile.BadZipFile,
     tarfile.TarError,
 )
+_MOST_LINKS = 8
 _OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}
 
 
@@ -84,10 +94,13 @@ def _zip_members(file: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
     except NotImplementedError as error:
         raise _unreadable(label, error) from None
     with archive:
-        names = archive.namelist()
+        names = set(archive.namelist())
         if _OFFICE_MEMBERS.intersection(names):
             raise EdgemixError(f"{label} is a binary document; save it as plain text")
         for name in sorted(n for n in names if not n.endswith("/") and _wanted(n, pattern)):
+            if stat.S_ISLNK(archive.getinfo(name).external_attr >> 16):  # It holds only a name.
+                _pass_over(f"{label}:{name}")
+                continue
             try:
                 stream = archive.open(name)
             except RuntimeError as error:  # encrypted, or an unknown compression
@@ -96,19 +109,64 @@ def _zip_members(file: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
                 yield from _unpack(stream, f"{label}:{name}", "*")
 
 
+class _WholeEntry(tarfile.TarInfo):
+    """tarfile takes a missing or damaged header for the archive's end. Only zeros are that."""
+
+    @classmethod
+    def fromtarfile(cls, tar: tarfile.TarFile) -> Self:
+        try:
+            return super().fromtarfile(tar)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise EOFError(error) from None
+
+
+def _spooled(stream: IO[bytes], folder: Path) -> dict[str, Path | str]:
+    """Each member's copy in `folder`, or the name that a symbolic link leads to."""
+    held: dict[str, Path | str] = {}
+    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_WholeEntry) as tar:
+        for number, entry in enumerate(tar):
+            name = posixpath.normpath(entry.name)
+            if entry.isfile() and (source := tar.extractfile(entry)):
+                held[name] = folder / str(number)
+                with open(held[name], "wb") as copy:
+                    shutil.copyfileobj(source, copy)
+            elif entry.islnk():
+                held[name] = held.get(posixpath.normpath(entry.linkname), "")
+            elif entry.issym():
+                held[name] = posixpath.normpath(posixpath.join(name, "..", entry.linkname))
+        while rest := tar.fileobj.read(1 << 20):  # This also reaches the compressor's checksum.
+            if rest.strip(b"\0"):
+                raise EOFError("more follows the archive's end")
+    return held
+
+
 def _tar_members(stream: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
     # A compressed tar can be read only in stored order, so members wait on disk for name order.
-    with temporary(tempfile.mkdtemp()) as folder, tarfile.open(fileobj=stream, mode="r|") as tar:
-        spooled = {}
-        for number, entry in enumerate(tar):
-            name = entry.name.removeprefix("./")
-            if entry.isfile() and _wanted(name, pattern) and (source := tar.extractfile(entry)):
-                spooled[name] = Path(folder, str(number))
-                with spooled[name].open("wb") as copy:
-                    shutil.copyfileobj(source, copy)
-        for name in sorted(spooled):
-            with spooled[name].open("rb") as file:
+    with temporary(tempfile.mkdtemp()) as folder:
+        held = _spooled(stream, folder)
+        for name in sorted(name for name in held if _wanted(name, pattern)):
+            place = held[name]
+            for _ in range(_MOST_LINKS):
+                place = held.get(place, "") if isinstance(place, str) else place
+            if isinstance(place, str):
+                _pass_over(f"{label}:{name}")
+                continue
+            with place.open("rb") as file:
                 yield from _unpack(file, f"{label}:{name}", "*")
+
+
+def _pass_over(label: str) -> None:
+    warn(f"{label} is a link that leads to no file here, and is passed over")
+
+
+def files_in(folder: PathLike, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """All that lies in a folder and is not hidden, through links, but never round in a circle."""
+    here = Path(folder).resolve()
+    for path in sorted(Path(folder).iterdir()) if here not in above else ():
+        if _wanted(path.name, "*"):
+            yield from files_in(path, (*above, here)) if path.is_dir() else [path]
 
 
 def _unpack(source: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
@@ -135,13 +193,15 @@ def _path_members(path: PathLike, pattern: str) -> Iterator[Member]:
             raise EdgemixError("standard input is closed; give a file")
         yield from _unpack(sys.stdin.buffer, "standard input", pattern)
     elif Path(path).is_dir():
-        names = (file.relative_to(path).as_posix() for file in Path(path).rglob("*"))
-        for name in sorted(name for name in names if _wanted(name, pattern)):
-            if Path(path, name).is_file():
-                yield from _path_members(Path(path, name), "*")
+        names = (file.relative_to(path).as_posix() for file in files_in(path))
+        for file in (Path(path, name) for name in sorted(names) if _wanted(name, pattern)):
+            if file.is_file():
+                yield from _path_members(file, "*")
+            elif not file.exists():
+                _pass_over(str(file))
     else:
-        with open(path, "rb") as file:
-            yield from _unpack(file, str(path), pattern)
+        with open(path, "rb") as stream:
+            yield from _unpack(stream, str(path), pattern)
 
 
 def members(path: PathLike, pattern: str = "*") -> Iterator[Member]:
@@ -149,6 +209,7 @@ def members(path: PathLike, pattern: str = "*") -> Iterator[Member]:
 
     Those in a folder or an archive come in name order, if they match `pattern`.
     """
+    require_named(path)
     found = False
     try:
         for member in _path_members(path, pattern):

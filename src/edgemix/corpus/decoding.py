@@ -1,14 +1,18 @@
 """The one place where bytes become text: byte-order marks, encodings and line ends."""
 
 import codecs
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus.archives import Member
+from edgemix.base.files import PathLike
+from edgemix.corpus.archives import Member, members
 
+MAX_WORD_BYTES = 4096
 _BLOCK_BYTES = 1 << 20
+_NOT_IN_A_WORD = re.compile(r"[\W\u3000-\U0010ffff]")
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -40,6 +44,19 @@ def _codec_name(encoding: str) -> str:
     return codecs.lookup(encoding).name
 
 
+def _unmarked(head: bytes, encoding: str) -> tuple[bytes, str]:
+    for mark, marked_encoding in _MARKS:
+        if head.startswith(mark):
+            return head.removeprefix(mark), marked_encoding
+    return head, _codec_name(encoding)
+
+
+def opening_text(head: bytes, encoding: str) -> str:
+    """A file's first bytes as text, for a guess at its form."""
+    head, encoding = _unmarked(head, encoding)
+    return re.sub(r"\r\n?", "\n", head.decode(encoding, "replace"))
+
+
 def _as_utf8(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
@@ -60,34 +77,51 @@ def _unix_line_ends(blocks: Iterable[bytes]) -> Iterator[bytes]:
         yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in rest else rest
 
 
-def _ending_at(blocks: Iterable[bytes], separator: bytes) -> Iterator[bytes]:
+def _is_one_word(block: bytes) -> bool:
+    """Whether a long block is all one word by any rule, as Han and kana would not be."""
+    return len(block) > MAX_WORD_BYTES and not _NOT_IN_A_WORD.search(block.decode(errors="ignore"))
+
+
+def word_too_long(place: str) -> EdgemixError:
+    """The error for a word over the limit."""
+    return EdgemixError(f"{place}: a word of more than {MAX_WORD_BYTES} bytes; remove or split it")
+
+
+def _ending_at(
+    blocks: Iterable[bytes], separator: bytes, holds_long_word: Callable[[bytes], bool]
+) -> Iterator[tuple[bytes, bool]]:
+    """Pieces that end at `separator`, and whether each broke off in a word over the limit."""
     pending: list[bytes] = []
     for block in blocks:
         # A NUL means a binary file, which is refused without waiting for a line to end.
         head, found, tail = block.rpartition(separator if b"\0" not in block else b"\0")
         if found:
-            yield b"".join([*pending, head, found])
+            yield b"".join([*pending, head, found]), False
             pending = []
+        elif b"\n" not in block and holds_long_word(block):
+            yield b"".join(pending), True
         pending.append(tail)
     if any(pending):
-        yield b"".join(pending)
+        yield b"".join(pending), False
 
 
-def chunks(member: Member, encoding: str = "utf-8", separator: bytes = b"\n") -> Iterator[Chunk]:
+def chunks(
+    member: Member,
+    encoding: str = "utf-8",
+    separator: bytes = b"\n",
+    holds_long_word: Callable[[bytes], bool] = _is_one_word,
+) -> Iterator[Chunk]:
     """A file's text, in pieces that end at `separator`. A byte-order mark beats `encoding`."""
-    encoding = _codec_name(encoding)
-    head = member.stream.read(4)
-    for mark, marked_encoding in _MARKS:
-        if head.startswith(mark):
-            head, encoding = head.removeprefix(mark), marked_encoding
-            break
+    head, encoding = _unmarked(member.stream.read(4), encoding)
     head += member.stream.read(_BLOCK_BYTES)
     blocks: Iterable[bytes] = chain([head], iter(lambda: member.stream.read(_BLOCK_BYTES), b""))
     if encoding != "utf-8":
         blocks = _as_utf8(blocks, encoding)
     line = 1
-    for data in _ending_at(_unix_line_ends(blocks), separator):
+    for data, broke_off in _ending_at(_unix_line_ends(blocks), separator, holds_long_word):
         chunk = Chunk(data, member.label, line)
+        if broke_off:
+            raise word_too_long(chunk.place(len(data)))
         if b"\0" in data:
             place = chunk.place(data.index(b"\0"))
             raise EdgemixError(f"{place}: a NUL byte, so the file is binary; if not, {_REMEDY}")
@@ -101,6 +135,16 @@ def chunks(member: Member, encoding: str = "utf-8", separator: bytes = b"\n") ->
 
 
 def lines(member: Member, encoding: str = "utf-8") -> Iterator[str]:
-    """A file's lines, without their ends."""
+    """A file's lines, without their ends, or the byte-order marks of files that were joined."""
     for chunk in chunks(member, encoding):
-        yield from chunk.data.decode().removesuffix("\n").split("\n")
+        yield from (
+            line.lstrip("\ufeff") for line in chunk.data.decode().removesuffix("\n").split("\n")
+        )
+
+
+def placed_lines(path: PathLike, encoding: str = "utf-8") -> Iterator[tuple[str, str]]:
+    """The lines at `path` that are not blank, stripped, each after its file and number."""
+    for member in members(path):
+        for number, line in enumerate(lines(member, encoding), 1):
+            if line.strip():
+                yield f"{member.label}, line {number}", line.strip(" \t")

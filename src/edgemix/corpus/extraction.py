@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus import formats
+from edgemix.corpus import formats, packaged
 from edgemix.corpus.archives import Member, members
 from edgemix.corpus.sources import ContentChecksum, verify_file
 
@@ -13,18 +13,16 @@ Entry = Mapping[str, Any]
 
 
 def _text(member: Member, entry: Entry, selector: str) -> Iterator[bytes]:
-    encoding = entry["encoding"]
-    match entry["format"]:
-        case "wikiextractor":
-            return formats.wikiextractor(member, encoding)
-        case "csv":
-            return formats.csv_column(member, encoding, entry["column"])
-        case "python":
-            return formats.python_string(member, encoding, selector)
-        case "uds":
-            return formats.uds(member, encoding)
-        case _:
-            return formats.plain(member, encoding)
+    if entry["format"] == "python":
+        return packaged.python_string(member, entry["encoding"], selector)
+    if entry["format"] == "uds":
+        return packaged.uds(member, entry["encoding"])
+    column = entry["column"] if entry["format"] not in ("plain", "wikiextractor") else None
+    reading = formats.Reading(entry["encoding"], entry["format"], column, entry["strip_html"])
+    running, records = formats.contents(member, reading)
+    if running is not None:
+        return (chunk.data for chunk in running)
+    return (record.encode() + b"\n\n" for record in records)
 
 
 def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
@@ -44,8 +42,7 @@ def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
                         f"{member.label} would be both {taken_by[member.label]} and {part} text; "
                         "`parts` must pick different files from one folder or archive"
                     )
-                for data in _text(member, entry, selector):
-                    text = formats.strip_html(data) if entry["strip_html"] else data
+                for text in _text(member, entry, selector):
                     has_text = has_text or bool(text.strip())
                     file.write(text)
                 file.write(b"\n\n")

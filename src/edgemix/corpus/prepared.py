@@ -18,10 +18,6 @@ from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
 
-def _new_array(path: Path, length: int) -> Array:
-    return np.lib.format.open_memmap(path, "w+", np.int32, (length,))
-
-
 def _write_words(folder: Path, words: list[str] | tuple[str, ...]) -> None:
     (folder / "words.txt").write_bytes("\n".join(words).encode())
 
@@ -89,15 +85,14 @@ def cut(prepared: Path, size: int, train_tokens: int | None, folder: Path) -> di
     }
     # Test text follows training text in one file, which is how replay takes them.
     for name, held in (("text", ("train", "test")), ("valid", ("valid",))):
-        out = _new_array(folder / f"{name}.npy", sum(len(parts[part]) for part in held))
-        for part in held:
-            tokens, unknown = parts[part], 0
-            for block in blocks(len(tokens)):
-                out[block] = number_of[tokens[block]]
-                unknown += int(np.count_nonzero(out[block] == UNKNOWN))
-            out = out[len(tokens) :]
-            facts[f"{part}_tokens"] = len(tokens)
-            facts[f"{part}_unknown_rate"] = unknown / len(tokens)
+        with splits.token_file(folder / f"{name}.npy", sum(len(parts[p]) for p in held)) as file:
+            for part in held:
+                tokens, unknown = parts[part], 0
+                for block in blocks(len(tokens)):
+                    file.write((numbers := number_of[tokens[block]]).data)
+                    unknown += int(np.count_nonzero(numbers == UNKNOWN))
+                facts[f"{part}_tokens"] = len(tokens)
+                facts[f"{part}_unknown_rate"] = unknown / len(tokens)
     _write_words(folder, vocabulary.words)
     (folder / "facts.json").write_text(json.dumps(facts, indent=2))
     return facts

@@ -4,30 +4,32 @@ Each fills `spans` with a (start, stop) row for a word, or an empty span for a s
 and returns how many it wrote. `text` is followed by `PADDING`, so looking ahead needs no checks.
 """
 
-import unicodedata
-from functools import cache
-
-import numpy as np
-
-from edgemix.base.arrays import Array
+from edgemix.base.arrays import MARKERS, Array
 from edgemix.base.jit import inlined, kernel
+from edgemix.corpus.characters import (
+    CLOSER,
+    COMMA,
+    DASH,
+    DIGIT,
+    FINAL_QUOTE,
+    FIRM_STOP,
+    INITIAL_QUOTE,
+    INVISIBLE,
+    LOWER,
+    MARK,
+    NEWLINE,
+    QUOTE,
+    SPACE,
+    STOP,
+    SYMBOL,
+    TABLE_SIZE,
+    UPPER,
+)
 
 PADDING = b"\n" * 8
 
-# Character classes. Those from LOWER to INVISIBLE continue a word.
-SPACE, NEWLINE, LOWER, UPPER, DIGIT, MARK, INVISIBLE, STOP, WIDE_STOP, CLOSER, SYMBOL = range(11)
-_CLASS_OF_CATEGORY = {
-    **dict.fromkeys(["Zs", "Zl", "Zp", "Cc"], SPACE),
-    **dict.fromkeys(["Lu", "Lt", "Lo", "Lm"], UPPER),  # a caseless letter may start a sentence
-    **dict.fromkeys(["Nd", "Nl", "No"], DIGIT),
-    **dict.fromkeys(["Mn", "Mc", "Me"], MARK),
-    **dict.fromkeys(["Pe", "Pf"], CLOSER),
-    "Ll": LOWER,
-    "Cf": INVISIBLE,
-}
-_UNSPACED_SCRIPTS = ((0x3041, 0x30FF), (0x3400, 0x9FFF), (0xF900, 0xFAFF))  # kana and Han
-_TABLE_SIZE = 0x20000  # Later planes hold mostly Han, so their characters stand alone.
 _NEWLINE, _PERIOD, _COMMA, _APOSTROPHE, _CURLY_APOSTROPHE, _LESS = map(ord, "\n.,'\u2019<")
+_WIDE_PERIOD = 0xFF0E
 
 
 def _packed(word: str) -> int:
@@ -37,28 +39,7 @@ def _packed(word: str) -> int:
 _ABBREVIATIONS = tuple(
     map(_packed, ["Mr", "Mrs", "Ms", "Dr", "Prof", "St", "Mt", "Jr", "Sr", "Gen", "Rev", "vs"])
 )
-_MARKERS = tuple(map(_packed, ["<s>", "</s>", "<unk>"]))
-
-
-@cache
-def character_classes() -> Array:
-    """The class of each code point."""
-    categories = map(unicodedata.category, map(chr, range(_TABLE_SIZE)))
-    classes = np.array([_CLASS_OF_CATEGORY.get(name, SYMBOL) for name in categories], np.uint8)
-    for first, last in _UNSPACED_SCRIPTS:
-        script = classes[first : last + 1]
-        script[script == UPPER] = SYMBOL
-    special = {
-        "\n": NEWLINE,
-        "\u200b\ufeff": SPACE,
-        "_": LOWER,
-        ".!?\u2026\u061f\u0964": STOP,
-        "\u3002\uff01\uff1f": WIDE_STOP,
-        "\"'": CLOSER,
-    }
-    for characters, kind in special.items():
-        classes[list(map(ord, characters))] = kind
-    return classes
+_MARKERS = tuple(map(_packed, MARKERS))
 
 
 @inlined
@@ -94,7 +75,7 @@ def _character(text: Array, at: int, classes: Array) -> tuple[int, int, int]:
     point &= 0x7F >> width
     for offset in range(1, width):
         point = (point << 6) | (text[at + offset] & 0x3F)
-    return point, classes[point] if point < _TABLE_SIZE else SYMBOL, at + width
+    return point, classes[point] if point < TABLE_SIZE else SYMBOL, at + width
 
 
 @inlined
@@ -141,11 +122,39 @@ def _symbol_end(text: Array, at: int, after: int, classes: Array) -> int:
         after = following
 
 
+@inlined
+def _trails_stop(
+    text: Array, after: int, classes: Array, kind: int, stop: int, spaced: bool
+) -> bool:
+    """Whether a character still belongs to the sentence whose stop has just been read."""
+    following = _character(text, after, classes)[1]
+    is_free = following <= NEWLINE or STOP <= following <= FINAL_QUOTE
+    if kind == FINAL_QUOTE:  # French sets it off with spaces; Danish and Swedish open with it.
+        return not spaced or is_free
+    if kind == INITIAL_QUOTE:  # German closes with it; Chinese opens with it, and with no space.
+        return not spaced and (stop == STOP or is_free)
+    return kind in (STOP, FIRM_STOP, CLOSER) or (kind == QUOTE and not spaced)
+
+
+@inlined
+def _opens_sentence(
+    text: Array, after: int, classes: Array, kind: int, stop: int, spaced: bool
+) -> bool:
+    """Whether the first character after a stop and its closing quotes begins a new sentence."""
+    if stop == FIRM_STOP:
+        return kind != COMMA
+    if kind == DASH:  # It may lead from speech to "said he".
+        kind = SPACE
+        while kind == SPACE:
+            _, kind, after = _character(text, after, classes)
+    return spaced and kind != LOWER
+
+
 @kernel
 def scan_raw(text: Array, length: int, classes: Array, paragraphs: bool, spans: Array) -> int:
     """Split running text by the rules in docs/data.md."""
     count = at = 0
-    stop_kind = SPACE  # STOP or WIDE_STOP while the sentence may be over
+    stop_kind = SPACE  # STOP or FIRM_STOP while the sentence may be over
     spaced = blank_line = abbreviated = False
     while at < length:
         point, kind, after = _character(text, at, classes)
@@ -157,9 +166,8 @@ def scan_raw(text: Array, length: int, classes: Array, paragraphs: bool, spans: 
             spaced = spaced or kind != INVISIBLE
             at = after
             continue
-        trails_stop = kind in (STOP, WIDE_STOP) or (kind == CLOSER and not spaced)
-        if stop_kind != SPACE and not trails_stop:
-            if stop_kind == WIDE_STOP or (spaced and kind != LOWER):
+        if stop_kind != SPACE and not _trails_stop(text, after, classes, kind, stop_kind, spaced):
+            if _opens_sentence(text, after, classes, kind, stop_kind, spaced):
                 count = _emit(spans, count, at, at)
             stop_kind = SPACE
         if LOWER <= kind <= DIGIT:
@@ -169,8 +177,10 @@ def scan_raw(text: Array, length: int, classes: Array, paragraphs: bool, spans: 
             )
         else:
             after = _symbol_end(text, at, after, classes)
-            if kind in (STOP, WIDE_STOP) and not (abbreviated and point == _PERIOD):
+            if kind in (STOP, FIRM_STOP) and not (abbreviated and point == _PERIOD):
                 stop_kind = kind
+            if point == _WIDE_PERIOD and _character(text, after, classes)[1] == DIGIT:
+                stop_kind = SPACE
             abbreviated = False
         count = _emit(spans, count, at, after)
         spaced = blank_line = False

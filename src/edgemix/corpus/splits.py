@@ -1,5 +1,9 @@
 """A seeded split of sentences into training, validation and test text."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
 import numpy as np
 
 from edgemix.base.arrays import Array, blocks, read_only
@@ -46,17 +50,24 @@ def _copy_sentences(tokens: Array, starts: Array, lengths: Array, out: Array) ->
         written += lengths[sentence]
 
 
+@contextmanager
+def token_file(path: PathLike, length: int) -> Iterator[BinaryIO]:
+    """A .npy file for `length` tokens to be written to. A mapped one crashes on a full disk."""
+    with open(path, "wb") as file:
+        header = {"descr": "<i4", "fortran_order": False, "shape": (length,)}
+        np.lib.format.write_array_header_1_0(file, header)
+        yield file
+
+
 def write_sentences(tokens: Array, bounds: Array, chosen: Array, path: PathLike) -> None:
     """Write the `chosen` sentences, one after another, as a .npy file."""
     starts, lengths = bounds[chosen], np.diff(bounds)[chosen]
-    header = {"descr": "<i4", "fortran_order": False, "shape": (int(lengths.sum()),)}
 
     def copied(block: slice) -> Array:
         out = np.empty(lengths[block].sum(), np.int32)
         _copy_sentences(read_only(tokens), starts[block], lengths[block], out)
         return out
 
-    with open(path, "wb") as file:
-        np.lib.format.write_array_header_1_0(file, header)
+    with token_file(path, int(lengths.sum())) as file:
         for out in stream_threads(copied, blocks(len(chosen), _SENTENCES_AT_ONCE), 2):
             file.write(out.data)

@@ -4,21 +4,40 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from edgemix.base.arrays import END, MAX_TOKENS, RESERVED_WORDS, START_WORD, Array
-from edgemix.base.errors import EdgemixError
+from edgemix.base.arrays import (
+    CAPITAL_UNKNOWN,
+    END,
+    MARKERS,
+    MAX_TOKENS,
+    RESERVED_WORDS,
+    START_WORD,
+    UNKNOWN,
+    Array,
+)
+from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.base.jit import kernel
 from edgemix.corpus import scanner
 from edgemix.corpus.archives import members
-from edgemix.corpus.decoding import Chunk, chunks
+from edgemix.corpus.characters import (
+    GRAPHEME,
+    IGNORABLE,
+    UNSPACED,
+    character_classes,
+    late_ignorables,
+)
+from edgemix.corpus.decoding import MAX_WORD_BYTES, Chunk, word_too_long
+from edgemix.corpus.formats import Contents, Reading, contents
 from edgemix.corpus.interning import Interner
+from edgemix.corpus.vocabulary import Vocabulary
 
-MAX_WORD_BYTES = 4096
 _DROPPED = -1
-_TYPOGRAPHY = {0x2019: "'", 0xAD: None, 0x200E: None, 0x200F: None}  # soft hyphen, direction marks
+_LINE_END = -1  # among the numbers of spellings
+_SAMPLE_BYTES = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -28,6 +47,7 @@ class Preparation:
     tokenized: bool = False
     lowercase: bool = False
     paragraphs: bool = False
+    characters: bool = False
 
     def __post_init__(self) -> None:
         if self.tokenized and self.paragraphs:
@@ -35,50 +55,83 @@ class Preparation:
 
     def normalize(self, word: str) -> str:
         """The spelling under which a word is counted."""
-        if self.lowercase:
-            word = word.lower()
-        if self.tokenized or word.isascii():
-            return word
-        return unicodedata.normalize("NFC", word.translate(_TYPOGRAPHY))
+        if word.isascii():
+            word = word.lower() if self.lowercase else word
+        else:
+            word = word.replace("\ufeff", "") if self.tokenized else IGNORABLE.sub("", word)
+            if self.lowercase:  # `lower` would leave a dotted capital I's dot on an i.
+                word = word.replace("\u0130", "i").replace("I\u0307", "i").lower()
+            if not self.tokenized:
+                word = unicodedata.normalize("NFC", word.replace("\u2019", "'"))
+        return RESERVED_WORDS[UNKNOWN] if word == CAPITAL_UNKNOWN else word
+
+    def format1_spelling(self, word: str) -> str:
+        """What a word may be called in a stored vocabulary, which must still be found."""
+        word = word.lower() if self.lowercase else word
+        typography = {0x2019: "'", 0xAD: None, 0x200E: None, 0x200F: None}
+        return word if self.tokenized else unicodedata.normalize("NFC", word.translate(typography))
 
 
 @kernel
-def _renumber(numbers: Array, word_of: Array) -> int:
-    """Map spellings to words in place, dropping `<s>` and empty sentences."""
-    kept, previous = 0, END
+def _renumber(numbers: Array, word_of: Array, empty_lines: bool) -> tuple[int, int]:
+    """Map spellings to words in place, dropping `<s>` and empty sentences.
+
+    With `empty_lines`, a line with no word is a sentence. Returns the tokens, and those lines.
+    """
+    kept = line_start = blank = 0
+    previous = END
     for number in numbers:
-        word = word_of[number]
-        if word != _DROPPED and (word != END or previous != END):
+        word = END if number == _LINE_END else word_of[number]
+        is_blank = number == _LINE_END and kept == line_start
+        blank += is_blank
+        if word != _DROPPED and (word != END or previous != END or (is_blank and empty_lines)):
             numbers[kept] = previous = word
             kept += 1
-    return kept
+        line_start = kept if number == _LINE_END else line_start
+    return kept, blank
 
 
 class Tokenizer:
     """Numbers words as it meets them; `words` lists them by number.
 
-    Kernels see only bytes. Unicode normalisation is done once for each distinct spelling.
+    Kernels see only bytes. Unicode normalisation is done once for each distinct spelling. A
+    trained model gives its `vocabulary`, so that all its words are found.
     """
 
-    def __init__(self, preparation: Preparation) -> None:
-        self.preparation = preparation
+    def __init__(self, preparation: Preparation, vocabulary: Vocabulary | None = None) -> None:
+        self.preparation, self._vocabulary = preparation, vocabulary
         self.words: list[str] = []
+        self.empty_lines = False  # whether a line with no word is a sentence
+        self.lines_dropped = 0
         self._numbers = {START_WORD: _DROPPED, "": _DROPPED}  # A lone soft hyphen becomes "".
         self._spellings = Interner()
         self._word_of = np.zeros(0, np.int32)
+        self._pieces_of: list[list[int]] = []  # each word's characters, if those are the symbols
+        self._classes: Array | None = None
         self._tokens = 0
+        self._may_warn = vocabulary is None and not (
+            preparation.characters or preparation.tokenized
+        )
         reserved = Chunk(" ".join(RESERVED_WORDS).encode(), "reserved words", 1)
         self._number(*self._scan(reserved, tokenized=True))
 
-    def encode(self, chunk: Chunk, *, as_words: bool = False) -> Array:
-        """One piece of text, which ends a sentence. `as_words` takes it as already split."""
-        return self._number(*self._scan(chunk, as_words or self.preparation.tokenized))
+    def encode(self, chunk: Chunk, *, as_words: bool = False, by_line: bool = False) -> Array:
+        """One piece of text, which ends a sentence. `as_words` takes it as already split.
 
-    def chunks_of(self, path: PathLike, encoding: str = "utf-8") -> Iterator[Chunk]:
-        """The text at `path`, in pieces that no sentence crosses."""
+        `by_line` ends a sentence with each line, even for a model of paragraphs.
+        """
+        return self._number(*self._scan(chunk, as_words or self.preparation.tokenized, by_line))
+
+    def contents_of(self, path: PathLike, reading: Reading) -> Iterator[Contents]:
+        """Each file at `path`. Its running text comes in pieces that no sentence crosses."""
         separator = b"\n\n" if self.preparation.paragraphs else b"\n"
         for member in members(path):
-            yield from chunks(member, encoding, separator)
+            yield contents(member, reading, separator, holds_long_word=self._holds_long_word)
+
+    def chunks_of(self, path: PathLike, encoding: str = "utf-8") -> Iterator[Chunk]:
+        """The same for files that are known to be plain text."""
+        for running, _ in self.contents_of(path, Reading(encoding, "plain")):
+            yield from running or ()
 
     def encode_all(self, pieces: Iterable[Chunk]) -> Iterator[Array]:
         """Each piece in turn, numbering one while the next is read and scanned."""
@@ -93,36 +146,73 @@ class Tokenizer:
             if pending:
                 yield pending.result()
 
-    def _scan(self, chunk: Chunk, tokenized: bool) -> tuple[Array, Array]:
-        length = len(chunk.data)
-        text = np.frombuffer(chunk.data + scanner.PADDING, np.uint8)
-        spans = np.empty((length + 2, 2), np.int64)
-        if tokenized:
-            count = scanner.scan_tokenized(text, length, spans)
-        else:
-            classes = scanner.character_classes()
-            count = scanner.scan_raw(text, length, classes, self.preparation.paragraphs, spans)
-        spans = spans[:count]
-        lengths = spans[:, 1] - spans[:, 0]
-        if lengths.max() > MAX_WORD_BYTES:
-            place = chunk.place(spans[np.argmax(lengths > MAX_WORD_BYTES), 0])
-            raise EdgemixError(
-                f"{place}: a word of more than {MAX_WORD_BYTES} bytes; remove or split it"
-            )
-        return text, spans
+    def spelling(self, word: str) -> str:
+        """A word as it is counted."""
+        held = self._vocabulary
+        if held is not None and (stored := self.preparation.format1_spelling(word)) in held:
+            return stored
+        return self.preparation.normalize(word)
 
-    def _number(self, text: Array, spans: Array) -> Array:
+    def _spans(self, data: bytes, tokenized: bool, by_line: bool = False) -> tuple[Array, Array]:
+        text = np.frombuffer(data + scanner.PADDING, np.uint8)
+        spans = np.empty((len(data) + 2, 2), np.int64)
+        if tokenized:
+            count = scanner.scan_tokenized(text, len(data), spans)
+        else:
+            if self._classes is None:
+                held = () if self._vocabulary is None else self._vocabulary.words
+                self._classes = character_classes(late_ignorables(held))
+            paragraphs = self.preparation.paragraphs and not by_line
+            count = scanner.scan_raw(text, len(data), self._classes, paragraphs, spans)
+        return text, spans[:count]
+
+    def _holds_long_word(self, block: bytes) -> bool:
+        spans = self._spans(block, self.preparation.tokenized)[1]
+        return not self.preparation.characters and np.diff(spans).max() > MAX_WORD_BYTES
+
+    def _scan(
+        self, chunk: Chunk, tokenized: bool, by_line: bool = False
+    ) -> tuple[Array, Array, Array]:
+        """The text, its spans, and which of them end a line."""
+        if self._may_warn and UNSPACED.search(chunk.data[:_SAMPLE_BYTES].decode(errors="ignore")):
+            self._may_warn = False
+            warn(
+                f"{chunk.label} is in a script with no spaces, so whole phrases become words; "
+                "split it into words first, or pass --characters (`characters`)"
+            )
+        text, spans = self._spans(chunk.data, tokenized, by_line)
+        lengths = spans[:, 1] - spans[:, 0]
+        if lengths.max() > MAX_WORD_BYTES and not self.preparation.characters:
+            raise word_too_long(chunk.place(spans[np.argmax(lengths > MAX_WORD_BYTES), 0]))
+        # The last span ends a line only if the text's last line is left open.
+        ends = np.flatnonzero(lengths[: len(spans) - (chunk.data[-1:] in b"\n")] == 0)
+        return text, spans, ends[text[spans[ends, 0]] == ord("\n")]
+
+    def _number(self, text: Array, spans: Array, line_ends: Array) -> Array:
         known = self._spellings.known
         numbers = self._spellings.number(text, spans)
         if self._spellings.known > len(self._word_of):
             self._word_of = np.resize(self._word_of, 2 * self._spellings.known)
-        new_words = map(self.preparation.normalize, self._spellings.words_from(known))
-        self._word_of[known : self._spellings.known] = list(map(self._word_number, new_words))
-        tokens = numbers[: _renumber(numbers, self._word_of)]
-        self._tokens += len(tokens)
+        new_words = map(self.spelling, self._spellings.words_from(known))
+        if self.preparation.characters:
+            self._pieces_of += map(self._character_numbers, new_words)
+            numbers[line_ends] = len(self._pieces_of)
+            pieces = map([*self._pieces_of, [_LINE_END]].__getitem__, numbers.tolist())
+            numbers = np.fromiter(chain.from_iterable(pieces), np.int32)
+            word_of = np.arange(len(self.words), dtype=np.int32)
+        else:
+            self._word_of[known : self._spellings.known] = list(map(self._word_number, new_words))
+            numbers[line_ends], word_of = _LINE_END, self._word_of
+        kept, blank = _renumber(numbers, word_of, self.empty_lines)
+        self.lines_dropped += 0 if self.empty_lines else blank
+        self._tokens += kept
         if self._tokens > MAX_TOKENS:
             raise EdgemixError(f"the text has more than {MAX_TOKENS:,} tokens; use part of it")
-        return tokens
+        return numbers[:kept]
+
+    def _character_numbers(self, word: str) -> list[int]:
+        pieces = [word] if word in MARKERS else GRAPHEME.findall(word)
+        return [number for number in map(self._word_number, pieces) if number != _DROPPED]
 
     def _word_number(self, word: str) -> int:
         number = self._numbers.setdefault(word, len(self.words))

@@ -1,7 +1,6 @@
 """The alphabet of a model: the words that it keeps."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -30,11 +29,18 @@ class Vocabulary:
     def __len__(self) -> int:
         return len(self.words)
 
-    @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return dict(zip(self.words, range(len(self.words)), strict=True))
+    def __contains__(self, word: str) -> bool:
+        return word in self.numbers
+
+    @property
+    def numbers(self) -> dict[str, int]:
+        """Each word's number."""
+        # Not a `cached_property`, whose lock a forked process could inherit while it is held.
+        if "_numbers" not in vars(self):
+            self._numbers = dict(zip(self.words, range(len(self.words)), strict=True))
+        return self._numbers
 
     def encode(self, words: Iterable[str]) -> Array:
         """Each word's number, or `UNKNOWN`."""
-        number_of = self._numbers.get
+        number_of = self.numbers.get
         return np.array([number_of(word, UNKNOWN) for word in words], np.int32)

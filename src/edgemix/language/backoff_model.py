@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from edgemix.backoff.table import BackoffTable, Level
+from edgemix.backoff.table import BackoffTable, Level, check_table
 from edgemix.base import storage
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError
@@ -34,6 +34,7 @@ class BackoffModel(LanguageModel):
             Level(*(stored.arrays[f"{order}.{name}"] for name in Level._fields))
             for order in range(1, stored.about["depth"] + 2)
         ]
+        check_table(BackoffTable(levels), len(vocabulary))
         return cls(vocabulary, preparation, BackoffTable(levels), stored.about)
 
     @property

@@ -27,10 +27,12 @@ def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
 
 
 def restore(stored: storage.Stored) -> LanguageModel:
-    """The language model that was stored."""
+    """The language model that was stored. Pickles name this function."""
     words = stored.arrays["words"].tobytes().decode().split("\n")
     vocabulary = Vocabulary(words[len(RESERVED_WORDS) :])
-    preparation = Preparation(**stored.about.pop("preparation"))
+    about = dict(stored.about)
+    preparation = Preparation(**about.pop("preparation"))
+    stored = storage.writable(stored._replace(about=about))
     if stored.kind == mixture_model.KIND:
         return mixture_model.MixtureModel._restore(vocabulary, preparation, stored)
     return backoff_model.BackoffModel._restore(vocabulary, preparation, stored)
@@ -41,6 +43,7 @@ def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
     if not storage.looks_saved(path):
         return _from_arpa(path, encoding)
     stored = storage.load(path)
-    if stored.kind not in (mixture_model.KIND, backoff_model.KIND):
+    if str(stored.kind) not in (mixture_model.KIND, backoff_model.KIND):
         raise EdgemixError(f"{path} is a {stored.kind}, not a language model; see `edgemix chunk`")
-    return restore(stored)
+    with storage.checking(path):
+        return restore(stored)

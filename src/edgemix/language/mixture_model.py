@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,12 @@ from edgemix.base import storage
 from edgemix.base.arrays import START_WORD, Array
 from edgemix.base.errors import EdgemixError
 from edgemix.base.progress import progress_bar
+from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.model import Evaluation, LanguageModel, Scorer
 from edgemix.language.text import NO_WORDS, Text, Words
+from edgemix.mixture.online.checks import check_tree
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.export import backoff_table
 from edgemix.mixture.online.settings import MixtureSettings
@@ -49,6 +51,7 @@ class MixtureModel(LanguageModel):
         settings = MixtureSettings(
             **{field.name: stored.about[field.name] for field in fields(MixtureSettings)}
         )
+        check_tree(stored.arrays, len(vocabulary), settings.depth)
         return cls(vocabulary, preparation, OnlineMixture(len(vocabulary), settings, stored.arrays))
 
     @property
@@ -56,12 +59,12 @@ class MixtureModel(LanguageModel):
         """The most words of context that the model uses."""
         return self._mixture.settings.depth
 
-    def learn(self, text: Text, *, encoding: str = "utf-8", progress: bool = False) -> Evaluation:
+    def learn(self, text: Text, *, progress: bool = False, **reading: Any) -> Evaluation:
         """Learn from more text, and return how well each token was predicted before it was seen.
 
         The vocabulary stays, so new words count as `<unk>`. Bad text changes nothing.
         """
-        pieces = [numbers for numbers, _ in self._new_reader().pieces(text, encoding)]
+        pieces = [numbers for numbers, _ in self._new_reader().pieces(text, Reading(**reading))]
         if not pieces:
             raise EdgemixError(NO_WORDS)
         tokens = np.concatenate(pieces)

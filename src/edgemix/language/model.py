@@ -1,34 +1,37 @@
 """What every language model can do."""
 
+import copy
 import json
 import math
+import re
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.backoff.table import BackoffTable
 from edgemix.base import storage
-from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array, sentence_bounds
-from edgemix.base.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
+from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike, require_writable
 from edgemix.base.jit import available_threads, stream_threads
 from edgemix.base.progress import progress_bar
+from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.text import NO_WORDS, Reader, Text, Words
+from edgemix.language.text import NO_WORDS, Reader, Text, Words, checked_words
 from edgemix.mixture.formulas.odds import ADAPTATIONS
 
 KENLM_MAX_ORDER = 6
 _LARGEST_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.
 PREPARATION_COMMENT = "edgemix preparation: "
 PLAIN_ARPA = Preparation(tokenized=True)
-_READER_LOCK = threading.Lock()
+_ENDED = re.compile(r"</s>(\s|<s>)*$")
 _MOST_SPELLINGS = 1_000_000
 Scorer = Callable[[Array], Array]  # from whole sentences to each token's ln p
 
@@ -72,7 +75,7 @@ class LanguageModel(ABC):
 
     def __init__(self, vocabulary: Vocabulary, preparation: Preparation) -> None:
         self._vocabulary, self._preparation = vocabulary, preparation
-        self._reader: Reader | None = None
+        self._per_thread = threading.local()
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -94,24 +97,24 @@ class LanguageModel(ABC):
         return float(self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum())
 
     def perplexity(
-        self, text: Text, adapt: str = "none", *, encoding: str = "utf-8", progress: bool = False
+        self, text: Text, adapt: str = "none", *, progress: bool = False, **reading: Any
     ) -> Evaluation:
         """Evaluate a text. Adapting happens on a copy, so the model stays as it is."""
         with progress_bar("scoring", None, progress) as bar:
 
             def pieces() -> Iterator[tuple[Array, float]]:
-                for numbers, _, logs in self._scored(self._new_reader(), text, adapt, encoding):
+                read = self._new_reader().pieces(text, Reading(**reading))
+                for numbers, _, logs in self._scored(read, adapt):
                     bar.update(len(numbers))
                     yield numbers, float(logs.sum())
 
             return Evaluation._of(pieces())
 
-    def score(
-        self, text: Text, adapt: str = "none", *, encoding: str = "utf-8"
-    ) -> Iterator[ScoredSentence]:
-        """Each sentence of a text in turn."""
+    def score(self, text: Text, adapt: str = "none", **reading: Any) -> Iterator[ScoredSentence]:
+        """Each sentence of a text in turn. An empty item, or tokenized line, is a sentence too."""
         reader = self._new_reader()
-        for numbers, spelled, logs in self._scored(reader, text, adapt, encoding):
+        read = reader.pieces(text, Reading(**reading), aligned=True)
+        for numbers, spelled, logs in self._scored(read, adapt):
             words = [reader.spellings[index] for index in spelled.tolist()]
             values, unknown = logs.tolist(), (numbers == UNKNOWN).tolist()
             for start, stop in pairwise(sentence_bounds(numbers).tolist()):
@@ -151,10 +154,7 @@ class LanguageModel(ABC):
 
     def save(self, path: PathLike) -> None:
         """Write the model to one file, which `edgemix.load` opens."""
-        kind, about, arrays = self._stored()
-        words = np.frombuffer("\n".join(self.words).encode(), np.uint8)
-        about = about | {"preparation": asdict(self._preparation)}
-        storage.save(storage.Stored(kind, about, {**arrays, "words": words}), path)
+        storage.save(self._whole(), path)
 
     def export_arpa(self, path: PathLike, order: int | None = None) -> None:
         """Write an ARPA file, by default of the model's order or 6 if that is lower."""
@@ -162,9 +162,38 @@ class LanguageModel(ABC):
             order = min(self.depth + 1, KENLM_MAX_ORDER)
         require_integer("order", order, 1)
         require_writable(path)
-        comment = PREPARATION_COMMENT + json.dumps(asdict(self._preparation))
+        if order <= self.depth:
+            warn(
+                f"the model has order {self.depth + 1}, so a file of order {order} differs from it"
+            )
+        comment = PREPARATION_COMMENT + json.dumps(self._prepared())
         comments = [comment] * (self._preparation != PLAIN_ARPA)
         write_arpa(self._table(min(order, self.depth + 1)), self.words, path, comments)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle what `save` stores, and nothing else."""
+        from edgemix.language.loading import restore  # That module imports this one.
+
+        return restore, (self._whole(),)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Format-1 pickles hold the object's attributes."""
+        vars(self).update(state)
+        restore, stored = self.__reduce__()
+        self.__dict__ = vars(restore(*stored))
+
+    def __copy__(self) -> Self:
+        return copy.deepcopy(self)  # Two models that shared arrays could not both learn.
+
+    def _prepared(self) -> dict[str, bool]:
+        # What is off and newer than format 1 goes unsaid, so that earlier releases can read it.
+        return {k: v for k, v in asdict(self._preparation).items() if v or k != "characters"}
+
+    def _whole(self) -> storage.Stored:
+        kind, about, arrays = self._stored()
+        words = np.frombuffer("\n".join(self.words).encode(), np.uint8)
+        about = about | {"preparation": self._prepared()}
+        return storage.Stored(kind, about, {**arrays, "words": words})
 
     @abstractmethod
     def _scorer(self, adapt: str) -> Scorer: ...
@@ -182,32 +211,33 @@ class LanguageModel(ABC):
     def _new_reader(self) -> Reader:
         return Reader(self._preparation, self._vocabulary)
 
+    def _own_reader(self) -> Reader:
+        # A reader remembers spellings, so each thread has its own. A lock would not survive a fork.
+        reader = getattr(self._per_thread, "reader", None)
+        if reader is None or len(reader.spellings) > _MOST_SPELLINGS:
+            reader = self._per_thread.reader = self._new_reader()
+        return reader
+
     def _tokens(self, words: Words) -> Array:
-        with _READER_LOCK:  # A reader remembers spellings, so it cannot serve two threads at once.
-            if self._reader is None or len(self._reader.spellings) > _MOST_SPELLINGS:
-                self._reader = self._new_reader()
-            return self._reader.tokens(words)
+        return self._own_reader().tokens(words)
 
     def _word(self, word: str) -> int:
-        if word == START_WORD:
-            raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
-        tokens = self._tokens([word])
-        return int(tokens[0]) if len(tokens) else END
+        return self._own_reader().number(word)
 
     def _context(self, context: Words) -> Array:
-        # One more word shows whether the context has just ended a sentence, as "Stop." may.
-        probed = f"{context} X" if isinstance(context, str) else [*context, "X"]
-        tokens = np.append(np.int32(END), self._tokens(probed)[:-2])
+        """The last sentence, after `END` for its start. Only `</s>` ends it, and no stop does."""
+        words = context if isinstance(context, str) else checked_words(context)
+        is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
+        tokens = np.append(np.int32(END), self._tokens(words)[: None if is_over else -1])
         return tokens[np.flatnonzero(tokens == END)[-1] :]
 
     def _distribution(self, context: Array) -> Array:
         return np.exp(self._next(context, np.arange(len(self.words), dtype=np.int32)))
 
     def _scored(
-        self, reader: Reader, text: Text, adapt: str, encoding: str
+        self, pieces: Iterable[tuple[Array, Array]], adapt: str
     ) -> Iterator[tuple[Array, Array, Array]]:
         require_choice("adaptation", adapt, ADAPTATIONS)
         scorer = self._scorer(adapt)
         threads = available_threads() if adapt == "none" else 1
-        pieces = reader.pieces(text, encoding)
         return stream_threads(lambda piece: (*piece, scorer(piece[0])), pieces, threads)

@@ -1,6 +1,6 @@
 """From text to a language model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from edgemix.base.arrays import RESERVED_WORDS, START_WORD, Array, blocks
 from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.progress import progress_bar
+from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.backoff_model import BackoffModel
@@ -25,10 +26,10 @@ _BACKOFF_DEPTHS = {"katz": 2, "kneser-ney": 4}
 _MIN_COUNTS = (1, 2)  # Table 1's baseline drops singletons from trigrams up.
 
 
-def _read_all(text: Text, tokenizer: Tokenizer, encoding: str, progress: bool) -> Array:
+def _read_all(text: Text, tokenizer: Tokenizer, reading: Reading, progress: bool) -> Array:
     tokens = bytearray()  # It grows in place, where joining pieces would hold the text twice.
     with progress_bar("reading", None, progress) as bar:
-        for piece in read(text, tokenizer, encoding):
+        for piece in read(text, tokenizer, reading):
             tokens += piece.data
             bar.update(len(piece))
     if not tokens:
@@ -39,7 +40,12 @@ def _read_all(text: Text, tokenizer: Tokenizer, encoding: str, progress: bool) -
 def _given_vocabulary(words: Iterable[str], preparation: Preparation) -> Vocabulary:
     if isinstance(words, str):
         raise EdgemixError("vocabulary must be a number of words or a list of them, not a string")
-    spelled = dict.fromkeys(map(preparation.normalize, checked_words(words)))
+    spelled = dict.fromkeys(
+        map(
+            preparation.normalize,
+            checked_words(list(words) if isinstance(words, Mapping) else words),
+        )
+    )
     if not spelled:
         raise EdgemixError("the list of words is empty; give the words to keep")
     return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD, ""))
@@ -49,14 +55,14 @@ def read_numbered(
     text: Text,
     preparation: Preparation,
     vocabulary: int | Iterable[str] | None,
-    encoding: str,
+    reading: Reading,
     progress: bool = False,
 ) -> tuple[Array, Vocabulary]:
     """A whole text as token numbers, and the words that are kept of it."""
     if vocabulary is not None and not isinstance(vocabulary, Iterable):
         require_integer("vocabulary", vocabulary, 1)
     tokenizer = Tokenizer(preparation)
-    tokens = _read_all(text, tokenizer, encoding, progress)
+    tokens = _read_all(text, tokenizer, reading, progress)
     if isinstance(vocabulary, Iterable):
         kept = _given_vocabulary(vocabulary, preparation)
     else:
@@ -78,7 +84,11 @@ def train(
     tokenized: bool = False,
     lowercase: bool = False,
     paragraphs: bool = False,
+    characters: bool = False,
     encoding: str = "utf-8",
+    format: str | None = None,
+    column: str | None = None,
+    strip_html: bool = False,
     prior: float | None = None,
     step: float | None = None,
     min_counts: Sequence[int] | None = None,
@@ -100,9 +110,10 @@ def train(
         foreign |= {"estimator": estimator, "prior": prior, "step": step}
     for name in (name for name, value in foreign.items() if value is not None):
         raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
-    preparation = Preparation(bool(tokenized), bool(lowercase), bool(paragraphs))
+    preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
+    reading = Reading(encoding, format, column, strip_html)
 
-    tokens, kept = read_numbered(text, preparation, vocabulary, encoding, progress)
+    tokens, kept = read_numbered(text, preparation, vocabulary, reading, progress)
     if model in PRUNINGS:
         mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
         for _ in mixture._learning(tokens, progress):

@@ -2,6 +2,8 @@
 
 import copy
 import difflib
+import hashlib
+import os
 import re
 import sys
 from collections.abc import Iterable
@@ -9,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import jsonschema
+import xxhash
 import yaml
 
 from edgemix.base.errors import EdgemixError
 from edgemix.base.provenance import HOME
+from edgemix.corpus.archives import files_in
 
 Config = dict[str, Any]
 _RENAMED_KEYS = {"transducers": "chunks"}  # Released configs may hold the first.
@@ -79,7 +83,21 @@ def _explain(error: Any) -> str:
 def local_paths(corpus: Config) -> list[str]:
     """A corpus's `path`, as a list that is empty if it has to be downloaded."""
     paths = corpus.get("path", [])
+    if paths == "" or "" in (paths if isinstance(paths, list) else ()):
+        raise EdgemixError("a corpus's `path` is empty; give a file or a folder")
     return [str(Path(path).expanduser()) for path in ([paths] if isinstance(paths, str) else paths)]
+
+
+def fingerprint(paths: Iterable[str]) -> str:
+    """A hash of the names and the content of all files at `paths`."""
+    digest = xxhash.xxh3_128()
+    for path in paths:
+        for file in files_in(path) if Path(path).is_dir() else [Path(path)]:
+            if file.is_file():
+                with file.open("rb") as content:
+                    own = hashlib.file_digest(content, xxhash.xxh3_128)
+                digest.update(os.fsencode(file) + own.digest())
+    return digest.hexdigest()
 
 
 def _check_corpus(name: str, corpora: Config) -> None:

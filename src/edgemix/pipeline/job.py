@@ -6,7 +6,7 @@ import sys
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +35,13 @@ def reporting(snakemake: Any) -> Iterator[None]:
         warnings.showwarning = show
         try:
             yield
-        except EdgemixError as error:
+        except (EdgemixError, OSError) as error:
             line = f"edgemix: error: {about}{error}"
-            print(line)
-            _ERRORS.parent.mkdir(exist_ok=True)
-            with _ERRORS.open("a", encoding="utf-8") as errors:
-                print(line, file=errors)
+            with suppress(OSError):  # The disk may be full.
+                _ERRORS.parent.mkdir(exist_ok=True)
+                with _ERRORS.open("a", encoding="utf-8") as errors:
+                    print(line, file=errors)
+                print(line, flush=True)
             sys.exit(line)
         except Exception:
             traceback.print_exc(file=file)

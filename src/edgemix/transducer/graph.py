@@ -10,6 +10,7 @@ import numpy as np
 
 from edgemix.base.arrays import Array
 from edgemix.base.jit import allocating_kernel, inlined
+from edgemix.base.storage import require, require_array, within
 from edgemix.mixture.formulas.estimators import add_half
 
 NONE = -1
@@ -137,3 +138,17 @@ def arc_list(graph: Graph) -> list[tuple[int, int, int]]:
             symbol, target, arc = arcs[arc]
             listed.append((node, symbol, target))
     return listed
+
+
+def check_graph(graph: Graph, symbols: int, outputs: int) -> None:
+    """Refuse a stored graph whose indices would lead the kernels astray, or round in a circle."""
+    nodes, arcs = len(graph.first), graph.arcs
+    require_array(graph.first, np.int32, (max(nodes, 1),), "nodes")
+    require_array(arcs, np.int32, (None, 3), "arcs")
+    require_array(graph.counts, np.float64, (nodes, max(outputs, 1)), "counts")
+    require_array(graph.used, np.int64, (2,), "sizes")
+    require(graph.used.tolist() == [nodes, len(arcs)], "sizes")
+    require(within(graph.first, NONE, len(arcs)) and within(arcs[:, NEXT], NONE, len(arcs)), "arcs")
+    require(within(arcs[:, TARGET], 1, nodes) and within(arcs[:, SYMBOL], 0, symbols), "arcs")
+    followed = arcs[arcs[:, NEXT] != NONE]
+    require((followed[:, SYMBOL] < arcs[followed[:, NEXT], SYMBOL]).all(), "arcs")

@@ -13,8 +13,8 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.mixture.formulas.estimators import add_half
 from edgemix.transducer import walks
-from edgemix.transducer.graph import Graph, arc_list
-from edgemix.transducer.training import Settings, train
+from edgemix.transducer.graph import Graph, arc_list, check_graph
+from edgemix.transducer.training import MIXTURES, Settings, train
 
 Symbol = str | int
 KIND = "transducer"
@@ -38,7 +38,7 @@ class Transducer:
     """P(outputs | inputs), one output for each input. Make one with `train` or `load`."""
 
     def __init__(self, stored: storage.Stored) -> None:
-        self._stored = stored
+        self._stored = storage.writable(stored)
         self._settings = Settings(**stored.about["settings"])
         self.inputs: tuple[Symbol, ...] = tuple(stored.about["inputs"])
         self.outputs: tuple[Symbol, ...] = tuple(stored.about["outputs"])
@@ -75,7 +75,18 @@ class Transducer:
         stored = storage.load(path)
         if stored.kind != KIND:
             raise EdgemixError(f"{path} is a language model; give a transducer or a chunker")
-        return cls(stored)
+        with storage.checking(path):
+            model = cls(stored)
+            check_graph(
+                model._graph, len(model.inputs) + len(model.outputs) + 1, len(model.outputs)
+            )
+            mixed = len(model._graph.first) * (model._settings.model in MIXTURES)
+            storage.require_array(stored.arrays["odds"], np.float64, (mixed,), "odds")
+            storage.require_array(stored.arrays["scale"], np.int32, (mixed,), "odds")
+        return model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._stored,)
 
     def save(self, path: PathLike) -> None:
         """Write the model to one file."""

@@ -1,0 +1,51 @@
+"""The text of HTML."""
+
+import re
+from html.parser import HTMLParser
+
+from edgemix.base.arrays import MARKERS
+
+_UNREAD = {"script", "style", "template"}
+_BLOCK = re.compile(
+    "address|article|aside|blockquote|body|br|caption|d[dlt]|details|div|figcaption|figure|footer|"
+    "form|h[1-6r]|head|header|li|main|nav|[ou]l|option|p|pre|section|summary|table|t[dhr]|title"
+)
+
+
+class HtmlText(HTMLParser):
+    """Takes one document in pieces. Block elements become paragraphs, and `<unk>` stays."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pieces: list[str] = []
+        self._unread: str | None = None
+
+    def text_of(self, piece: str, last: bool) -> str:
+        """The text that `piece` completes."""
+        try:
+            self.feed(piece + "\n" * last)  # The line end settles a trailing "&".
+        except AssertionError:  # "<![" and no known keyword
+            self.handle_data(self.rawdata)
+            self.reset()
+        if last:  # A "<" that never closes is text. Python's versions differ on that.
+            self.handle_data(self.rawdata)
+        text, self._pieces = "".join(self._pieces), []
+        return text
+
+    def handle_data(self, data: str) -> None:
+        if self._unread is None:
+            self._pieces.append(data)
+
+    def handle_starttag(self, tag: str, attrs: object) -> None:
+        self._mark(tag, f"<{tag}>")
+        self._unread = self._unread or (tag if tag in _UNREAD else None)
+
+    def handle_endtag(self, tag: str) -> None:
+        self._unread = None if tag == self._unread else self._unread
+        self._mark(tag, f"</{tag}>")
+
+    def _mark(self, tag: str, written: str) -> None:
+        if _BLOCK.fullmatch(tag):
+            self.handle_data("\n\n")
+        elif written in MARKERS:
+            self.handle_data(written)
