@@ -172,6 +172,7 @@ def random_arpa(random):
     orders = [[(word,) for word in ["<s>", *words, *random.choice(words, 2)]]]
     for _ in range(random.integers(1, 4)):
         longer = [(*c, word) for c in orders[-1] if c[-1] != "</s>" for word in words]
+        longer = [ngram for ngram in longer if ngram[1:] in orders[-1]]
         orders.append(
             [longer[at] for at in random.integers(len(longer), size=12)] if longer else []
         )
