@@ -19,8 +19,12 @@ from edgemix.decision import LikelihoodTree, PruningMixtureClassifier, PruningMi
 
 @pytest.mark.parametrize("kind", [PruningMixtureClassifier, PruningMixtureRegressor])
 @pytest.mark.parametrize("tree", [None, LikelihoodTree()])
-def test_check_estimator(kind, tree):
-    results = check_estimator(kind(tree), on_skip=None)
+@pytest.mark.parametrize("folds", [1, 3])
+def test_check_estimator(kind, tree, folds):
+    reason = "the folds and the tree's seed are drawn by row, so repeats change them"
+    names = [f"check_sample_weight_equivalence_on_{form}_data" for form in ("dense", "sparse")]
+    excused = dict.fromkeys(names, reason) if folds > 1 or tree is None else None
+    results = check_estimator(kind(tree, folds=folds), on_skip=None, expected_failed_checks=excused)
     assert sum(result["status"] == "passed" for result in results) > 40
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Any
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.jit import inlined, kernel
+from edgemix.decision import inputs
 from edgemix.decision.questions import ABOVE, EQUALS, IN_SET, LEAF, WHICH, Problem, best_question
 
 _NODE = np.dtype(
@@ -51,32 +52,17 @@ def _descend(nodes: Array, members: Array, columns: Array, ends: Array) -> None:
         ends[row] = at
 
 
-def _finite(values: Any, name: str) -> Array:
-    try:
-        numbers = np.asarray(values, float)
-    except (TypeError, ValueError):
-        raise EdgemixError(f"{name} is not numeric; list such a column in `categorical`") from None
-    if not np.isfinite(numbers).all():
-        raise EdgemixError(f"{name} holds NaN or infinity; fill such values in first")
-    return numbers
-
-
-def _is_missing(value: Any) -> bool:
-    return (value == value) is not True and (value == value) is not np.True_  # NaN, or pandas's NA
-
-
-def _categories(column: Array) -> list[Any]:
-    """A column's values, with None for each missing one, since NaN does not equal itself."""
-    if column.dtype.kind not in "fO":
-        return column.tolist()
-    return [None if _is_missing(value) else value for value in column.tolist()]
-
-
-def _table(rows: ArrayLike) -> Array:
-    table = np.asarray(rows, None if hasattr(rows, "__array__") else object)
-    if table.ndim != 2 or table.size == 0:
-        raise EdgemixError("X must be a table with at least one row and one column")
-    return table
+def _gaussian_moments(y: Array, weights: Array, share: float) -> tuple[Array, Array]:
+    """Each row's count, sums and sums of squares; and `share` of each dimension's variance."""
+    centred, variances = np.empty_like(y), np.empty(y.shape[1])
+    for dimension, values in enumerate(y.T):
+        # One outlier would lift the floor over all the others' variance, and so stop the growth.
+        usual = weights * inputs.within(values, inputs.fence(values, weights))
+        # Without centring, a large mean would swamp the variance.
+        centred[:, dimension] = values - np.average(values, weights=usual)
+        variances[dimension] = np.average(centred[:, dimension] ** 2, weights=usual) or 1
+    moments = np.hstack([np.ones((len(y), 1)), centred, centred**2])
+    return weights[:, None] * moments, share * variances
 
 
 @dataclass(eq=False)
@@ -87,7 +73,7 @@ class LikelihoodTree:
     """
 
     target: str = "multinomial"
-    categorical: Sequence[int] | bool = False
+    categorical: Sequence[int | str] | bool = False
     multiway: bool = False
     sets: Sequence[Collection[Any]] = ()
     min_count: int = 1
@@ -106,13 +92,45 @@ class LikelihoodTree:
             setattr(self, name, value)
         return self
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> "LikelihoodTree":
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
+    ) -> "LikelihoodTree":
         """Split each node by its best question, until counts or gains are too small."""
-        table = _table(X)
-        self._learn_categories(table)
+        require_choice("target", self.target, ("multinomial", "gaussian"))
+        table, y, names = inputs.as_table(X), np.asarray(y), inputs.column_names(X)
+        size = len(table)
+        if y.shape[:1] != (size,) or y.ndim > 1 + (self.target == "gaussian"):
+            raise EdgemixError(f"y must have a label, or a real vector, for each of {size} rows")
+        weights = inputs.row_weights(sample_weight, size)
+        weights /= inputs.unit_weight(weights)
+        if not (kept := weights > 0).all():
+            table, y, weights = table[kept], y[kept], weights[kept]
+        if self.target == "multinomial":
+            classes = np.unique(y, return_inverse=True)[1]
+            return self._grow(table, names, classes, weights[:, None], np.empty(0))
+        vectors = inputs.finite(y, "y").reshape(len(y), -1)
+        moments, floor = _gaussian_moments(vectors, weights, self.variance_floor)
+        return self._grow(table, names, np.zeros(len(y)), moments, floor)
+
+    def _fit_sums(self, X: ArrayLike, moments: ArrayLike, floor: ArrayLike) -> "LikelihoodTree":
+        """`fit` for Gaussian statistics: by row a count, D sums and D sums of squares.
+
+        Counts may be fractional. `floor` has each dimension's least variance, not a share.
+        """
+        table, moments, floor = inputs.as_table(X), np.array(moments, float), np.array(floor, float)
+        if floor.ndim != 1 or not floor.size or moments.shape != (len(table), 1 + 2 * floor.size):
+            raise EdgemixError("give D floors, and a count, D sums and D sums of squares by row")
+        if not (np.isfinite(moments).all() and (moments[:, 0] >= 0).all() and (floor > 0).all()):
+            raise EdgemixError("sums must be finite, counts 0 or more, and floors above 0")
+        return self._grow(table, inputs.column_names(X), np.zeros(len(table)), moments, floor)
+
+    def _grow(
+        self, table: Array, names: Array | None, classes: Array, moments: Array, floor: Array
+    ) -> "LikelihoodTree":
+        self._learn_columns(table, names)
         columns = self._columns(table)
         values, codes = zip(*(np.unique(c, return_inverse=True) for c in columns), strict=True)
-        problem = self._problem(np.array(codes, np.int32), np.asarray(y))
+        problem = self._problem(np.array(codes, np.int32), classes, moments, floor)
         nodes: list[tuple[Any, ...]] = []
         waiting = deque([(-1, 0, 0, np.arange(len(table)))])
         while waiting:
@@ -138,21 +156,22 @@ class LikelihoodTree:
 
     def apply(self, X: ArrayLike) -> Array:
         """The deepest node that each row reaches. It stops where its category was never seen."""
-        table = _table(X)
+        table = inputs.as_table(X)
         if not hasattr(self, "_nodes") or table.shape[1] != len(self._members):
             raise EdgemixError("fit the tree first, on the same columns")
+        inputs.require_columns(self, table.shape[1], inputs.column_names(X))
         ends = np.empty(len(table), np.int64)
         _descend(self._nodes, self._members, self._columns(table), ends)
         return ends
 
-    def _learn_categories(self, table: Array) -> None:
-        width, listed = table.shape[1], self.categorical
-        if not isinstance(listed, bool | Iterable):
-            raise EdgemixError("categorical must be a list of column numbers, or True for all")
+    def _learn_columns(self, table: Array, names: Array | None) -> None:
+        width = self.n_features_in_ = table.shape[1]
+        vars(self).pop("feature_names_in_", None)
+        if names is not None:
+            self.feature_names_in_ = names
         self._categories: dict[int, dict[Any, int]] = {}
-        for feature in range(width * listed) if isinstance(listed, bool) else listed:
-            require_integer("a column in `categorical`", feature, 0, width - 1)
-            distinct = dict.fromkeys(chain(_categories(table[:, feature]), *self.sets))
+        for feature in inputs.column_numbers(self.categorical, width, names):
+            distinct = dict.fromkeys(chain(inputs.categories(table[:, feature]), *self.sets))
             self._categories[feature] = {value: code for code, value in enumerate(distinct)}
         most = max(map(len, self._categories.values()), default=0)
         self._members = np.zeros((width, len(self.sets), most + 1), np.bool_)
@@ -165,31 +184,21 @@ class LikelihoodTree:
         columns = np.empty(table.shape[::-1])
         for feature, column in enumerate(table.T):
             if (code_of := self._categories.get(feature)) is None:
-                columns[feature] = _finite(column, f"column {feature}")
+                columns[feature] = inputs.finite(column, f"column {feature}")
             else:
                 columns[feature] = [
-                    code_of.get(value, len(code_of)) for value in _categories(column)
+                    code_of.get(value, len(code_of)) for value in inputs.categories(column)
                 ]
         return columns
 
-    def _problem(self, codes: Array, y: Array) -> Problem:
-        require_choice("target", self.target, ("multinomial", "gaussian"))
+    def _problem(self, codes: Array, classes: Array, moments: Array, floor: Array) -> Problem:
         require_integer("min_count", self.min_count, 1)
         require_integer("max_depth", self.max_depth or 0, 0)
         if not (0 <= self.min_gain < math.inf and 0 < self.variance_floor < math.inf):
             raise EdgemixError("min_gain must be 0 or more, and variance_floor above 0")
-        size = codes.shape[1]
-        if y.shape[:1] != (size,) or y.ndim > 1 + (self.target == "gaussian"):
-            raise EdgemixError(f"y must have a label, or a real vector, for each of {size} rows")
-        classes, moments, floor = np.zeros(size, np.int32), np.ones((size, 1)), np.empty(0)
-        if self.target == "gaussian":
-            centred = _finite(y, "y").reshape(size, -1)
-            centred = centred - centred.mean(axis=0)  # or a large mean would swamp the variance
-            moments = np.hstack([moments, centred, centred**2])
-            floor = self.variance_floor * np.where(centred.any(axis=0), centred.var(axis=0), 1)
-        else:
-            classes[:] = np.unique(y, return_inverse=True)[1]
         kinds = np.full(len(codes), ABOVE)
         kinds[list(self._categories)] = WHICH if self.multiway else EQUALS
-        limits = (floor, int(self.min_count), np.full(size, -1))
+        # Ten counts of 0.1 must reach a min_count of 1.
+        limits = (floor, self.min_count * (1 - 1e-9), np.full(len(classes), -1))
+        classes, moments = classes.astype(np.int32), np.ascontiguousarray(moments)
         return Problem(codes, kinds, self._members, classes, moments, *limits)

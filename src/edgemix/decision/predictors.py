@@ -25,9 +25,11 @@ def _smooth(predictor: Predictor, parents: Array, counts: Array, out: Array) -> 
             out[node, label] = predict(predictor, counts[node, label], visits, distinct, 0, above)
 
 
-def class_counts(parents: Array, ends: Array, labels: Array, classes: int) -> Array:
+def class_counts(
+    parents: Array, ends: Array, labels: Array, classes: int, weights: Array | None = None
+) -> Array:
     """How many instances of each class come by each node."""
-    counts = np.bincount(ends * classes + labels, minlength=len(parents) * classes)
+    counts = np.bincount(ends * classes + labels, weights, len(parents) * classes)
     _add_upward(parents, counts := counts.reshape(-1, classes))
     return counts
 
@@ -39,15 +41,20 @@ def class_probabilities(parents: Array, counts: Array) -> Array:
     return out
 
 
-def value_sums(parents: Array, ends: Array, values: Array) -> Array:
-    """How many instances come by each node, and the sum of their values."""
-    sums = np.column_stack([np.bincount(ends, w, len(parents)) for w in (None, values)]) * 1.0
+def value_sums(parents: Array, ends: Array, values: Array, weights: Array, usual: Array) -> Array:
+    """The weight and the sum of the `usual` values that come by each node; then of the others."""
+    parts = [weights * chosen * term for chosen in (usual, ~usual) for term in (1, values)]
+    sums = np.column_stack([np.bincount(ends, part, len(parents)) for part in parts])
     _add_upward(parents, sums)
     return sums
 
 
 def value_means(parents: Array, sums: Array) -> Array:
-    """Each node's prediction, as a column. One that has seen nothing takes its ancestor's."""
+    """Each node's prediction, as a column. One that has seen nothing takes its ancestor's.
+
+    Outliers count only where they are half of a node, or one would spoil every node above it.
+    """
+    sums = sums[:, :2] + sums[:, 2:] * (sums[:, 2:3] >= sums[:, :1])
     source = np.arange(len(parents))
     while (empty := sums[source, 0] == 0).any():
         source[empty] = parents[source[empty]]

@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice
 from edgemix.base.jit import kernel
-from edgemix.mixture.formulas.odds import PRUNINGS, log_odds, mix, update
+from edgemix.mixture.formulas.odds import PRUNINGS, SMALLEST, log_odds, mix, update
 
 Loss = Callable[[Array, Array], Array]  # from nodes, and a target for each, to their losses
+_MOST_LOG_ODDS = 1e11  # so that a scale fits its 32 bits
 
 
 class _State(NamedTuple):
@@ -56,6 +57,25 @@ def _learn(
             state.odds[at], state.scale[at] = update(odds, state.scale[at], own, below)
             below = mix(odds, own, below)
             expected[index] = mix(odds, losses[place], expected[index])
+            state.own_loss[nodes[place]] += losses[place]
+            state.parents_loss[nodes[place + 1]] += losses[place]
+
+
+@kernel
+def _learn_in_logs(state: _State, rate: float, bounds: Array, nodes: Array, losses: Array) -> None:
+    """`_learn`, slower, for losses so large that exp(-rate * loss) would be 0."""
+    step = log_odds(1.0, 1)
+    for index in range(len(bounds) - 1):
+        last = bounds[index + 1] - 1
+        below = -rate * losses[last]
+        state.own_loss[nodes[last]] += losses[last]
+        for place in range(last - 1, bounds[index] - 1, -1):
+            at, own = nodes[place + state.on_edges], -rate * losses[place]
+            before = log_odds(state.odds[at], state.scale[at])
+            after = min(max(before + own - below, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)
+            scale = int(math.copysign(max(abs(after) // step - 2, 0), after))
+            state.odds[at], state.scale[at] = math.exp(after - scale * step), scale
+            below = np.logaddexp(own - np.logaddexp(0, -before), below - np.logaddexp(0, before))
             state.own_loss[nodes[place]] += losses[place]
             state.parents_loss[nodes[place + 1]] += losses[place]
 
@@ -135,6 +155,17 @@ class Prunings:
         """`_learn` for instances with `targets`, from which `loss` gets the nodes' losses."""
         bounds, nodes = self._paths(ends)
         return self._learn(bounds, nodes, 1.0 * loss(nodes, np.repeat(targets, np.diff(bounds))))
+
+    def _learn_weighted(self, ends: Array, targets: Array, weights: Array, loss: Loss) -> None:
+        """`_learn_from`, with each instance taken as many times as its weight."""
+        bounds, nodes = self._paths(ends)
+        lengths = np.diff(bounds)
+        losses = np.repeat(weights, lengths) * loss(nodes, np.repeat(targets, lengths))
+        if self._rate * losses.max() <= -math.log(SMALLEST):
+            self._learn(bounds, nodes, losses)
+        else:
+            self._state = _State._make(map(_writable, self._state))
+            _learn_in_logs(self._state, self._rate, bounds, nodes, losses)
 
     def _average(self, ends: Array, values: Array) -> Array:
         """For each instance, the prunings' weighted mean of `values`, which has a row a node."""

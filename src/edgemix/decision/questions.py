@@ -23,9 +23,9 @@ class Problem(NamedTuple):
     kinds: Array  # for each feature: ABOVE, EQUALS (which brings its sets along) or WHICH
     members: Array  # by feature, set and code
     classes: Array  # each row's; all 0 for a Gaussian
-    moments: Array  # by row: 1 alone, or 1, y and y squared
+    moments: Array  # by row: its weight times 1 alone, or times 1, y and y squared
     variance_floor: Array  # empty for a multinomial
-    min_count: int
+    min_count: float
     scratch: Array  # all -1, with a cell for each code and each class
 
 
@@ -39,8 +39,8 @@ def log_likelihood(sums: Array, variance_floor: Array) -> tuple[float, float]:
             if count > 0:
                 total += count * math.log(count)
                 size += count
-        return total - size * math.log(max(size, 1.0)), size
-    size = max(sums[0], 1.0)
+        return total - size * math.log(size if size > 0 else 1.0), size
+    size = sums[0] if sums[0] > 0 else 1.0
     for j in range(dimensions):
         variance = sums[1 + dimensions + j] / size - (sums[1 + j] / size) ** 2
         total += math.log(2 * math.pi * max(variance, variance_floor[j])) + 1

@@ -5,9 +5,9 @@ for the weights are lost to the splits. So the rows are dealt into folds: each f
 prunings of a tree grown on the others, and the mixtures are averaged.
 """
 
-import math
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, clone, is_classifier
@@ -19,11 +19,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_integer
-from edgemix.decision import predictors
+from edgemix.decision import inputs, predictors, templates
 from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import learning_rate
 from edgemix.decision.prunings import Prunings
-from edgemix.mixture.formulas.odds import SMALLEST
+
+_LEAST_ERROR = 1e-6  # keeps the rate finite where the held-out rows are predicted exactly
 
 
 @dataclass
@@ -32,25 +33,22 @@ class _Member:
     parents: Array
     sums: Array  # what each node has seen
     prunings: Any = None
+    values: Any = None  # what each node predicts from its sums
 
 
-def _parents(tree: Any) -> Array:
-    if hasattr(tree, "parents_"):
-        return np.array(tree.parents_)
-    if not hasattr(tree, "tree_"):
-        raise EdgemixError("tree must be a scikit-learn decision tree or a LikelihoodTree")
-    parents = np.full(tree.tree_.node_count, -1)
-    for children in (tree.tree_.children_left, tree.tree_.children_right):
-        parents[children[children > 0]] = np.flatnonzero(children > 0)
-    return parents
+class _Rows(NamedTuple):
+    X: Any
+    targets: Array
+    weights: Array  # the caller's, which a tree multiplies by its `class_weight`
+    counts: Array  # those products, in rows
 
-
-def _ends(tree: Any, X: Array) -> Array:
-    # X has been checked, and has lost its columns' names on the way.
-    return tree.apply(X) if isinstance(tree, LikelihoodTree) else tree.apply(X, check_input=False)
+    def take(self, chosen: Array) -> "_Rows":
+        return _Rows._make(field[chosen] for field in self)
 
 
 class _PruningMixture(BaseEstimator):  # type: ignore[misc]
+    _unit = 1.0  # for pickles that lack it
+
     def __init__(
         self,
         tree: Any = None,
@@ -71,73 +69,96 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = not isinstance(self._template(), LikelihoodTree)
+        tags.input_tags.sparse = True
         return tags
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        for member in state.get("_members", ()):
+            if member.values is None:  # An older pickle has no values, nor sums of outliers.
+                if not is_classifier(self):
+                    member.sums = np.pad(member.sums, [(0, 0), (0, 2)])
+                member.values = self._values(member)
 
     def _template(self) -> Any:
         return self.tree.estimator if isinstance(self.tree, FrozenEstimator) else self.tree
 
-    def _validated(self, *data: Any, reset: bool) -> Any:
+    def _validated(self, X: Any, *y: Any, reset: bool) -> Any:
         tree = self._template()
-        if not isinstance(tree, LikelihoodTree):
-            options: dict[str, Any] = {"dtype": np.float32, "ensure_all_finite": "allow-nan"}
-        elif tree.categorical is False:
-            options = {}
-        else:  # Categories may be of any type, and the tree checks the rest.
-            options = {"dtype": object, "ensure_all_finite": False}
-        return validate_data(self, *data, reset=reset, **options)
+        options: dict[str, Any] = {}
+        if isinstance(tree, LikelihoodTree):
+            X = inputs.dense(X)
+            if tree.categorical is not False:  # They may be of any type; the tree checks the rest.
+                options = {"dtype": object, "ensure_all_finite": False}
+        elif inputs.is_sparse(X):
+            options = {"dtype": np.float32, "accept_sparse": "csr", "accept_large_sparse": False}
+        else:
+            options = {"dtype": np.float32, "ensure_all_finite": "allow-nan"}
+        return validate_data(self, X, *y, reset=reset, **options)
 
-    def _grown(self, X: Array, targets: Array, random: Any) -> Any:
+    def _grown(self, rows: _Rows, random: Any) -> Any:
+        width, names = self.n_features_in_, getattr(self, "feature_names_in_", None)
         if isinstance(self.tree, FrozenEstimator):
-            names = [getattr(e, "feature_names_in_", None) for e in (self, self.tree.estimator)]
-            if all(n is not None for n in names) and not np.array_equal(*names):  # type: ignore[arg-type]
-                raise EdgemixError("X must have the columns that the tree was fitted on, in order")
+            inputs.require_columns(self.tree.estimator, width, names)
             return self.tree.estimator
         tree = self._new_tree()
+        if isinstance(tree, LikelihoodTree) and not isinstance(tree.categorical, bool):
+            tree.set_params(categorical=inputs.column_numbers(tree.categorical, width, names))
         if "random_state" in tree.get_params():
             tree.set_params(random_state=random.randint(2**31 - 1))
-        return tree.fit(X, self.classes_[targets] if is_classifier(self) else targets)
+        y = self.classes_[rows.targets] if is_classifier(self) else rows.targets
+        return tree.fit(rows.X, y, sample_weight=rows.weights)
 
-    def _grow(self, X: Array, targets: Array) -> None:
+    def _grow(self, rows: _Rows) -> None:
         require_integer("folds", self.folds, 1)
-        random = check_random_state(self.random_state)
+        random, size = check_random_state(self.random_state), len(rows.targets)
         # Dealing in order of the targets gives each fold its share of a rare class.
-        shuffled = random.permutation(len(X))
-        order = shuffled[np.argsort(targets[shuffled], kind="stable")]
-        folds = 1 if isinstance(self.tree, FrozenEstimator) else min(self.folds, len(X))
+        shuffled = random.permutation(size)
+        order = shuffled[np.argsort(rows.targets[shuffled], kind="stable")]
+        folds = 1 if isinstance(self.tree, FrozenEstimator) else min(self.folds, size)
         members = []
         for fold in range(folds):
             held = np.sort(order[fold::folds])
-            grown = np.setdiff1d(order, held) if folds > 1 else held
-            tree = self._grown(X[grown], targets[grown], random)
-            parents = _parents(tree)
-            sums = self._sums(parents, _ends(tree, X[grown]), targets[grown])
-            members.append(_Member(tree, parents, sums))
-            self._weigh(members[-1], X[held], targets[held], count=folds > 1)
+            grown = rows.take(np.setdiff1d(order, held) if folds > 1 else held)
+            tree = self._grown(grown, random)
+            parents = templates.parents(tree)
+            sums = self._sums(parents, templates.ends(tree, grown.X), grown)
+            members.append(member := _Member(tree, parents, sums))
+            member.values = self._values(member)
+            self._weigh(member, rows.take(held), count=folds > 1)
         self._members, self.trees_ = members, [member.tree for member in members]
 
-    def _weigh(self, member: _Member, X: Array, targets: Array, count: bool = True) -> None:
-        ends, values = _ends(member.tree, X), self._values(member)
+    def _weigh(self, member: _Member, rows: _Rows, count: bool = True) -> None:
+        ends, values = templates.ends(member.tree, rows.X), member.values
         if member.prunings is None:
-            rate = (
-                self._rate(values[ends], targets) if self.beta is None else learning_rate(self.beta)
-            )
+            rate = self._rate(values[ends], rows) if self.beta is None else learning_rate(self.beta)
             member.prunings = Prunings(member.parents, self.pruning, rate, self.prior)
-        member.prunings._learn_from(ends, targets, lambda u, y: self._losses(values, u, y))
+        loss = partial(self._losses, values)
+        member.prunings._learn_weighted(ends, rows.targets, rows.counts, loss)
         if count:
-            member.sums = member.sums + self._sums(member.parents, ends, targets)
+            member.sums = member.sums + self._sums(member.parents, ends, rows)
+            member.values = self._values(member)
 
-    def _learn(self, X: Array, targets: Array, first: bool) -> Self:
+    def _rows(self, X: Any, targets: Array, given: Any, first: bool, by_class: Any = 1) -> _Rows:
+        """The rows that have any weight."""
+        weights = inputs.row_weights(given, len(targets))
+        counts = weights * by_class
         if first:
-            self._grow(X, targets)
-        else:
+            self._unit = inputs.unit_weight(counts)
+        return _Rows(X, targets, weights, counts / self._unit).take(np.flatnonzero(counts > 0))
+
+    def _learn(self, rows: _Rows, first: bool) -> Self:
+        if first:
+            self._grow(rows)
+        elif len(rows.targets):
             for member in self._members:
-                self._weigh(member, X, targets)
+                self._weigh(member, rows)
         return self
 
     def _mean(self, X: Any) -> Array:
         check_is_fitted(self, "trees_")
         X = self._validated(X, reset=False)
-        parts = [m.prunings._average(_ends(m.tree, X), self._values(m)) for m in self._members]
+        parts = [m.prunings._average(templates.ends(m.tree, X), m.values) for m in self._members]
         return np.mean(parts, axis=0)
 
 
@@ -151,13 +172,15 @@ class PruningMixtureClassifier(ClassifierMixin, _PruningMixture):  # type: ignor
     afterwards moves only the weights and the counts.
     """
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Grow the trees and weigh their prunings."""
-        return self._fit(X, y, None, first=True)
+    _class_weights: Any = None  # for pickles that lack them
 
-    def partial_fit(self, X: Any, y: Any, classes: Any = None) -> Self:
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Grow the trees and weigh their prunings."""
+        return self._fit(X, y, sample_weight, None, first=True)
+
+    def partial_fit(self, X: Any, y: Any, classes: Any = None, sample_weight: Any = None) -> Self:
         """Learn from more rows. If the first rows lack a class, name all in `classes`."""
-        return self._fit(X, y, classes, first=not hasattr(self, "trees_"))
+        return self._fit(X, y, sample_weight, classes, first=not hasattr(self, "trees_"))
 
     def predict_proba(self, X: Any) -> Array:
         """A row of probabilities for each row of `X`, in the order of `classes_`."""
@@ -168,7 +191,7 @@ class PruningMixtureClassifier(ClassifierMixin, _PruningMixture):  # type: ignor
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
-    def _fit(self, X: Any, y: Any, classes: Any, first: bool) -> Self:
+    def _fit(self, X: Any, y: Any, weights: Any, classes: Any, first: bool) -> Self:
         X, y = self._validated(X, y, reset=first)
         check_classification_targets(y)
         if first:
@@ -177,18 +200,22 @@ class PruningMixtureClassifier(ClassifierMixin, _PruningMixture):  # type: ignor
             raise EdgemixError(f"classes must stay as they were: {self.classes_}")
         if len(new := np.setdiff1d(y, self.classes_)):
             raise EdgemixError(f"new classes {new}; name them in the first partial_fit's `classes`")
-        return self._learn(X, np.searchsorted(self.classes_, y), first)
+        targets = np.searchsorted(self.classes_, y)
+        if first:
+            self._class_weights = templates.class_weights(self._template(), self.classes_, targets)
+        by_class = 1 if self._class_weights is None else self._class_weights[targets]
+        return self._learn(self._rows(X, targets, weights, first, by_class), first)
 
     def _new_tree(self) -> Any:
         return DecisionTreeClassifier() if self.tree is None else clone(self.tree)
 
-    def _sums(self, parents: Array, ends: Array, targets: Array) -> Array:
-        return predictors.class_counts(parents, ends, targets, len(self.classes_))
+    def _sums(self, parents: Array, ends: Array, rows: _Rows) -> Array:
+        return predictors.class_counts(parents, ends, rows.targets, len(self.classes_), rows.counts)
 
     def _values(self, member: _Member) -> Array:
         return predictors.class_probabilities(member.parents, member.sums)
 
-    def _rate(self, predicted: Array, targets: Array) -> float:
+    def _rate(self, predicted: Array, rows: _Rows) -> float:
         return 1.0  # Bayes's rule
 
     def _losses(self, values: Array, nodes: Array, targets: Array) -> Array:
@@ -199,43 +226,50 @@ class PruningMixtureClassifier(ClassifierMixin, _PruningMixture):  # type: ignor
 class PruningMixtureRegressor(RegressorMixin, _PruningMixture):  # type: ignore[misc]
     """Mixes all the prunings of a regression tree, by Hedge under squared error.
 
-    Errors are scaled to [0, 1] by the range of the first targets. By default `beta` is set from
-    the held-out error. All else is as in `PruningMixtureClassifier`.
+    Errors are scaled to [0, 1] by the range of the first targets, less any outliers. By default
+    `beta` is set from the held-out error. All else is as in `PruningMixtureClassifier`.
     """
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Grow the trees and weigh their prunings."""
-        return self._fit(X, y, first=True)
+    _fence = (-np.inf, np.inf)  # for pickles that lack it
 
-    def partial_fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Grow the trees and weigh their prunings."""
+        return self._fit(X, y, sample_weight, first=True)
+
+    def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Learn from more rows."""
-        return self._fit(X, y, first=not hasattr(self, "trees_"))
+        return self._fit(X, y, sample_weight, first=not hasattr(self, "trees_"))
 
     def predict(self, X: Any) -> Array:
         """The prunings' weighted mean prediction for each row."""
         return self._mean(X)[:, 0]
 
-    def _fit(self, X: Any, y: Any, first: bool) -> Self:
+    def _fit(self, X: Any, y: Any, weights: Any, first: bool) -> Self:
         X, y = self._validated(X, y, reset=first)
-        targets = np.asarray(y, float)
+        rows = self._rows(X, inputs.finite(y, "y"), weights, first)
         if first:
-            self._range = float(np.ptp(targets)) or 1.0
-        return self._learn(X, targets, first)
+            self._fence = inputs.fence(rows.targets, rows.counts)
+            usual = rows.targets[inputs.within(rows.targets, self._fence)]
+            self._range = float(np.ptp(usual)) or 1.0
+        return self._learn(rows, first)
 
     def _new_tree(self) -> Any:
         tree = DecisionTreeRegressor() if self.tree is None else clone(self.tree)
         return tree.set_params(target="gaussian") if isinstance(tree, LikelihoodTree) else tree
 
-    def _sums(self, parents: Array, ends: Array, targets: Array) -> Array:
-        return predictors.value_sums(parents, ends, targets)
+    def _sums(self, parents: Array, ends: Array, rows: _Rows) -> Array:
+        usual = inputs.within(rows.targets, self._fence)
+        return predictors.value_sums(parents, ends, rows.targets, rows.counts, usual)
 
     def _values(self, member: _Member) -> Array:
         return predictors.value_means(member.parents, member.sums)
 
-    def _rate(self, predicted: Array, targets: Array) -> float:
+    def _rate(self, predicted: Array, rows: _Rows) -> float:
         # Weights then follow a Gaussian likelihood: a leaf of one row errs by twice the variance.
-        error = self._losses(predicted, np.arange(len(targets)), targets).mean()
-        return 1 / max(float(error), -1 / math.log(SMALLEST))
+        errors = self._losses(predicted, np.arange(len(predicted)), rows.targets)
+        return 1 / max(float(np.average(np.minimum(errors, 1), weights=rows.counts)), _LEAST_ERROR)
 
     def _losses(self, values: Array, nodes: Array, targets: Array) -> Array:
-        return np.minimum(((values[nodes, 0] - targets) / self._range) ** 2, 1.0)
+        errors = ((values[nodes, 0] - targets) / self._range) ** 2
+        # Past the range, the nearer of two predictions still wins, but no row outweighs the rest.
+        return np.minimum(errors, 1) + np.log(np.maximum(errors, 1))
