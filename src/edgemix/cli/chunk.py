@@ -14,9 +14,9 @@ _OPTIONS = (
 )
 
 
-def _labelled(arguments: Namespace) -> list[Labelled]:
+def _labelled(arguments: Namespace, phrase: str) -> list[Labelled]:
     columns = (arguments.tag_column, arguments.label_column)
-    return conll.read(arguments.file, arguments.encoding, *columns).labelled()
+    return conll.read(arguments.file, arguments.encoding, *columns, phrase=phrase).labelled()
 
 
 def train(arguments: Namespace) -> None:
@@ -25,7 +25,7 @@ def train(arguments: Namespace) -> None:
     given = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     if arguments.model != "shared" and given.keys() & {"threshold", "min_count", "period"}:
         raise EdgemixError("--threshold, --min-count and --period are only for --model shared")
-    chunker = Chunker.train(_labelled(arguments), **given)
+    chunker = Chunker.train(_labelled(arguments, given.get("phrase", "NP")), **given)
     chunker.save(arguments.output)
     print_figures(chunker.transducer.info(), arguments.json)
 
@@ -38,10 +38,11 @@ def tag(arguments: Namespace) -> None:
     for sentence, labels in zip(read.sentences, labelled, strict=True):
         for index, label in zip(sentence.lines, labels, strict=True):
             line = lines[index].rstrip(" \t")
-            lines[index] = line + ("\t" if "\t" in line else " ") + label
+            lines[index] = line + ("\t" if "\t" in line.lstrip() else " ") + label
     sys.stdout.writelines(line + "\n" for line in lines)
 
 
 def evaluate(arguments: Namespace) -> None:
     """`edgemix chunk evaluate`."""
-    print_figures(Chunker.load(arguments.path).evaluate(_labelled(arguments)), arguments.json)
+    chunker = Chunker.load(arguments.path)
+    print_figures(chunker.evaluate(_labelled(arguments, chunker.phrase)), arguments.json)

@@ -10,7 +10,7 @@ from edgemix.base.errors import EdgemixError, EdgemixWarning
 from edgemix.base.files import PathLike
 from edgemix.corpus import conll
 from edgemix.transducer import phrases
-from edgemix.transducer.model import Transducer
+from edgemix.transducer.model import Transducer, listed
 from edgemix.transducer.training import MIXTURES, Settings
 
 Labelled = tuple[Sequence[str], Sequence[str]]  # one sentence's tags and labels
@@ -19,18 +19,24 @@ Data = PathLike | Iterable[Labelled]
 _MIXTURE_PATH = {"depth": 7, "following": 2, "previous_outputs": 1}
 
 
-def _sentences(data: Data, encoding: str) -> list[Labelled]:
+def _sentences(data: Data, encoding: str, phrase: str) -> list[Labelled]:
     if isinstance(data, str | os.PathLike):
-        return conll.read(data, encoding).labelled()
-    sentences = list(data)
-    for number, sentence in enumerate(sentences, 1):
-        if (
-            len(sentence) != 2
-            or isinstance(sentence[0], str)
-            or len(sentence[0]) != len(sentence[1])
-        ):
-            raise EdgemixError(f"sentence {number} must be a list of tags and a label for each")
+        return conll.read(data, encoding, phrase=phrase).labelled()
+    sentences: list[Labelled] = []
+    for number, sentence in enumerate(listed(data, "pairs of tags and labels"), 1):
+        name = f"sentence {number}"
+        pair = listed(sentence, name)
+        if len(pair) == 2 and not isinstance(pair[0], str):
+            tags, labels = listed(pair[0], f"{name}'s tags"), listed(pair[1], f"{name}'s labels")
+            if len(tags) == len(labels) and all(isinstance(label, str) for label in labels):
+                sentences.append((tags, labels))
+                continue
+        raise EdgemixError(f"{name} must be a list of tags and a label for each, such as B-NP")
     return sentences
+
+
+def _no_phrase(phrase: str) -> str:
+    return f"no token is labelled as inside a phrase of type {phrase}; check the label column"
 
 
 def joined(sentences: list[Labelled], labelling: str, phrase: str) -> tuple[list[str], list[str]]:
@@ -44,6 +50,8 @@ class Chunker:
     """Finds one type of phrase. As in the paper, sentences are joined into one sequence."""
 
     def __init__(self, transducer: Transducer) -> None:
+        if not isinstance(transducer, Transducer):
+            raise EdgemixError("give a Transducer, or open a file with Chunker.load")
         self.transducer = transducer
         self.labels = "bio" if len(transducer.outputs) > 2 else "binary"
         self.phrase = str(transducer.outputs[0]).removeprefix("I-")
@@ -61,12 +69,9 @@ class Chunker:
         **settings: Any,
     ) -> "Chunker":
         """Learn from a CoNLL or CoNLL-U file, or from each sentence's tags and labels."""
-        tags, gold = joined(_sentences(data, encoding), labels, phrase)
+        tags, gold = joined(_sentences(data, encoding, phrase), labels, phrase)
         if set(gold) <= {phrases.OUTSIDE}:
-            raise EdgemixError(
-                f"no token is labelled as inside a phrase of type {phrase}; "
-                "check the label column, or name another type with --phrase"
-            )
+            raise EdgemixError(f"{_no_phrase(phrase)}, or name another type with --phrase")
         if settings.get("model", Settings.model) in MIXTURES:
             settings = _MIXTURE_PATH | settings
         alphabet = phrases.alphabet(labels, phrase)
@@ -83,24 +88,27 @@ class Chunker:
 
     def tag(self, sentences: Iterable[Sequence[str]]) -> list[list[str]]:
         """The labels for each sentence's tags."""
-        sentences = list(sentences)
-        if any(isinstance(tags, str) for tags in sentences):
+        sentences = [sentences] if isinstance(sentences, str) else listed(sentences, "sentences")
+        if any(isinstance(tags, str | bytes) for tags in sentences):
             raise EdgemixError('give each sentence as a list of tags, such as [["DT", "NN"]]')
+        sentences = [listed(tags, "a sentence's tags") for tags in sentences]
         given, known = list(chain.from_iterable(sentences)), set(self.transducer.inputs)
+        predicted = map(str, self.transducer.predict(given))
         if 2 * sum(tag in known for tag in given) < len(given):
             message = "most tags were never seen in training; check the tag set and --tag-column"
             warnings.warn(message, EdgemixWarning, stacklevel=2)
-        predicted = map(str, self.transducer.predict(given))
         parts = (list(islice(predicted, len(tags))) for tags in sentences)
         return [phrases.relabel(part, self.labels, self.phrase) for part in parts]
 
     def evaluate(self, data: Data, *, encoding: str = "utf-8") -> dict[str, float]:
         """Accuracy by token, and precision, recall and F1 by whole phrase."""
-        sentences = _sentences(data, encoding)
+        sentences = _sentences(data, encoding, self.phrase)
         gold, predicted = [labels for _, labels in sentences], self.tag(t for t, _ in sentences)
         wanted = joined(sentences, self.labels, self.phrase)[1]
         if not wanted:
             raise EdgemixError("there is nothing to evaluate on; give at least one sentence")
+        if set(wanted) == {phrases.OUTSIDE}:
+            warnings.warn(f"F1 is 0, as {_no_phrase(self.phrase)}", EdgemixWarning, stacklevel=2)
         right = sum(a == b for a, b in zip(wanted, chain.from_iterable(predicted), strict=True))
         by_phrase = phrases.scores(zip(gold, predicted, strict=True), self.phrase)
         return {"accuracy": right / len(wanted), **by_phrase, "tokens": len(wanted)}

@@ -1,7 +1,7 @@
 """A transducer over symbols of the user's own."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import asdict
 from typing import Any
 
@@ -20,8 +20,34 @@ Symbol = str | int
 KIND = "transducer"
 
 
+def listed(items: Any, wanted: str) -> list[Any]:
+    """A sequence's items. A table or a dict would give its keys, and a set has no order."""
+    if hasattr(type(items), "columns"):
+        raise EdgemixError(f"a table was given for {wanted}; give the values, not the whole table")
+    if not isinstance(items, Mapping | Set):
+        try:
+            iterator = iter(items)
+        except TypeError:
+            pass
+        else:
+            return list(iterator)
+    raise EdgemixError(f"a {type(items).__name__} was given for {wanted}; give a list")
+
+
+def _symbols(given: Iterable[Symbol], known: tuple[Symbol, ...]) -> list[Symbol]:
+    """Symbols to look up. A string stands for its characters, if the symbols are characters."""
+    symbols = listed(given, "a sequence of symbols")
+    spelled = isinstance(given, str) and all(isinstance(s, str) and len(s) == 1 for s in known)
+    if isinstance(given, str | bytes) and not spelled and not set(symbols) <= set(known):
+        raise EdgemixError(f"give a list of symbols, such as {list(known[:2])}, not a string")
+    for kind in set(map(type, symbols)):
+        if issubclass(kind, Iterable) and not issubclass(kind, str):
+            raise EdgemixError(f"a symbol must be a string or an integer, not a {kind.__name__}")
+    return symbols
+
+
 def _plain(symbols: Iterable[Symbol]) -> list[Symbol]:
-    plain = list(symbols)
+    plain = listed(symbols, "a sequence of symbols")
     for kind in set(map(type, plain)):
         if issubclass(kind, np.generic):
             return _plain(np.asarray(symbol).item() for symbol in plain)
@@ -57,6 +83,8 @@ class Transducer:
         if not inputs:
             raise EdgemixError("there is nothing to train on; give at least one observation")
         chosen = {k: v.item() if isinstance(v, np.generic) else v for k, v in settings.items()}
+        if isinstance(output_alphabet, Mapping | Set):  # Its order only settles ties.
+            output_alphabet = list(output_alphabet)
         alphabet = _by_frequency(outputs) if output_alphabet is None else _plain(output_alphabet)
         about = {
             "settings": asdict(Settings(**chosen)),
@@ -148,7 +176,8 @@ class Transducer:
         unseen = len(self.inputs) + len(self.outputs) + 1  # the number that no arc has
         input_number = {symbol: number for number, symbol in enumerate(self.inputs)}
         output_number = {symbol: number for number, symbol in enumerate(self.outputs)}
-        read = [input_number.get(symbol, unseen) for symbol in inputs]
+        read = [input_number.get(symbol, unseen) for symbol in _symbols(inputs, self.inputs)]
+        outputs = None if outputs is None else _symbols(outputs, self.outputs)
         try:
             written = [0] * len(read) if outputs is None else [output_number[s] for s in outputs]
         except KeyError as error:

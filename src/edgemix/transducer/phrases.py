@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from edgemix.base.errors import EdgemixError, require_choice
+from edgemix.corpus.conll import is_of_type
 
 LABELLINGS = ("binary", "bio")
 OUTSIDE = "O"
@@ -12,10 +13,10 @@ Span = tuple[int, int]
 
 @lru_cache(1024)
 def _mark(label: str, phrase: str) -> str:
-    mark, *types = label.split("-")
+    mark = str(label).split("-")[0]
     if mark not in tuple("OBIESLU"):
         raise EdgemixError(f"{label!r} is in no known label scheme; use O, B-NP and I-NP")
-    return OUTSIDE if types and types[0].split("=")[0] != phrase else mark
+    return mark if is_of_type(label, phrase) else OUTSIDE
 
 
 def spans(labels: Sequence[str], phrase: str) -> list[Span]:
