@@ -21,11 +21,43 @@ from edgemix.decision import LikelihoodTree, PruningMixtureClassifier, PruningMi
 @pytest.mark.parametrize("tree", [None, LikelihoodTree()])
 @pytest.mark.parametrize("folds", [1, 3])
 def test_check_estimator(kind, tree, folds):
-    reason = "the folds and the tree's seed are drawn by row, so repeats change them"
-    names = [f"check_sample_weight_equivalence_on_{form}_data" for form in ("dense", "sparse")]
-    excused = dict.fromkeys(names, reason) if folds > 1 or tree is None else None
-    results = check_estimator(kind(tree, folds=folds), on_skip=None, expected_failed_checks=excused)
+    results = check_estimator(kind(tree, folds=folds), on_skip=None)
     assert sum(result["status"] == "passed" for result in results) > 40
+    assert any("sample_weight_equivalence" in result["check_name"] for result in results)
+
+
+def test_weights_are_repeats_among_categories_in_any_order(random):
+    X = np.array([[[1, "1", None, np.nan][i % 4], i % 7] for i in range(60)], object)
+    y, weights = random.normal(size=60).round(), random.integers(0, 5, 60)
+    model = PruningMixtureRegressor(LikelihoodTree(categorical=[0]))
+    repeats = random.permutation(np.arange(60).repeat(weights))
+    weighted = model.fit(X, y, weights).predict(X)
+    assert model.fit(X[repeats], y[repeats]).predict(X) == pytest.approx(weighted)
+
+
+@pytest.mark.parametrize("tree", [None, LikelihoodTree(min_count=5)])
+@pytest.mark.parametrize("weight", [0.001, 1000])
+def test_equal_weights_are_none(random, tree, weight):
+    X, y = random.integers(0, 9, (200, 2)), random.integers(0, 2, 200)
+    plain, weighted = (PruningMixtureClassifier(tree).fit(X, y, w) for w in (None, [weight] * 200))
+    assert weighted.predict_proba(X) == pytest.approx(plain.predict_proba(X))
+
+
+def test_a_fractional_weight_stays_in_one_fold(random):
+    X, y = random.normal(size=(90, 2)), random.integers(0, 2, 90)
+    model = PruningMixtureClassifier().fit(X, y, random.uniform(1, 50, 90))
+    assert [tree.tree_.n_node_samples[0] for tree in model.trees_] == [60] * 3
+
+
+def test_noise_among_repeated_rows_is_pruned(random):
+    X, y = random.integers(0, 2, (8000, 8)), random.integers(0, 2, 8000)
+    assert PruningMixtureRegressor().fit(X, y).predict(X).std() < 0.02
+
+
+@pytest.mark.parametrize("setting", ["min_samples_leaf", "min_samples_split"])
+def test_a_trees_least_rows_count_repeats(setting):
+    model = PruningMixtureClassifier(DecisionTreeClassifier(**{setting: 10}))
+    assert model.fit([[0], [1]] * 50, [0, 1] * 50).predict([[0], [1]]).tolist() == [0, 1]
 
 
 @pytest.fixture(scope="module")

@@ -19,7 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_integer
-from edgemix.decision import inputs, predictors, templates
+from edgemix.decision import dealing, inputs, predictors, templates
 from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import learning_rate
 from edgemix.decision.prunings import Prunings
@@ -39,11 +39,16 @@ class _Member:
 class _Rows(NamedTuple):
     X: Any
     targets: Array
-    weights: Array  # the caller's, which a tree multiplies by its `class_weight`
+    weights: Array  # the caller's, rescaled, which a tree multiplies by its `class_weight`
     counts: Array  # those products, in rows
 
     def take(self, chosen: Array) -> "_Rows":
         return _Rows._make(field[chosen] for field in self)
+
+    def part(self, shares: Array) -> "_Rows":
+        """A share of each row's weight, without the rows that have none."""
+        scaled = self._replace(weights=self.weights * shares, counts=self.counts * shares)
+        return scaled.take(np.flatnonzero(shares))
 
 
 class _PruningMixture(BaseEstimator):  # type: ignore[misc]
@@ -109,23 +114,37 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         y = self.classes_[rows.targets] if is_classifier(self) else rows.targets
         return tree.fit(rows.X, y, sample_weight=rows.weights)
 
+    def _merged(self, rows: _Rows) -> tuple[_Rows, Array]:
+        """The distinct rows, and how many copies there are of each."""
+        copies, tree = dealing.copies(rows.weights), self._template()
+        if templates.counts_rows(tree):
+            return rows, copies
+        listed = tree.categorical if isinstance(tree, LikelihoodTree) else False
+        names = getattr(self, "feature_names_in_", None)
+        categorical = inputs.column_numbers(listed, self.n_features_in_, names)
+        order, starts = dealing.runs(rows.X, rows.targets, set(categorical))
+        weights, counts, copies = (
+            np.add.reduceat(field[order], starts) for field in (rows.weights, rows.counts, copies)
+        )
+        return rows.take(order[starts])._replace(weights=weights, counts=counts), copies
+
     def _grow(self, rows: _Rows) -> None:
         require_integer("folds", self.folds, 1)
-        random, size = check_random_state(self.random_state), len(rows.targets)
-        # Dealing in order of the targets gives each fold its share of a rare class.
-        shuffled = random.permutation(size)
-        order = shuffled[np.argsort(rows.targets[shuffled], kind="stable")]
-        folds = 1 if isinstance(self.tree, FrozenEstimator) else min(self.folds, size)
+        random = check_random_state(self.random_state)
+        folds, shares = 1, np.ones((1, len(rows.targets)))
+        if not isinstance(self.tree, FrozenEstimator):
+            rows, copies = self._merged(rows)
+            folds = min(self.folds, len(copies))
+            shares = dealing.deal(rows.targets, copies, folds, random) / copies
         members = []
-        for fold in range(folds):
-            held = np.sort(order[fold::folds])
-            grown = rows.take(np.setdiff1d(order, held) if folds > 1 else held)
+        for held in shares:
+            grown = rows.part(1 - held) if folds > 1 else rows
             tree = self._grown(grown, random)
             parents = templates.parents(tree)
             sums = self._sums(parents, templates.ends(tree, grown.X), grown)
             members.append(member := _Member(tree, parents, sums))
             member.values = self._values(member)
-            self._weigh(member, rows.take(held), count=folds > 1)
+            self._weigh(member, rows.part(held), count=folds > 1)
         self._members, self.trees_ = members, [member.tree for member in members]
 
     def _weigh(self, member: _Member, rows: _Rows, count: bool = True) -> None:
@@ -144,7 +163,10 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         weights = inputs.row_weights(given, len(targets))
         counts = weights * by_class
         if first:
-            self._unit = inputs.unit_weight(counts)
+            # Equal weights prefer no row. As repeats, they would put every row in every fold.
+            equal = np.unique(weights[weights > 0])
+            scale = equal[0] if len(equal) == 1 else inputs.unit_weight(weights)
+            weights, self._unit = weights / scale, scale * inputs.unit_weight(counts / scale)
         return _Rows(X, targets, weights, counts / self._unit).take(np.flatnonzero(counts > 0))
 
     def _learn(self, rows: _Rows, first: bool) -> Self:

@@ -36,3 +36,12 @@ def class_weights(tree: Any, classes: Array, targets: Array) -> Array:
     counts = np.bincount(targets, minlength=len(classes))
     even = len(targets) / np.count_nonzero(counts)
     return even / np.where(counts, counts, even)
+
+
+def counts_rows(tree: Any) -> bool:
+    """Whether a setting counts rows and not their weight, so that equal rows must stay apart."""
+    return bool(
+        getattr(tree, "min_samples_leaf", 1) != 1
+        or getattr(tree, "min_samples_split", 2) != 2
+        or getattr(tree, "class_weight", None) == "balanced"
+    )
