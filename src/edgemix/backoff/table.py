@@ -40,18 +40,23 @@ def unigram_level(probabilities: Array) -> Level:
 
 
 @inlined
-def _find(level: Level, context: int, word: int) -> int:
-    if context == ABSENT:
-        return ABSENT
-    low, high = level.bounds[context], level.bounds[context + 1]
+def search(words: Array, low: int, high: int, word: int) -> int:
+    """Where `word` is in the sorted `words[low:high]`, or `ABSENT`."""
     stop = high
     while low < high:
         middle = (low + high) >> 1
-        if level.word[middle] < word:
+        if words[middle] < word:
             low = middle + 1
         else:
             high = middle
-    return low if low < stop and level.word[low] == word else ABSENT
+    return low if low < stop and words[low] == word else ABSENT
+
+
+@inlined
+def _find(level: Level, context: int, word: int) -> int:
+    if context == ABSENT:
+        return ABSENT
+    return search(level.word, level.bounds[context], level.bounds[context + 1], word)
 
 
 @kernel

@@ -55,6 +55,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def summing(function: Function) -> Function:
+    """Like `inlined`, for a sum that may be taken in any order, and so several terms at a time."""
+    return _compile(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that makes arrays or containers."""
     return _compile(function, _nrt=True)

@@ -16,10 +16,10 @@ class _Silent:
         return None
 
 
-def progress_bar(label: str, tokens: int | None, shown: bool) -> Any:
-    """A context manager whose `update` takes the tokens just done."""
+def progress_bar(label: str, total: int | None, shown: bool, unit: str = "tokens") -> Any:
+    """A context manager whose `update` takes how much was just done."""
     if not shown:
         return _Silent()
     from tqdm import tqdm
 
-    return tqdm(desc=label, total=tokens, unit=" tokens", unit_scale=True, leave=False)
+    return tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=unit == "tokens", leave=False)

@@ -1,12 +1,13 @@
 """The one place where bytes become text: byte-order marks, encodings and line ends."""
 
 import codecs
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from edgemix.base.errors import EdgemixError
+from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.corpus.archives import Member, members
 
@@ -148,3 +149,15 @@ def placed_lines(path: PathLike, encoding: str = "utf-8") -> Iterator[tuple[str,
         for number, line in enumerate(lines(member, encoding), 1):
             if line.strip():
                 yield f"{member.label}, line {number}", line.strip(" \t")
+
+
+def lenient_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
+    """Like `placed_lines`. With no encoding, what is not UTF-8 is read as Windows's, and warns."""
+    try:
+        return list(placed_lines(path, encoding or "utf-8"))
+    except EdgemixError as error:
+        if encoding is not None or "not valid UTF-8" not in str(error) or not os.path.isfile(path):
+            raise
+    read = list(placed_lines(path, "cp1252"))
+    warn(f"{path} is not UTF-8, and is read as cp1252; if that is wrong, give --encoding")
+    return read

@@ -124,6 +124,12 @@ class LikelihoodTree:
             raise EdgemixError("sums must be finite, counts 0 or more, and floors above 0")
         return self._grow(table, inputs.column_names(X), np.zeros(len(table)), moments, floor)
 
+    def _question(self, node: int) -> tuple[int, list[Any]]:
+        """The column that a two-way node asks about, and the categories that answer yes."""
+        feature, kind, value = self._nodes[node][["feature", "kind", "value"]].item()
+        members, codes = self._members[feature], self._categories[feature].items()
+        return feature, [name for name, code in codes if _answer(kind, value, members, float(code))]
+
     def _grow(
         self, table: Array, names: Array | None, classes: Array, moments: Array, floor: Array
     ) -> "LikelihoodTree":

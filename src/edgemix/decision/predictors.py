@@ -25,13 +25,18 @@ def _smooth(predictor: Predictor, parents: Array, counts: Array, out: Array) -> 
             out[node, label] = predict(predictor, counts[node, label], visits, distinct, 0, above)
 
 
+def summed_upward(parents: Array, sums: Array) -> Array:
+    """Add each node's row to its ancestors', in place."""
+    _add_upward(parents, sums)
+    return sums
+
+
 def class_counts(
     parents: Array, ends: Array, labels: Array, classes: int, weights: Array | None = None
 ) -> Array:
     """How many instances of each class come by each node."""
     counts = np.bincount(ends * classes + labels, weights, len(parents) * classes)
-    _add_upward(parents, counts := counts.reshape(-1, classes))
-    return counts
+    return summed_upward(parents, counts.reshape(-1, classes))
 
 
 def class_probabilities(parents: Array, counts: Array) -> Array:
@@ -45,8 +50,7 @@ def value_sums(parents: Array, ends: Array, values: Array, weights: Array, usual
     """The weight and the sum of the `usual` values that come by each node; then of the others."""
     parts = [weights * chosen * term for chosen in (usual, ~usual) for term in (1, values)]
     sums = np.column_stack([np.bincount(ends, part, len(parents)) for part in parts])
-    _add_upward(parents, sums)
-    return sums
+    return summed_upward(parents, sums)
 
 
 def value_means(parents: Array, sums: Array) -> Array:

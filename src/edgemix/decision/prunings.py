@@ -196,6 +196,16 @@ class Prunings:
         """The smallest pruning with the least loss so far."""
         return self._cheapest(np.zeros_like(self._prior), np.full_like(self._prior, 1e-12))
 
+    def _best_at_price(self, own_loss: Array, parents_loss: Array, price: float) -> Array:
+        """The best pruning under losses that are already summed, if each kept node costs `price`."""
+        state = self._state = self._state._replace(own_loss=own_loss, parents_loss=parents_loss)
+        added = (
+            np.ones(len(own_loss))
+            if state.on_edges
+            else np.bincount(state.parents[1:], minlength=len(own_loss))
+        )
+        return self._cheapest(np.zeros(len(own_loss)), price * added)
+
     def loss_of(self, pruning: ArrayLike) -> float:
         """A pruning's loss so far."""
         state = self._state

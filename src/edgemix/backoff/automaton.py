@@ -1,0 +1,79 @@
+"""A back-off model as an automaton, for a decoder: a state and a word give the next state."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from edgemix.backoff.table import ABSENT, BackoffTable, search
+from edgemix.base.arrays import END, Array
+from edgemix.base.jit import inlined, kernel
+
+EMPTY = 0  # the state with no context. Word w alone is n-gram 1 + w.
+OPENING = 1 + END
+
+
+class Automaton(NamedTuple):
+    """All n-grams, shortest first. A state is the longest context that still matters."""
+
+    word: Array
+    log_probability: Array
+    log_backoff: Array
+    bounds: Array  # where the n-grams that are one word longer begin
+    suffix: Array  # the longest shorter n-gram that ends alike
+
+
+@inlined
+def _extended(model: Automaton, state: int, word: int) -> int:
+    if state == EMPTY:
+        return 1 + word
+    return search(model.word, model.bounds[state], model.bounds[state + 1], word)
+
+
+@kernel
+def _link(model: Automaton) -> None:
+    for context in range(1, len(model.word)):
+        for ngram in range(model.bounds[context], model.bounds[context + 1]):
+            shorter, found = context, ABSENT
+            while found == ABSENT:
+                shorter = model.suffix[shorter]
+                found = _extended(model, shorter, model.word[ngram])
+            model.suffix[ngram] = found
+
+
+def automaton(table: BackoffTable) -> Automaton:
+    """Join a table's levels, and link each n-gram to its suffix."""
+    levels, nothing = table.levels, np.zeros(1, np.float32)
+    starts = np.cumsum([1, *(len(level.word) for level in levels)]).tolist()
+    last = np.zeros(len(levels[-1].word), np.float32)
+    model = Automaton(
+        np.concatenate([np.zeros(1, np.int32), *(level.word for level in levels)]),
+        np.concatenate([nothing, *(level.log_probability for level in levels)]),
+        np.concatenate([*(level.log_backoff for level in levels), last]),
+        np.concatenate(
+            [level.bounds[:-1] + start for level, start in zip(levels, starts, strict=False)]
+            + [np.full(len(last) + 1, starts[-1], np.int32)]
+        ),
+        np.zeros(starts[-1], np.int32),
+    )
+    _link(model)
+    return model
+
+
+@inlined
+def step(model: Automaton, state: int, word: int) -> tuple[float, int]:
+    """ln P(word | state), and the state after it."""
+    total, longest = 0.0, ABSENT
+    while True:
+        found = _extended(model, state, word)
+        longest = found if longest == ABSENT else longest
+        if found != ABSENT and not math.isnan(model.log_probability[found]):
+            break
+        total, state = total + model.log_backoff[state], model.suffix[state]
+    while (
+        longest != EMPTY
+        and model.log_backoff[longest] == 0
+        and model.bounds[longest] == model.bounds[longest + 1]
+    ):
+        longest = model.suffix[longest]
+    return total + model.log_probability[found], longest

@@ -1,0 +1,196 @@
+"""From features to words: the search, adaptation to each speaker, and rescoring."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from edgemix.backoff.automaton import Automaton, automaton
+from edgemix.backoff.table import BackoffTable, unigram_level
+from edgemix.base.arrays import END, UNKNOWN, Array
+from edgemix.base.errors import EdgemixError
+from edgemix.base.jit import map_threads
+from edgemix.language.backoff_model import BackoffModel
+from edgemix.language.model import LanguageModel
+from edgemix.speech.acoustics import Acoustics
+from edgemix.speech.adaptation import adapted
+from edgemix.speech.gaussians import densities, moments_of
+from edgemix.speech.graphs import GraphBuilder
+from edgemix.speech.network import Network, network
+from edgemix.speech.passes import Passes, Spoken
+from edgemix.speech.search import Path, Search, best_paths
+from edgemix.speech.units import Pronunciation
+
+_FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
+_RESCORED = 30
+_BEAM, _BEAM_BY_WEIGHT = 90.0, 5.0  # A word's cost comes at once, and must not fall out of it.
+_MOST_TOKENS = 3000
+_ADAPTATIONS = 2
+
+
+class Weights(NamedTuple):
+    """A path scores ln P(sound | words) + weight * ln P(words) + penalty * words."""
+
+    weight: float = 14.0
+    penalty: float = 0.0
+
+
+class Entry(NamedTuple):
+    """One way to say a word."""
+
+    word: str
+    phones: Pronunciation
+    chain: tuple[int, ...]  # its units: the phones, or one long unit
+
+
+class Decoded(NamedTuple):
+    """A hypothesis."""
+
+    score: float
+    entries: tuple[Entry, ...]
+
+    @property
+    def words(self) -> list[str]:
+        """Its words."""
+        return [entry.word for entry in self.entries]
+
+
+class Language:
+    """A language model as the search takes it. With none, all `words` are alike: a word loop."""
+
+    def __init__(self, model: LanguageModel | None, words: Iterable[str]) -> None:
+        self.model, self.is_exact = model, model is None or isinstance(model, BackoffModel)
+        if model is None:
+            self.numbers = {word: number for number, word in enumerate(words, END + 1)}
+            self.table = BackoffTable(
+                [unigram_level(np.full(len(self.numbers) + 2, 1 / (len(self.numbers) + 1)))]
+            )
+        else:
+            spellings = {
+                word: (word, word.lower(), word.upper(), word.capitalize()) for word in words
+            }
+            found = {
+                word: next((n for n in map(model._word, forms) if n > END), UNKNOWN)
+                for word, forms in spellings.items()
+            }
+            self.numbers = {word: number for word, number in found.items() if number != UNKNOWN}
+            self.table = model._table(
+                model.depth + 1 if self.is_exact else min(model.depth + 1, _FIRST_PASS_ORDER)
+            )
+        if not self.numbers:
+            raise EdgemixError("the language model has none of the dictionary's words; check both")
+        self.automaton: Automaton = automaton(self.table)
+
+    def correction(self, sentences: Sequence[Sequence[str]]) -> Array:
+        """For each sentence, the model's own ln P less that of its table."""
+        tokens = np.array(
+            [n for words in sentences for n in (*map(self.numbers.get, words), END)], np.int32
+        )
+        assert self.model is not None
+        changes = self.model._scorer("none")(tokens) - self.table.log_probabilities(tokens)
+        return np.add.reduceat(
+            changes, np.cumsum([0, *(len(words) + 1 for words in sentences[:-1])])
+        )
+
+
+def short_entries(variants: Mapping[str, Sequence[Pronunciation]]) -> list[Entry]:
+    """Each pronunciation, as a chain of phones."""
+    return [Entry(word, phones, phones) for word, own in variants.items() for phones in own]
+
+
+class Decoder:
+    """One acoustic model's network over some entries, with one language model."""
+
+    def __init__(
+        self, model: Acoustics, entries: Sequence[Entry], language: Language, threads: int = 1
+    ) -> None:
+        self._model, self._language, self._threads = model, language, threads
+        self._entries = [entry for entry in entries if entry.word in language.numbers]
+        self._numbers = np.array(
+            [language.numbers[entry.word] for entry in self._entries], np.int32
+        )
+        unigrams = language.table.levels[0].log_probability[self._numbers]
+        self._network: Network = network(model, [entry.chain for entry in self._entries], unigrams)
+        self._densities = [densities(model.first_pass().gaussians), densities(model.gaussians)]
+
+    def transforms(self, data: Sequence[Spoken], weights: Weights) -> dict[str, Array]:
+        """Adapt to each speaker, from what the model hears. The transcripts are not read."""
+        transforms: dict[str, Array] = {}
+        for _ in range(_ADAPTATIONS if self._model.unadapted else 0):
+            heard = [
+                spoken._replace(transcript=[[entry.phones] for entry in best.entries])
+                for spoken, (best,) in zip(
+                    data, self._search(data, weights, transforms, 1), strict=True
+                )
+            ]
+            passes = Passes(
+                heard, GraphBuilder(self._model.units, self._model.in_context), self._threads
+            )
+            passes.transforms = transforms
+            if not transforms:
+                passes.adapt(self._model, self._model.first_pass())
+            passes.adapt(self._model)
+            transforms = passes.transforms
+        return transforms
+
+    def decode(
+        self,
+        data: Sequence[Spoken],
+        weights: Weights,
+        count: int = 1,
+        transforms: Mapping[str, Array] | None = None,
+    ) -> list[list[Decoded]]:
+        """Each utterance's `count` best different sentences."""
+        transforms = self.transforms(data, weights) if transforms is None else transforms
+        exact = self._language.is_exact
+        # Several paths may differ only in their pronunciations.
+        lists = self._search(
+            data, weights, transforms, 1 if exact and count == 1 else max(4 * count, _RESCORED)
+        )
+        results = []
+        for found in lists:
+            if not exact:
+                changes = weights.weight * self._language.correction([d.words for d in found])
+                found = sorted(
+                    (
+                        d._replace(score=d.score + change)
+                        for d, change in zip(found, changes, strict=True)
+                    ),
+                    reverse=True,
+                )
+            distinct: dict[tuple[str, ...], Decoded] = {}
+            for decoded in found:
+                distinct.setdefault(tuple(decoded.words), decoded)
+            results.append(list(distinct.values())[:count])
+        return results
+
+    def _search(
+        self, data: Sequence[Spoken], weights: Weights, transforms: Mapping[str, Array], count: int
+    ) -> list[list[Decoded]]:
+        weight, penalty = map(float, weights)
+        beam = _BEAM + _BEAM_BY_WEIGHT * weight + max(-penalty, 0)
+
+        def paths(spoken: Spoken) -> list[Path]:
+            ready = self._densities[spoken.speaker in transforms]
+            search = Search(
+                self._network,
+                ready,
+                self._language.automaton,
+                self._numbers,
+                weight,
+                penalty,
+                beam,
+                _MOST_TOKENS,
+                False,
+            )
+            return best_paths(
+                search, moments_of(adapted(spoken.features, transforms.get(spoken.speaker))), count
+            )
+
+        return [
+            [
+                Decoded(score, tuple(self._entries[chain] for chain in chains))
+                for score, chains in found
+            ]
+            for found in map_threads(paths, data, self._threads)
+        ]

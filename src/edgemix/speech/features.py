@@ -1,0 +1,106 @@
+"""From samples to the 39 numbers of each frame: 12 cepstra and log energy, and two differences."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, special
+
+from edgemix.base.arrays import Array, blocks
+
+NORMALISATIONS = ("speaker", "histogram", "utterance-histogram")
+STATIC, DIMENSIONS = 13, 39
+SOUNDED = DIMENSIONS  # A last column holds 1, or 0 for a frame of digital silence.
+FRAME_SECONDS, STEP_SECONDS = 0.025, 0.01
+_FILTERS, _LOWEST_HERTZ, _PREEMPHASIS, _LIFTER = 23, 20, 0.97, 22
+_LEAST_ENERGY = np.finfo(np.float32).eps
+_SILENT_BELOW = 8 * np.log(10)  # 80 dB under the loudest frame
+_FRAMES_AT_ONCE = 2048
+_PRIOR_FRAMES = 100  # what the training speakers' variance counts for, beside a speaker's own
+
+
+def frame_sizes(rate: int) -> tuple[int, int]:
+    """The samples in a frame, and from one frame to the next."""
+    return int(rate * FRAME_SECONDS), int(rate * STEP_SECONDS)
+
+
+@cache
+def _transforms(rate: int) -> tuple[Array, Array, Array]:
+    """The window, the mel filters and the cosine transform, all as Kaldi defines them."""
+    length = frame_sizes(rate)[0]
+    size = 1 << (length - 1).bit_length()
+    mels = np.log1p(np.arange(size // 2 + 1) * rate / size / 700)[:, None]
+    edges, spacing = np.linspace(
+        np.log1p(_LOWEST_HERTZ / 700), mels[-1, 0], _FILTERS + 2, retstep=True
+    )
+    filters = np.maximum(1 - abs(mels - edges[1:-1]) / spacing, 0)
+    lifter = 1 + _LIFTER / 2 * np.sin(np.pi * np.arange(STATIC) / _LIFTER)
+    cosines = fft.dct(np.eye(_FILTERS), norm="ortho")[:, :STATIC] * lifter
+    return (np.hanning(length) ** 0.85).astype("f"), filters.astype("f"), cosines.astype("f")
+
+
+def cepstra(samples: Array, rate: int) -> Array:
+    """Each frame's log energy and 12 cepstra, from samples on the 16-bit scale."""
+    length, step = frame_sizes(rate)
+    if len(samples) < length:
+        return np.empty((0, STATIC), np.float32)
+    window, filters, cosines = _transforms(rate)
+    all_frames = sliding_window_view(samples, length)[::step]
+    out = np.empty((len(all_frames), STATIC), np.float32)
+    for block in blocks(len(out), _FRAMES_AT_ONCE):
+        frames = all_frames[block] - all_frames[block].mean(axis=1, keepdims=True)
+        energy = np.einsum("ij,ij->i", frames, frames)
+        frames[:, 1:] -= _PREEMPHASIS * frames[:, :-1]  # The window is zero at the first sample.
+        power = np.abs(fft.rfft(frames * window, 2 * len(filters) - 2)) ** 2
+        out[block] = np.log(np.maximum(power @ filters, _LEAST_ENERGY)) @ cosines
+        out[block, 0] = np.log(np.maximum(energy, _LEAST_ENERGY))
+    return out
+
+
+def sounded(static: Array) -> Array:
+    """Which frames hold no digital silence, not even in part."""
+    energy = static[:, 0]
+    silent = np.pad(energy < max(energy.max(initial=0) - _SILENT_BELOW, -15), 2)
+    return ~(silent[:-4] | silent[1:-3] | silent[2:-2] | silent[3:-1] | silent[4:])
+
+
+def _differences(values: Array) -> Array:
+    """The slope of a line through five frames."""
+    padded = np.concatenate([values[:1], values[:1], values, values[-1:], values[-1:]])
+    return (2 * (padded[4:] - padded[:-4]) + padded[3:-1] - padded[1:-3]) / 10
+
+
+def _equalised(values: Array) -> Array:
+    """Each value becomes the normal distribution's quantile of its rank."""
+    ranks = values.argsort(axis=0, kind="stable").argsort(axis=0)
+    return special.ndtri((ranks + 0.5) / len(values))
+
+
+def spread_of(utterances: Sequence[Array]) -> Array:
+    """The variance of one speaker's cepstra."""
+    return np.concatenate([static[sounded(static)] for static in utterances]).var(
+        axis=0, dtype=float
+    )
+
+
+def normalised(utterances: Sequence[Array], method: str, usual_spread: Array) -> list[Array]:
+    """One speaker's features, from the cepstra of each utterance. Digital silence skews nothing."""
+    if method == "utterance-histogram":
+        return [normalised([static], "histogram", usual_spread)[0] for static in utterances]
+    masks = [sounded(static) for static in utterances]
+    values = np.concatenate([static[mask] for static, mask in zip(utterances, masks, strict=True)])
+    if method == "histogram":
+        values = _equalised(values)
+    elif len(values):
+        values = values - values.mean(axis=0, dtype=float).astype("f")
+        squares = np.square(values).sum(axis=0, dtype=float) + _PRIOR_FRAMES * usual_spread
+        values /= np.sqrt(squares / (len(values) + _PRIOR_FRAMES) + 1e-6)
+    features = []
+    for mask, own in zip(
+        masks, np.split(values, np.cumsum([m.sum() for m in masks])), strict=False
+    ):
+        first = _differences(own)
+        features.append(np.zeros((len(mask), DIMENSIONS + 1), np.float32))
+        features[-1][mask] = np.column_stack([own, first, _differences(first), np.ones(len(own))])
+    return features
