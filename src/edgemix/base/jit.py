@@ -1,47 +1,25 @@
 """How kernels are compiled and cached, and how they share threads."""
 
-import inspect
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from edgemix.base.provenance import code_hash
+from edgemix.base.kernel_cache import enable_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-@cache
-def _cache_folder(source: str) -> str:
-    # numba notices an edit to a kernel's own file but not to a callee's, nor a change of
-    # bounds checking, so both go into the folder's name.
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    base = os.environ.get("NUMBA_CACHE_DIR") or os.path.join(user_cache, "edgemix")
-    checked = "-checked" if os.environ.get("NUMBA_BOUNDSCHECK") == "1" else ""
-    return os.path.join(base, code_hash(Path(source)) + checked)
-
-
 def _compile(function: Function, **options: Any) -> Function:
     jit = numba.njit(nogil=True, error_model="numpy", **options)
     compiled: Any = jit(function)
-    if compiled is function:  # NUMBA_DISABLE_JIT
-        return function
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    config.CACHE_DIR = _cache_folder(inspect.getfile(function))
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        pass  # No folder is writable: compile anew in each process.
-    finally:
-        config.CACHE_DIR = users_folder
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        enable_caching(compiled)
     return cast(Function, compiled)
 
 

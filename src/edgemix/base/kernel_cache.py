@@ -1,0 +1,94 @@
+"""numba's cache of compiled code, made so that a fault in it costs only a compilation."""
+
+import hashlib
+import inspect
+import os
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.serialize import dumps
+
+from edgemix.base.provenance import code_hash
+
+
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Data files that prove that they are whole, and are the ones asked for.
+
+    numba numbers them, and writes the index first. After a failed write, or a race between
+    processes, the index can point at the code of another signature or another version.
+    """
+
+    def __init__(self, folder: str, name: str, stamp: str) -> None:
+        super().__init__(folder, name, stamp)
+        self._salt = f"{numba.__version__} {stamp}".encode()
+
+    def _digest(self, payload: bytes) -> bytes:
+        return hashlib.sha256(self._salt + payload).digest()
+
+    def save(self, key: Any, data: Any) -> None:
+        payload = dumps((key, data))
+        super().save(key, (self._digest(payload), payload))
+
+    def load(self, key: Any) -> Any:
+        entry = super().load(key)
+        if entry is None or entry[0] != self._digest(entry[1]):
+            return None
+        saved_key, data = pickle.loads(entry[1])
+        return data if saved_key == key else None
+
+    def _load_index(self) -> Any:
+        try:
+            return dict(super()._load_index())
+        except Exception:  # A damaged pickle can raise anything. The next save replaces it.
+            return {}
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], stamp: str) -> None:
+        super().__init__(function)
+        # The stamp goes into the files too: numba picks another folder if ours is read-only.
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+@cache
+def _stamp(source: str, checked: bool) -> str:
+    # numba notices an edit to a kernel's own file but not to a callee's, nor a change of
+    # bounds checking.
+    return code_hash(Path(source)) + ("-checked" if checked else "")
+
+
+def _folder(stamp: str) -> str:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return os.path.join(chosen, stamp)
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    # For a user with no home, "~" stays as it is. numba then chooses.
+    return "" if user_cache.startswith("~") else os.path.join(user_cache, "edgemix", stamp)
+
+
+def enable_caching(dispatcher: Any) -> None:
+    """Keep a kernel's compiled code on disk, if any folder will take it."""
+    config: Any = numba.config
+    users_folder = config.CACHE_DIR
+    try:
+        stamp = _stamp(inspect.getfile(dispatcher.py_func), bool(config.BOUNDSCHECK))
+        config.CACHE_DIR = _folder(stamp)
+        dispatcher._cache = _ForgivingCache(dispatcher.py_func, stamp)
+    except Exception:
+        pass  # Compile anew in each process.
+    finally:
+        config.CACHE_DIR = users_folder
