@@ -13,7 +13,11 @@ job(
     "The time and space of the two kinds of pruning.",
     input=FIRST_CUT,
     output=["results/{corpus}/costs.csv"],
-    threads=workflow.cores,  # It uses one, but other jobs would disturb its clock.
+    # It uses one core, but other jobs here would disturb its clock. A cluster sets a core aside.
+    # This is a function since the executor is unknown while rules are read.
+    threads=lambda wildcards: (
+        workflow.cores if workflow.local_exec and not workflow.remote_exec else 1
+    ),
     mb=memory(12),
     depth=config["cuts"][0]["depth"],
 )
