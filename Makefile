@@ -63,9 +63,22 @@ slurm-check: $(INSTALLED)
 
 install: $(INSTALLED)
 
+# These take long to build, and need more than a C compiler. Without a wheel, pip must stop at once.
+WHEELS_ONLY := llvmlite,matplotlib,numba,numpy,pandas,safetensors,scikit-learn,scipy
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary \
+	--only-binary $(WHEELS_ONLY) --editable '.[dev,sklearn,speech,notebooks,slurm]'
+
+# `make PINNED=1` takes the versions of constraints.txt or none.
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("edgemix needs Python 3.11 or later; try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 14) or print("Note: some packages have no wheels for this Python, and need a C compiler. Python 3.11 to 3.13 need none.")'
 	@$(PYTHON) -m venv .venv
 	@echo 'Installing into .venv'
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev,sklearn,notebooks,slurm]'
+	@$(PIP_INSTALL) --constraint constraints.txt $(if $(PINNED),,|| { \
+		echo 'Note: the tested versions (constraints.txt) did not install here. Trying the newest that have'; \
+		echo 'wheels for this Python and platform. Results may differ in their last digits.'; \
+		$(PIP_INSTALL); } || { \
+		echo 'Cannot install. Check the network, or delete .venv and try make PYTHON=python3.13.'; \
+		echo 'See Requirements in docs/configuration.md.'; \
+		exit 1; } >&2)
 	@touch $@

@@ -9,9 +9,12 @@ dependencies:
   - pip
   - pip:
       - --editable .
+      - filelock==4.7.0
       - hypothesis==6.177.1
       - ipykernel==7.4.0
+      - jiwer==4.0.0
       - jsonschema==4.26.0
+      - kaldi-native-fbank==1.23.0
       - matplotlib==3.11.2
       - mypy==2.5.0
       - nbformat==5.11.1
@@ -19,8 +22,13 @@ dependencies:
       - numpy==2.4.6
       - pandas==3.1.2
       - papermill==2.7.0
+      - praatio==6.2.2
+      - pypinyin==0.55.0
+      - pyppmd==1.3.3
       - pytest==9.2.0
       - pyyaml==6.0.5
+      - rapidfuzz==4.0.1
+      - regex==2026.12.10
       - ruff==0.17.8
       - safetensors==0.8.0
       - scikit-learn==1.9.1
@@ -28,5 +36,8 @@ dependencies:
       - snakefmt==2.1.0
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
+      - soundfile==0.14.0
+      - soxr==1.2.0
       - tqdm==4.70.2
       - xxhash==4.1.0
+      - zstandard==0.26.0

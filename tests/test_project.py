@@ -2,11 +2,13 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 from importlib.util import find_spec
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -31,6 +33,58 @@ def test_environment_yml_has_the_packages_of_pyproject_at_the_pinned_versions():
     assert pip["pip"][0] == "--editable ."
     assert pins(pip["pip"][1:]) == {name: pinned[name] for name in wanted}
     assert [name for name in wanted if pinned[name] not in wanted[name].specifier] == []
+
+
+def program(path, script):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+
+
+@pytest.mark.parametrize(
+    ("refused", "options", "tries", "installed", "notice"),
+    [
+        ("nothing", [], 1, True, "Installing"),
+        ("*--constraint*", [], 2, True, "did not install here"),
+        ("*--constraint*", ["PINNED=1"], 1, False, "Installing"),
+        ("*", [], 2, False, "See Requirements"),
+    ],
+)
+def test_pins_that_do_not_install_give_way(tmp_path, refused, options, tries, installed, notice):
+    for name in ("Makefile", "pyproject.toml", "constraints.txt"):
+        shutil.copy(HOME / name, tmp_path)
+    pip = f'echo "$*" >>calls; case "$*" in {refused}) exit 1;; esac'
+    program(tmp_path / ".venv/bin/python", pip)
+    command = ["make", ".venv/.installed", "PYTHON=true", *options]
+    env = {"PATH": os.environ["PATH"]}
+    result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    calls = (tmp_path / "calls").read_text().splitlines()
+    assert ["--constraint" in call for call in calls] == [True, False][:tries]
+    assert (result.returncode == 0) == (tmp_path / ".venv/.installed").exists() == installed
+    assert notice in result.stdout + result.stderr
+
+
+def test_costs_takes_the_whole_machine_but_one_core_of_a_cluster(tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    (tmp_path / "mine.txt").write_text("a b")
+    (tmp_path / "mine.yaml").write_text("text: mine.txt\ncuts: [{vocabulary: 5, depth: 2}]")
+    (tmp_path / "results/mine/work/v5-d2/tokens").mkdir(parents=True)
+    program(tmp_path / "bin/sbatch", f'echo "$*" >"{tmp_path}/asked"; exit 1')
+    for name in ("sacct", "sacctmgr", "scancel", "scontrol", "sinfo", "squeue", "srun"):
+        program(tmp_path / "bin" / name, "")
+    env = os.environ | {"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
+    command = [sys.executable, "-m", "snakemake", "results/mine/costs.csv", "--cores=7"]
+    command += ["-s", HOME / "Snakefile", "--configfile=mine.yaml", "--allowed-rules=costs"]
+
+    def run(*options):
+        ran = subprocess.run([*command, *options], cwd=tmp_path, env=env, capture_output=True)
+        return (ran.stdout + ran.stderr).decode()
+
+    assert "threads: 7" in run("--dry-run")
+    quick = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
+    output = run("--profile", HOME / "profiles/slurm", "--slurm-no-account", *quick)
+    assert (tmp_path / "asked").exists(), output
+    assert "--cpus-per-task=1 " in (tmp_path / "asked").read_text()
 
 
 # Each part may import those of earlier layers, and no others.
