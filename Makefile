@@ -11,7 +11,7 @@ OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 TEXT_OPTION := $(if $(OWN_TEXT),'--config=text=$(subst ','\'',$(OWN_TEXT))')
 unexport TEXT
 
-.PHONY: all paper study publish figures verify report test lint install benchmark scale slurm-check
+.PHONY: all paper study speech publish figures verify report test lint install benchmark scale slurm-check
 
 all: $(INSTALLED)
 	@$(call snakemake) $(TEXT_OPTION)
@@ -22,7 +22,11 @@ paper: $(INSTALLED)
 study: $(INSTALLED)
 	@$(call snakemake,,config/paper.yaml config/study.yaml)
 
+speech: $(INSTALLED)
+	@$(call snakemake,,config/speech.yaml)
+
 publish: $(INSTALLED)
+	@$(call snakemake,publish,config/speech.yaml)
 	@$(call snakemake,publish,config/paper.yaml config/study.yaml)
 	@$(call snakemake,publish)
 	if [ -d results/benchmarks ]; then cp -r results/benchmarks results/published/; fi
@@ -53,6 +57,8 @@ benchmark: $(INSTALLED)
 	@$(call snakemake,$(ENWIKI),config/paper.yaml)
 	$(BIN)/python benchmarks/against_kenlm.py $(ENWIKI)
 	$(BIN)/python benchmarks/classifier.py
+	@$(call snakemake,results/an4/work/text,config/speech.yaml)
+	$(BIN)/python benchmarks/against_sphinx.py results/an4/work/text
 
 scale: $(INSTALLED)
 	@$(call snakemake,$(ENWIKI),config/paper.yaml)

@@ -21,6 +21,7 @@ include: "workflow/rules/tuning.smk"
 include: "workflow/rules/gains.smk"
 include: "workflow/rules/chunks.smk"
 include: "workflow/rules/letters.smk"
+include: "workflow/rules/recognition.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/publishing.smk"
 

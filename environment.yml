@@ -5,11 +5,11 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14
   - pip
   - pip:
       - --editable .
-      - filelock==4.7.0
+      - backports.zstd==1.9.0
       - hypothesis==6.177.1
       - ipykernel==7.4.0
       - jiwer==4.0.0
@@ -32,12 +32,13 @@ dependencies:
       - ruff==0.17.8
       - safetensors==0.8.0
       - scikit-learn==1.9.1
+      - scipy==1.17.1
       - seqeval==1.2.2
       - snakefmt==2.1.0
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
       - soundfile==0.14.0
       - soxr==1.2.0
+      - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - xxhash==4.1.0
-      - zstandard==0.26.0

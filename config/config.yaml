@@ -54,3 +54,13 @@ letters:
   reach: 4 # letters on each side
   beta: 0.5
   priors: [0.003, 0.01, 0.03, 0.1, 0.25, 0.5]
+
+# The lecture's recogniser, which `make speech` runs. Each list is a grid to choose from.
+recognition:
+  normalisation: speaker
+  folds: 5
+  states: [200, 400, 800]
+  orders: [1, 2, 4]
+  weights: [1, 4, 9, 14, 20, 32]
+  penalties: [-40, -10, 20]
+  shown_words: [ENTER, ERASE, GO, HELP, "NO", REPEAT, RUBOUT, START, STOP, "YES"]

@@ -29,7 +29,7 @@ def test_environment_yml_has_the_packages_of_pyproject_at_the_pinned_versions():
     wanted = {canonicalize_name(r.name): r for group in groups for r in map(Requirement, group)}
     pinned = pins((HOME / "constraints.txt").read_text().splitlines())
     python, _, pip = yaml.safe_load((HOME / "environment.yml").read_text())["dependencies"]
-    assert python == "python" + project["requires-python"]
+    assert python.startswith("python" + project["requires-python"])
     assert pip["pip"][0] == "--editable ."
     assert pins(pip["pip"][1:]) == {name: pinned[name] for name in wanted}
     assert [name for name in wanted if pinned[name] not in wanted[name].specifier] == []

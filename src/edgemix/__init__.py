@@ -1,6 +1,7 @@
 """Mixtures of edge-based prunings of prediction and decision trees.
 
-The public interface is `__all__` here and in `edgemix.decision`. All else may change.
+The public interface is `__all__` here, in `edgemix.decision` and in `edgemix.speech`.
+ All else may change.
 """
 
 from importlib import import_module
@@ -62,6 +63,8 @@ def snakefile() -> str:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "speech":
+        return import_module("edgemix.speech")
     if name not in _MODULES:
         return look_up(__name__, name)
     return getattr(import_module(f"edgemix.{_MODULES[name]}"), name)

@@ -71,6 +71,10 @@ def each(pattern, **values):
     return expand(pattern, **values, allow_missing=True)
 
 
+def exhibit_tables(*names):
+    return {name: f"results/{{corpus}}/{name}.csv" for name in names}
+
+
 def corpus_settings(*keys):
     """Just these keys of the corpus's entry, so that a change to another reruns nothing."""
     return lambda wildcards: {key: config["corpora"][wildcards.corpus].get(key) for key in keys}

@@ -25,7 +25,7 @@ job(
 
 job(
     "extract",
-    "Verify a corpus and take its text out, as UTF-8.",
+    "Verify a corpus and take its text out, as UTF-8, or its recordings.",
     input=[source_files],
     output=[directory(f"{WORK}/text")],
     mb=2000,

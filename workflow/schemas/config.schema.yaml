@@ -18,6 +18,7 @@ properties:
       gains: *names
       chunks: *names
       letters: *names
+      recognition: *names
   text:
     description: A file of your own, which takes the place of `run`.
     type: string
@@ -116,6 +117,17 @@ properties:
       reach: *positive
       beta: *probability
       priors: {type: array, items: *probability}
+  recognition:
+    type: object
+    additionalProperties: false
+    properties:
+      normalisation: &normalisation {enum: [speaker, histogram, utterance-histogram]}
+      folds: &folds {type: integer, minimum: 2}
+      states: *positives
+      orders: *positives
+      weights: *sizes
+      penalties: &numbers {type: array, minItems: 1, uniqueItems: true, items: {type: number}}
+      shown_words: &words {type: array, items: {type: string}}
   corpora:
     type: object
     propertyNames:
@@ -143,7 +155,7 @@ properties:
           default: null
         content_sha256: *checksum
         members: {type: string, default: "*"}
-        format: {enum: [plain, csv, jsonl, wikiextractor, python, uds, null], default: null}
+        format: {enum: [plain, csv, jsonl, wikiextractor, python, uds, sphinx, aishell, null], default: null}
         column: {type: [string, "null"], default: null}
         encoding: {type: string, default: utf-8}
         strip_html: &switch {type: boolean, default: false}

@@ -7,7 +7,9 @@ FIGURE, TABLE = ("png", "pdf"), ("md", "tex", "html")
 EDGES = "Pereira and Singer (1999)"
 SHARED = "Bengio et al. (1997)"
 BEYOND = "Beyond the papers"
-JUDGED = ("text", "sensitivity", "chunks", "letters")  # the experiments that verdicts rest on
+LECTURE = "Picheny (2012)"
+# The experiments that verdicts rest on.
+JUDGED = ("text", "sensitivity", "chunks", "letters", "recognition")
 
 
 class Exhibit(NamedTuple):
@@ -103,6 +105,31 @@ EXHIBITS = {
         "The transducers of the smallest budget. A path reads the current tag, then earlier ones; "
         "a node with several arcs into it is shared.",
     ),
+    "systems": Exhibit(
+        "recognition",
+        TABLE,
+        LECTURE,
+        "Word errors of monophones, triphones and trees, and with adaptation.",
+    ),
+    "tied_states": Exhibit(
+        "recognition",
+        FIGURE + TABLE,
+        LECTURE,
+        "Word errors against the number of tied states, for each way to tie.",
+    ),
+    "lm_weight": Exhibit(
+        "recognition", FIGURE, LECTURE, "Word errors against the language model's weight."
+    ),
+    "perplexity": Exhibit(
+        "recognition",
+        FIGURE + TABLE,
+        LECTURE,
+        "Word errors against the language model's perplexity.",
+    ),
+    "recognition_settings": Exhibit("recognition", (), LECTURE, "What held-out speakers chose."),
+    "utterance": Exhibit("recognition", FIGURE, LECTURE, "A spectrogram, with its alignment."),
+    "phone_tree": Exhibit("recognition", FIGURE, LECTURE, "One state's tree, with its questions."),
+    "confusions": Exhibit("recognition", (), LECTURE, "The commonest errors."),
 }
 
 

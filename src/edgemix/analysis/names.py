@@ -12,6 +12,21 @@ TRANSDUCER_NAMES = {
     "mixture": "mixture, no budget",
     "lookahead": "mixture, with following tags",
 }
+SYSTEM_NAMES = {
+    "mono": "monophones",
+    "clustered": "clustered triphones",
+    "tree": "trees, by likelihood threshold",
+    "node": "trees, best node-based pruning",
+    "edge": "trees, best edge-based pruning",
+    "adapted": "trees, adapted to each speaker",
+}
+LANGUAGE_NAMES = {
+    "loop": "word loop",
+    "katz": "Katz",
+    "kneser-ney": "Kneser-Ney",
+    "node": "node mixture",
+    "edge": "edge mixture",
+}
 
 
 def cut_title(rows: pd.DataFrame) -> str:

@@ -18,3 +18,10 @@ FIGURE3 = {
     "shared": dict(zip(_BUDGETS, (0.762, 0.827, 0.861, 0.924, 0.949, 0.949, 0.952), strict=True)),
 }
 UNBUDGETED_ACCURACY = 0.976
+
+# Picheny (2012), from Odell's thesis: per cent of words wrong on Resource Management's test sets.
+ODELL = {
+    "mono": (5.7, 7.3, 6.0, 9.7),
+    "clustered": (3.7, 4.6, 4.2, 7.0),
+    "tree": (3.1, 3.8, 3.4, 6.3),
+}

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from edgemix.analysis.claims import bengio, pereira_singer
+from edgemix.analysis.claims import bengio, pereira_singer, picheny
 from edgemix.analysis.tables import Table
 
-CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS]
-HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000")  # whose verdicts the README quotes
+CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS]
+HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000", "an4")  # whose verdicts the README quotes
 
 
 def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -60,6 +60,14 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
             "help": "what a copy of a mixture learns from the text as it goes (default: none)",
         },
     ),
+    "acoustic": (["path"], {"metavar": "MODEL", "help": "a saved acoustic model"}),
+    "data": (["data"], {"metavar": "DATA", "nargs": "+", "help": "folders, or sound files"}),
+    "unadapted": (
+        ["--no-adapt"],
+        {"dest": "adapt", "action": "store_false", "help": "do not adapt to each speaker"},
+    ),
+    "threads": (["--threads"], {"type": int, "metavar": "N", "help": "(default: all cores)"}),
+    "lenient": (["--encoding"], {"help": "of the text files (default: utf-8, or else cp1252)"}),
     "tags": (["--tag-column"], {"type": int, "metavar": "N", "help": "from 1 (default: 2)"}),
     "labels": (["--label-column"], {"type": int, "metavar": "N", "help": "(default: found)"}),
 }
@@ -112,7 +120,7 @@ def _add_language(commands: Any) -> None:
         commands, "language.update", "learn more text", f"model arpa text {_READING} json"
     )
     add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
-    _command(commands, "language.info", "describe a model or a chunker", "model arpa json")
+    _command(commands, "language.info", "describe any saved model", "model arpa json")
     add = _command(commands, "language.export", "write an ARPA file", "model arpa output")
     add("--order", type=int, metavar="N", help="the longest n-grams (default: at most 6)")
 
@@ -144,6 +152,69 @@ def _add_chunk(commands: Any) -> None:
     _command(actions, "chunk.evaluate", "score a chunker", "chunker file encoding tags labels json")
 
 
+def _size(text: str) -> float:
+    try:
+        return int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is neither a number of words nor a share") from None
+
+
+def _add_speech(commands: Any) -> None:
+    speech = commands.add_parser("speech", help="train a recogniser, transcribe, and align")
+    actions = speech.add_subparsers(required=True, metavar="COMMAND")
+    add = _command(
+        actions,
+        "speech.train",
+        "train an acoustic model",
+        "data output unadapted threads lenient json",
+    )
+    add("--dictionary", required=True, metavar="FILE", help="in CMU's, Sphinx's or Kaldi's form")
+    add("--context", choices=["mono", "clustered", "tree"], help="(default: tree)")
+    add("--states", type=int, metavar="N", help="tied states (default: by the amount of speech)")
+    add("--gaussians", type=int, metavar="N", help="the most in a state (default: 8)")
+    add(
+        "--pruning", choices=["threshold", "node", "edge"], help="of the trees (default: threshold)"
+    )
+    add("--questions", metavar="FILE", help="a set of phones on each line (default: by clustering)")
+    add(
+        "--normalisation",
+        choices=["speaker", "histogram", "utterance-histogram"],
+        help="(default: speaker)",
+    )
+    add(
+        "--long-units",
+        type=_size,
+        metavar="N",
+        help="for the N commonest words, or a share such as 0.5",
+    )
+    sharings = ["plain", "lattice", "product", "geometric", "independent", "smoothed"]
+    add(
+        "--sharing",
+        choices=sharings,
+        help="of data between long and short units (default: smoothed)",
+    )
+    add = _command(
+        actions,
+        "speech.transcribe",
+        "print each utterance's id and words",
+        "acoustic data unadapted threads lenient json",
+    )
+    add("--lm", metavar="FILE", help="a language model or an ARPA file (default: a word loop)")
+    add("--nbest", type=int, metavar="N", help="print up to N sentences, as id-1, id-2 and so on")
+    add("--weight", type=float, help="of the language model (default: as tuned)")
+    add("--penalty", type=float, help="added to the score for each word (default: as tuned)")
+    add("--units", choices=["short", "long", "both", "selected"], help="(default: selected)")
+    add = _command(
+        actions, "speech.align", "find where words and phones lie", "acoustic data threads lenient"
+    )
+    add("-o", "--output", required=True, metavar="FOLDER", help="where to write")
+    add("--format", choices=["textgrid", "ctm"], help="(default: textgrid)")
+    add = _command(actions, "speech.errors", "count word errors", "lenient json")
+    add("reference", metavar="REFERENCE", help="lines of an id and words, or a folder of data")
+    add("hypothesis", metavar="HYPOTHESIS", help="lines of an id and words")
+    add("--characters", **_FLAG, help="count characters, without the spaces")
+
+
 def parser() -> ArgumentParser:
     """The whole grammar."""
     top = _Parser(prog="edgemix", description="Mixtures of tree prunings, for words and phrases.")
@@ -152,6 +223,7 @@ def parser() -> ArgumentParser:
     _add_training(commands)
     _add_language(commands)
     _add_chunk(commands)
+    _add_speech(commands)
     summary = "run the experiments in the current folder; all of Snakemake's options work"
     add = _command(commands, "workflow.run", summary, "")
     add("--configfile", metavar="FILE", help="settings to lay over the defaults")
@@ -165,7 +237,8 @@ def parse() -> Namespace:
     """Read the command line. argparse alone would refuse words or files that follow an option."""
     grammar = parser()
     arguments, rest = grammar.parse_known_args()
-    listed = vars(arguments).get("text", vars(arguments).get("context"))
+    values = map(vars(arguments).get, ("text", "data", "context"))
+    listed = next((value for value in values if isinstance(value, list)), None)
     if rest and (listed is None or any(word.startswith("-") and word != "-" for word in rest)):
         grammar.error(f"unrecognized arguments: {' '.join(rest)}")
     if listed is not None:

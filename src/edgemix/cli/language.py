@@ -150,8 +150,11 @@ def info(arguments: Namespace) -> None:
         print_figures(_model(arguments).info(), arguments.json)
         return
     stored = storage.load(arguments.path)
+    restorer: Any = edgemix.Transducer if stored.kind == "transducer" else restore
+    if stored.kind == "speech":
+        from edgemix.speech.model import restore as restorer  # It needs an extra.
     with storage.checking(arguments.path):
-        model = edgemix.Transducer(stored) if stored.kind == "transducer" else restore(stored)
+        model = restorer(stored)
     print_figures(model.info(), arguments.json)
 
 

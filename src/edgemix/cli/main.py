@@ -34,7 +34,7 @@ def _run(arguments: Namespace) -> int:
         sys.stdout.flush()
     except BrokenPipeError:
         return _CLOSED_PIPE
-    except EdgemixError as error:
+    except (EdgemixError, ImportError) as error:
         message = str(error)
     except OSError as error:
         message = f"{error.filename or 'cannot write'}: {error.strerror or error}"

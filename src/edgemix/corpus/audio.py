@@ -22,10 +22,11 @@ _CONVERT = "convert it first, as with `ffmpeg -i FILE out.wav`"
 
 
 class Sound(NamedTuple):
-    """Samples on the 16-bit scale."""
+    """Samples on the 16-bit scale; and the file's own rate and length."""
 
     samples: Array
     rate: int
+    seconds: float
 
 
 class _Forward(soundfile.SoundFile):  # type: ignore[misc]
@@ -123,7 +124,7 @@ def _blocks(path: Path) -> Iterator[Array]:
 
 
 def read_sound(path: Path, rate: int) -> Sound:
-    """The mean of a file's channels at `rate`, and the rate that it had."""
+    """The mean of a file's channels at `rate`."""
     with _opened(path) as sound:
         own_rate, channels = int(sound.samplerate), int(sound.channels)
     signs = np.ones(1)
@@ -135,9 +136,11 @@ def read_sound(path: Path, rate: int) -> Sound:
     weights = (signs * _FULL_SCALE / channels).astype(np.float32)
     stream = soxr.ResampleStream(own_rate, rate, 1) if own_rate != rate else None
     samples = bytearray()  # It grows in place, where joining blocks would hold the sound twice.
+    frames = 0
     for block in _blocks(path):
+        frames += len(block)
         mixed = np.einsum("ij,j->i", block, weights)
         samples += (mixed if stream is None else stream.resample_chunk(mixed)).data
     if stream is not None:
         samples += stream.resample_chunk(np.empty(0, np.float32), last=True).data
-    return Sound(np.frombuffer(samples, np.float32), own_rate)
+    return Sound(np.frombuffer(samples, np.float32), own_rate, frames / own_rate)

@@ -65,7 +65,8 @@ def read_dictionary(
     names = {phone for variants in entries.values() for phones in variants for phone in phones}
     if not 0 < len(names) <= _MOST_PHONES:
         raise EdgemixError(
-            f"{path} has {len(names):,} phones; give a word and its phones, with spaces between, on each line"
+            f"{path} has {len(names):,} phones; give a word and its phones "
+            "on each line, with spaces between them"
         )
     # Digits are ARPAbet's stress only if all are; in pinyin they are tones.
     plain = {name: _ARPABET_STRESS.sub("", name) for name in names}

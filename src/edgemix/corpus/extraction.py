@@ -8,6 +8,7 @@ from edgemix.base.errors import EdgemixError
 from edgemix.corpus import formats, packaged
 from edgemix.corpus.archives import Member, members
 from edgemix.corpus.sources import ContentChecksum, verify_file
+from edgemix.corpus.speech_corpora import SPEECH_FORMATS, unpack
 
 Entry = Mapping[str, Any]
 
@@ -27,6 +28,8 @@ def _text(member: Member, entry: Entry, selector: str) -> Iterator[bytes]:
 
 def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
     """Write `all.txt`, or a file for each standard part. Returns the content's checksum."""
+    if entry["format"] in SPEECH_FORMATS:
+        return unpack(paths, entry, folder)
     for path in paths:
         verify_file(path, entry["sha256"], path)
     checksum = ContentChecksum()

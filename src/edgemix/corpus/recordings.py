@@ -56,7 +56,8 @@ def _from_kaldi(folder: Path, encoding: str | None, with_text: bool) -> list[Rec
     for name, source in table("wav.scp").items():
         if source.endswith("|") or source.startswith("|") or source in ("", "-"):
             raise EdgemixError(
-                f"{folder / 'wav.scp'}: {name} is a command, and none is ever run; give a sound file's path"
+                f"{folder / 'wav.scp'}: {name} is a command, and none is ever run; "
+                "give a sound file's path"
             )
         # Kaldi reads a path from where it is run, which is often two folders up.
         tried = [base / source for base in (Path(), folder, *folder.resolve().parents[:2])]
@@ -115,7 +116,8 @@ def _from_files(
         texts.setdefault(stem.with_suffix("") if stem in sounds else stem, []).append(path)
     if unheard := texts.keys() - {path.with_suffix("") for path in sounds}:
         warn(
-            f"{len(unheard):,} transcripts have no sound: {some(texts[stem][0] for stem in sorted(unheard))}"
+            f"{len(unheard):,} transcripts have no sound: "
+            f"{some(texts[stem][0] for stem in sorted(unheard))}"
         )
     spellings = (
         lambda path: path.stem,

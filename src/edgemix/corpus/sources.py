@@ -158,7 +158,8 @@ def download_wheel(requirement: str, destination: Path) -> None:
     _retrying(attempt, requirement)
 
 
-def _compare(label: str, key: str, actual: str, expected: str | None) -> None:
+def compare_checksums(label: str, key: str, actual: str, expected: str | None) -> None:
+    """Refuse content that is not what the config's `key` says."""
     if expected is not None and actual != expected.lower():
         raise EdgemixError(
             f"wrong checksum for {label}: got {actual}, expected {expected}; "
@@ -173,7 +174,9 @@ def verify_file(path: PathLike, expected: str | None, label: str) -> None:
     if Path(path).is_dir():
         raise EdgemixError(f"{label} is a folder, but `sha256` is a file's; give the file itself")
     with open(path, "rb") as file:
-        _compare(label, "sha256", hashlib.file_digest(file, "sha256").hexdigest(), expected)
+        compare_checksums(
+            label, "sha256", hashlib.file_digest(file, "sha256").hexdigest(), expected
+        )
 
 
 class ContentChecksum:
@@ -194,5 +197,5 @@ class ContentChecksum:
 
     def verify(self, expected: str | None, label: str) -> str:
         """Check the checksum, if one is expected, and return it."""
-        _compare(label, "content_sha256", self._digest.hexdigest(), expected)
+        compare_checksums(label, "content_sha256", self._digest.hexdigest(), expected)
         return self._digest.hexdigest()

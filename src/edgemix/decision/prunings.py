@@ -197,7 +197,7 @@ class Prunings:
         return self._cheapest(np.zeros_like(self._prior), np.full_like(self._prior, 1e-12))
 
     def _best_at_price(self, own_loss: Array, parents_loss: Array, price: float) -> Array:
-        """The best pruning under losses that are already summed, if each kept node costs `price`."""
+        """The best pruning under losses that are already summed, if a kept node costs `price`."""
         state = self._state = self._state._replace(own_loss=own_loss, parents_loss=parents_loss)
         added = (
             np.ones(len(own_loss))

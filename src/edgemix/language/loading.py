@@ -44,6 +44,8 @@ def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
         return _from_arpa(path, encoding)
     stored = storage.load(path)
     if str(stored.kind) not in (mixture_model.KIND, backoff_model.KIND):
-        raise EdgemixError(f"{path} is a {stored.kind}, not a language model; see `edgemix chunk`")
+        raise EdgemixError(
+            f"{path} is a {stored.kind} model, not a language model; see `edgemix --help`"
+        )
     with storage.checking(path):
         return restore(stored)

@@ -22,8 +22,8 @@ def _expected(
         weight = moments[frame, 0] * (_SILENCE_WEIGHT if state < SILENCE_STATES else 1.0)
         log_density(judge, state, moments, frame, shares)
         for row in range(model.bounds[state], model.bounds[state + 1]):
-            share = np.float32(weight * shares[row - model.bounds[state]])
-            add_row(out, np.uint64(frame), share, model.coefficients, np.uint64(row))
+            share = weight * shares[row - model.bounds[state]]
+            add_row(out, frame, share, model.coefficients, row)
         out[frame, 0] = weight
     return out
 

@@ -32,7 +32,7 @@ class Weights(NamedTuple):
     """A path scores ln P(sound | words) + weight * ln P(words) + penalty * words."""
 
     weight: float = 14.0
-    penalty: float = 0.0
+    penalty: float = -10.0
 
 
 class Entry(NamedTuple):
@@ -91,11 +91,6 @@ class Language:
         return np.add.reduceat(
             changes, np.cumsum([0, *(len(words) + 1 for words in sentences[:-1])])
         )
-
-
-def short_entries(variants: Mapping[str, Sequence[Pronunciation]]) -> list[Entry]:
-    """Each pronunciation, as a chain of phones."""
-    return [Entry(word, phones, phones) for word, own in variants.items() for phones in own]
 
 
 class Decoder:

@@ -66,8 +66,8 @@ def densities(gaussians: Gaussians) -> Densities:
 @summing
 def _dot(coefficients: Array, row: int, moments: Array, frame: int) -> np.float32:
     total = np.float32(0)
-    for column in range(moments.shape[1]):
-        total += coefficients[row, column] * moments[frame, column]
+    for column in range(moments.shape[1]):  # Unsigned rows spare numba a check for negative ones.
+        total += coefficients[np.uint64(row), column] * moments[np.uint64(frame), column]
     return total
 
 
@@ -79,9 +79,7 @@ def log_density(model: Densities, state: int, moments: Array, frame: int, shares
     first, best = model.bounds[state], np.float32(-np.inf)
     count = model.bounds[state + 1] - first
     for index in range(count):
-        shares[index] = _dot(
-            model.coefficients, np.uint64(first + index), moments, np.uint64(frame)
-        )
+        shares[index] = _dot(model.coefficients, first + index, moments, frame)
         best = max(best, shares[index])
     total = np.float32(0)
     for index in range(count):
@@ -102,7 +100,7 @@ def new_shares() -> Array:
 def add_row(sums: Array, row: int, weight: float, values: Array, source: int) -> None:
     """`sums[row] += weight * values[source]`."""
     for column in range(values.shape[1]):
-        sums[row, column] += weight * values[source, column]
+        sums[np.uint64(row), column] += weight * values[np.uint64(source), column]
 
 
 @kernel

@@ -61,7 +61,7 @@ class GraphBuilder:
         self._shapes: dict[_Chains, _Shape] = {}
         self._contexts: dict[tuple[_Chains, int, int], Array] = {}
         # Rows of a source, and each chain's transition as an index into the flat table, or -1.
-        self._moves: list[tuple[int, int, int]] = []
+        self._moves: list[tuple[int, ...]] = []
 
     def move_probabilities(self, transitions: Array) -> Array:
         """A product's are its members' multiplied, and renormalised over the moves it allows."""

@@ -56,7 +56,8 @@ class Losses:
         """Warn of those that are new. Stop if all are lost, or most."""
         for cause, names in self._untold.items():
             warn(
-                f"left out {len(names):,} of {self.total:,} utterances, as {cause}: {', '.join(names)}"
+                f"left out {len(names):,} of {self.total:,} utterances, as {cause}: "
+                f"{', '.join(names)}"
             )
         causes, self._untold = "; ".join(self._untold), defaultdict(list)
         if self.count == self.total or (2 * self.count > self.total and not most_may_be_lost):
@@ -76,7 +77,8 @@ def lowest_rate(recordings: Iterable[Recording]) -> int:
     lowest = min((rate for rate in rates if rate >= LOWEST_RATE), default=WIDE_BAND)
     if max(rates, default=0) > lowest:
         warn(
-            f"the rates differ, so all is trained at the lowest, {lowest} Hz, that of {some(rates[lowest])}"
+            f"the rates differ, so all is trained at the lowest, "
+            f"{lowest} Hz, that of {some(rates[lowest])}"
         )
     return lowest
 
@@ -86,24 +88,25 @@ def _cepstra_of(
 ) -> tuple[list[Heard | str], int]:
     """Each utterance of one file, or why it is lost; and the file's own rate."""
     try:
-        samples, own_rate = read_sound(path, rate)
+        samples, own_rate, length = read_sound(path, rate)
     except EdgemixError as error:
         return [str(error)] * len(recordings), rate
     found: list[Heard | str] = []
     for recording in recordings:
-        length = len(samples) / rate
         part = samples[round(recording.start * rate) : round(min(recording.end, length) * rate)]
         static = features.cepstra(part, rate)
         if length + _OVERRUN_SECONDS < recording.end < math.inf:
             warn(
-                f"{recording.id} ends at {recording.end:g} s, but {path.name} at {length:g}; it is clipped"
+                f"{recording.id} ends at {recording.end:g} s, but {path.name} at {length:g}; "
+                "it is clipped"
             )
         if own_rate < LOWEST_RATE:
             found.append(f"its rate is under {LOWEST_RATE} Hz")
         elif not features.sounded(static).any():
             found.append("it is silent, or has no length")
         else:
-            found.append(Heard(recording, static, len(part) / rate))
+            seconds = min(recording.end, length) - recording.start
+            found.append(Heard(recording, static, seconds))
     return found, own_rate
 
 
@@ -132,7 +135,8 @@ def listen(
             bar.update(len(own))
     if narrow:
         warn(
-            f"{some(narrow)}: upsampled to the model's {front.rate} Hz, so expect more errors; train on speech of this rate"
+            f"{some(narrow)}: upsampled to the model's {front.rate} Hz, "
+            "so expect more errors; train on speech of this rate"
         )
     if front.spread is None and by_speaker:
         spreads = [features.spread_of([h.features for h in own]) for own in by_speaker.values()]

@@ -1,5 +1,6 @@
 """Passes over the training data, each of which sums something under the states' posteriors."""
 
+import copy
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -86,7 +87,7 @@ def _accumulate(
                     for row in range(model.bounds[state], model.bounds[state + 1]):
                         weight = weights[state] * shares[row - model.bounds[state]]
                         if weight > 1e-5:
-                            add_row(sums, np.uint64(row), weight, summed, np.uint64(frame))
+                            add_row(sums, row, weight, summed, frame)
                     weights[state] = 0
         start = stop
 
@@ -99,10 +100,10 @@ def _add_by_row(found: Posteriors, rows: Array, moments: Array, sums: Array) -> 
             if row >= 0:
                 add_row(
                     sums,
-                    np.uint64(row),
+                    row,
                     found.weights[index],
                     moments,
-                    np.uint64(found.frames[index]),
+                    found.frames[index],
                 )
 
 
@@ -128,6 +129,15 @@ class Passes:
         self.graphs = [builder.graph(spoken.transcript) for spoken in data]
         self.transforms: dict[str, Array] = {}
         self.normalised, self.beam = False, BEAM
+
+    def only(self, data: Sequence[Spoken]) -> "Passes":
+        """The same, over some of the utterances."""
+        part, graph_of = (
+            copy.copy(self),
+            {s.id: g for s, g in zip(self.data, self.graphs, strict=True)},
+        )
+        part.data, part.graphs, part.transforms = data, [graph_of[spoken.id] for spoken in data], {}
+        return part
 
     def baum_welch(self, model: Acoustics, unadapted: bool = False) -> Sums:
         """With `unadapted`, the posteriors are of adapted features, and the sums of the others."""
@@ -221,7 +231,7 @@ class Passes:
         return np.array(self.each(model, misfit))
 
     def _blocks(self) -> list[slice]:
-        return list(blocks(len(self.data), -(-len(self.data) // _BATCHES)))
+        return list(blocks(len(self.data), max(-(-len(self.data) // _BATCHES), 1)))
 
     def _batches(
         self, model: Acoustics, digest: Callable[[Iterator[Seen]], Result], best_only: bool = False

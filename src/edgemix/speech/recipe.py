@@ -1,16 +1,17 @@
 """The order of the stages, from a flat start to tied states and adaptation."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from edgemix.base.arrays import Array
 from edgemix.base.errors import require_choice, require_integer
 from edgemix.speech import clustering, stages
-from edgemix.speech.acoustics import Acoustics, Tying
-from edgemix.speech.gaussians import MOST_GAUSSIANS
+from edgemix.speech.acoustics import Acoustics, no_context
+from edgemix.speech.gaussians import MOST_GAUSSIANS, reestimated, split
 from edgemix.speech.graphs import GraphBuilder
-from edgemix.speech.passes import Passes, Spoken, Sums
+from edgemix.speech.passes import ContextSums, Passes, Spoken, Sums
 from edgemix.speech.trees import TREE_PRUNINGS, Forest
-from edgemix.speech.units import Units
+from edgemix.speech.units import STATE, Units
 
 CONTEXTS = ("mono", "clustered", "tree")
 _MONOPHONE_SIZES = (1, 1, 1, 1, 2, 2, 2, 4, 4, 4)  # Gaussians in a state, at each iteration
@@ -26,7 +27,6 @@ class Recipe:
     states: int | None = None
     gaussians: int = 8
     pruning: str = "threshold"
-    adapt: bool = True
     questions: Sequence[Collection[int]] | None = None
 
     def __post_init__(self) -> None:
@@ -45,83 +45,109 @@ def rising(first: int, most: int) -> list[int]:
 
 
 class Trainer:
-    """Trains on one set of utterances. Systems that differ only late share the early stages."""
+    """Trains on one set of utterances. Systems that differ only late share the early stages.
+
+    `form` and `width` say how long units enter the graphs. `tick` is called at each iteration.
+    """
 
     def __init__(
         self,
         units: Units,
         data: Sequence[Spoken],
         threads: int = 1,
-        report: stages.Report | None = None,
+        tick: Callable[[], object] = lambda: None,
         form: str = "short",
         width: int = 1,
     ) -> None:
-        self.units, self.data, self.threads = units, data, threads
+        self.units, self.threads, self.tick = units, threads, tick
         self.floor = stages.variance_floor(data)
         self.history: list[float] = []  # ln likelihood a frame, before each iteration
-        self._report, self._shape = report, (form, width)
-        self._passes: dict[bool, Passes] = {}
+        self.adjusted: Callable[[Acoustics, Sums], Sums] = lambda _, sums: sums
+        self._all, self._shape = data, (form, width)
+        self._graphs: dict[bool, Passes] = {}
         self._monophones: Acoustics | None = None
+        self.transforms: dict[str, Array] = {}  # each speaker's, after adaptive training
+        self.use(data)
+
+    def use(self, data: Sequence[Spoken]) -> None:
+        """Go on with just these of the utterances."""
+        self.data = data
+        self._passes: dict[bool, Passes] = {}
+        self._seen: ContextSums | None = None
         self._forest: tuple[object, Forest] | None = None
 
-    def passes(self, in_context: bool) -> Passes:
-        """The data's graphs. Only one kind is kept, since they are large."""
-        if in_context not in self._passes:
-            self._passes.clear()
+    def passes(self, in_context: bool, other: Sequence[Spoken] | None = None) -> Passes:
+        """The utterances in use, or some `other` ones, with their graphs."""
+        if in_context not in self._graphs:
             builder = GraphBuilder(self.units, in_context, *self._shape)
-            self._passes[in_context] = Passes(self.data, builder, self.threads)
+            self._graphs[in_context] = Passes(self._all, builder, self.threads)
+        if other is not None:
+            return self._graphs[in_context].only(other)
+        if in_context not in self._passes:
+            self._passes[in_context] = self._graphs[in_context].only(self.data)
         return self._passes[in_context]
 
-    def report(self, sums: Sums) -> None:
-        """Note an iteration."""
-        self.history.append(sums.log_likelihood / max(sums.frames, 1))
-        if self._report:
-            self._report(sums)
-
     def iterate(self, model: Acoustics, sizes: Sequence[int]) -> Acoustics:
-        """Baum-Welch, with splitting where `sizes` rises."""
-        return stages.trained(model, self.passes(model.in_context), sizes, self.floor, self.report)
+        """An iteration for each of `sizes`. Where that rises, states split up to that size."""
+        for size, following in zip(sizes, [*sizes[1:], 0], strict=False):
+            sums = self.passes(model.in_context).baum_welch(model)
+            self.history.append(sums.log_likelihood / max(sums.frames, 1))
+            self.tick()
+            sums = self.adjusted(model, sums)
+            model = stages.reestimated(model, sums, self.floor)
+            if following > size:
+                model = model._replace(
+                    gaussians=split(model.gaussians, sums.gaussians[:, 0], following)
+                )
+        return model
 
-    def monophones(self, start: Acoustics | None = None) -> Acoustics:
-        """Small monophones, from which every system starts. A `start` is one such, of other data."""
+    def monophones(self) -> Acoustics:
+        """Small monophones, from which every system starts."""
         if self._monophones is None:
-            sizes = _MONOPHONE_SIZES[-1:] if start else _MONOPHONE_SIZES
-            self._monophones = self.iterate(
-                start or stages.flat_start(self.units, self.data, self.floor), sizes
-            )
+            start = stages.flat_start(self.units, self.data, self.floor)
+            self._monophones = self.iterate(start, _MONOPHONE_SIZES)
         return self._monophones
 
     def system(self, recipe: Recipe) -> Acoustics:
-        """A whole model."""
+        """A whole model, not adapted."""
         model = self.monophones()
         if recipe.context == "mono" and recipe.gaussians >= _MONOPHONE_SIZES[-1]:
-            model = self.iterate(model, rising(_MONOPHONE_SIZES[-1], recipe.gaussians))
-        else:
-            model = self.iterate(
-                stages.tied(model, self._tying(recipe), self._seen, self.floor),
-                rising(1, recipe.gaussians),
-            )
-        return self.adapted(model) if recipe.adapt else model
+            return self.iterate(model, rising(_MONOPHONE_SIZES[-1], recipe.gaussians))
+        return self.iterate(self.tied(model, recipe), rising(1, recipe.gaussians))
 
-    def adapted(self, model: Acoustics, rounds: int = _ADAPTATION_ROUNDS) -> Acoustics:
+    def tied(self, aligner: Acoustics, recipe: Recipe) -> Acoustics:
+        """Tied states of one Gaussian each. The first `aligner` that is given serves for all."""
+        if self._seen is None:
+            self._seen = self.passes(True).by_context(aligner)
+        units, seen = self.units, self._seen
+        short = units.bounds[len(units.phones)]
+        frames = sum(len(spoken.features) for spoken in self.data)
+        states = recipe.states or short + int(_STATES_BY_ROOT_FRAMES * frames**0.5)
+        # Long units are split as much more as they have of the frames.
+        long_share = seen.sums[seen.contexts[:, STATE] >= short, 0].sum() / frames
+        long_states = units.bounds[-1] - short + int(max(states - short, 0) * long_share)
+        if recipe.context == "mono":
+            tying = no_context(units)
+        elif recipe.context == "clustered":
+            tying = clustering.clustered(units, seen, self.floor, states + long_states)
+        else:
+            if self._forest is None or self._forest[0] != recipe.questions:
+                sets = recipe.questions or clustering.phone_sets(units, seen, self.floor)
+                self._forest = (recipe.questions, Forest(units, seen, sets, self.floor))
+            tying = self._forest[1].tying(states, long_states, recipe.pruning)
+        return stages.tied(aligner, tying, seen, self.floor)
+
+    def adapted(self, model: Acoustics) -> Acoustics:
         """The model, trained further on features that are adapted to each speaker."""
         passes = self.passes(model.in_context)
-        if model.unadapted:
-            passes.adapt(model, model.first_pass())
-        model = stages.speaker_adapted(model, passes, rounds, self.floor, self.report)
-        passes.transforms = {}
-        return model
+        for _ in range(_ADAPTATION_ROUNDS):
+            passes.adapt(model)
+            model = self.iterate(model, [1, 1])
+        return self.with_first_pass(model)
 
-    def _tying(self, recipe: Recipe) -> Tying:
-        if not hasattr(self, "_seen"):
-            self._seen = self.passes(True).by_context(self.monophones())
-        if recipe.context == "mono":
-            return self.monophones().tying
-        frames = sum(len(spoken.features) for spoken in self.data)
-        states = recipe.states or self.units.bounds[-1] + int(_STATES_BY_ROOT_FRAMES * frames**0.5)
-        if recipe.context == "clustered":
-            return clustering.clustered(self.units, self._seen, self.floor, states)
-        if self._forest is None or self._forest[0] != recipe.questions:
-            sets = recipe.questions or clustering.phone_sets(self.units, self._seen, self.floor)
-            self._forest = (recipe.questions, Forest(self.units, self._seen, sets, self.floor))
-        return self._forest[1].tying(states, recipe.pruning)
+    def with_first_pass(self, model: Acoustics) -> Acoustics:
+        """End adaptive training: keep the Gaussians moved to where unadapted frames lie, too."""
+        passes = self.passes(model.in_context)
+        sums = passes.baum_welch(model, unadapted=True).gaussians
+        self.transforms, passes.transforms = passes.transforms, {}
+        return model._replace(unadapted=reestimated(model.gaussians, sums, self.floor))

@@ -29,8 +29,11 @@ class Errors:
 def edits(said: Sequence[str], heard: Sequence[str]) -> list[tuple[str | None, str | None]]:
     """The fewest errors that turn `said` into `heard`, each as the two words, or None for none."""
     return [
-        (None if kind == "insert" else said[at], None if kind == "delete" else heard[to])
-        for kind, at, to in Levenshtein.editops(said, heard).as_list()
+        (
+            None if edit.tag == "insert" else said[edit.src_pos],
+            None if edit.tag == "delete" else heard[edit.dest_pos],
+        )
+        for edit in Levenshtein.editops(said, heard)
     ]
 
 

@@ -1,6 +1,6 @@
 """The stages of training. Each takes a model, or nothing, to a better one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,14 +8,13 @@ from edgemix.base.arrays import Array
 from edgemix.speech import gaussians
 from edgemix.speech.acoustics import Acoustics, Tying, no_context, tied_states
 from edgemix.speech.gaussians import SILENCE_STATES, moments_of
-from edgemix.speech.passes import ContextSums, Passes, Spoken, Sums
-from edgemix.speech.units import Units
+from edgemix.speech.passes import ContextSums, Spoken, Sums
+from edgemix.speech.units import STATE, Units
 
 _VARIANCE_FLOOR = 0.05  # of all the frames' variance
 _QUIET_SHARE = 0.15
 _LEAST_TRANSITION = 0.01
 _FALLBACK_FRAMES = 2.0
-Report = Callable[[Sums], None]
 
 
 def _all_frames(data: Sequence[Spoken]) -> Array:
@@ -53,44 +52,15 @@ def reestimated(model: Acoustics, sums: Sums, floor: Array) -> Acoustics:
     )
 
 
-def trained(
-    model: Acoustics, passes: Passes, sizes: Sequence[int], floor: Array, report: Report
-) -> Acoustics:
-    """An iteration for each of `sizes`. Where that rises, states split up to so many Gaussians."""
-    for size, following in zip(sizes, [*sizes[1:], 0], strict=False):
-        report(sums := passes.baum_welch(model))
-        model = reestimated(model, sums, floor)
-        if following > size:
-            model = model._replace(
-                gaussians=gaussians.split(model.gaussians, sums.gaussians[:, 0], following)
-            )
-    return model
-
-
 def tied(model: Acoustics, tying: Tying, seen: ContextSums, floor: Array) -> Acoustics:
-    """Monophones become tied states of one Gaussian. One that nobody spoke stays as it was."""
+    """New tied states, of one Gaussian each. One that nobody spoke stays as it was."""
     count = int(~min(tying.roots.min(), tying.leads.min(initial=0))) + 1
     sums = np.zeros((count, seen.halves.shape[2]))
     np.add.at(sums, tied_states(tying, seen.contexts), seen.sums)
-    before = np.add.reduceat(
-        gaussians.as_sums(model.gaussians, _FALLBACK_FRAMES), model.gaussians.bounds[:-1]
-    )
     undivided = np.flatnonzero(tying.roots < 0)
-    sums[~tying.roots[undivided]] += before[undivided, :-1]
+    contexts = np.zeros((len(undivided), 4), int)
+    contexts[:, STATE] = undivided
+    before = model.gaussians.of_states(tied_states(model.tying, contexts))
+    borrowed = np.add.reduceat(gaussians.as_sums(before, _FALLBACK_FRAMES), before.bounds[:-1])
+    sums[~tying.roots[undivided]] += borrowed[:, :-1]
     return model._replace(tying=tying, gaussians=gaussians.single(sums, floor))
-
-
-def speaker_adapted(
-    model: Acoustics, passes: Passes, rounds: int, floor: Array, report: Report
-) -> Acoustics:
-    """Train on features that are adapted to each speaker, and keep a model for a first pass."""
-    for _ in range(rounds):
-        passes.adapt(model)
-        model = trained(model, passes, [1, 1], floor, report)
-    return with_first_pass(model, passes, floor)
-
-
-def with_first_pass(model: Acoustics, passes: Passes, floor: Array) -> Acoustics:
-    """The same Gaussians, moved to where their frames lie before adaptation."""
-    sums = passes.baum_welch(model, unadapted=True).gaussians
-    return model._replace(unadapted=gaussians.reestimated(model.gaussians, sums, floor))

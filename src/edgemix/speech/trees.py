@@ -18,7 +18,7 @@ _LEAST_FRAMES = 40
 _PARENT_FRAMES = 10.0  # that a node borrows from its parent, to predict the other half
 _PLACES = -1 - np.arange(ALONE + 1)  # To a tree, places are categories apart from the phones.
 _PLACE_SETS = [set(_PLACES[[end, ALONE]].tolist()) for end in (FIRST, LAST)]
-_BISECTIONS = 40
+_BISECTIONS = 28
 
 
 class _Grown:
@@ -73,7 +73,7 @@ class _Grown:
             if LEFT + feature == PLACE
             else np.arange(builder.answers)
         )
-        no_way, yes_way = (self.add_to(builder, kept, child) for child in children)
+        no_way, yes_way = (self.add_to(builder, kept, child) for child in children.tolist())
         return builder.node(LEFT + feature, np.where(np.isin(asked, yes), yes_way, no_way))
 
 
@@ -89,20 +89,22 @@ class Forest:
         )
         self._trees = [_Grown(seen.contexts[own], seen.halves[own], sets, floor) for own in chosen]
 
-    def tying(self, states: int, pruning: str = "threshold") -> Tying:
-        """At the lowest price of a state that leaves at most `states`, or one for each tree.
+    def tying(self, states: int, long_states: int, pruning: str) -> Tying:
+        """At most so many tied states for phones and for long units, but one for each tree.
 
         `node` and `edge` find the best pruning of their kind, by how well each half of the
         utterances is predicted from the other.
         """
-        grown = [(tree, tree.pruner(pruning)) for tree in self._trees if len(tree.parents) > 1]
-        spare = states - len(self._trees) + len(grown)
-        low, high = -1e7, 1e7
-        for _ in range(_BISECTIONS):
-            price = (low + high) / 2
-            fits = sum(tree.states(prune(price)) for tree, prune in grown) <= spare
-            low, high = (low, price) if fits else (price, high)
-        kept, builder = {tree: prune(high) for tree, prune in grown}, TyingBuilder(self._units)
-        for tree in self._trees:
-            builder.roots.append(tree.add_to(builder, kept.get(tree, np.ones(1, bool))))
+        builder, short = TyingBuilder(self._units), self._units.bounds[len(self._units.phones)]
+        for trees, most in ((self._trees[:short], states), (self._trees[short:], long_states)):
+            grown = [(tree, tree.pruner(pruning)) for tree in trees if len(tree.parents) > 1]
+            low, high = -1e7, 1e7  # Find the lowest price of a state that leaves few enough.
+            for _ in range(_BISECTIONS):
+                price = (low + high) / 2
+                more = sum(tree.states(prune(price)) - 1 for tree, prune in grown)
+                low, high = (low, price) if len(trees) + more <= most else (price, high)
+            kept = {tree: prune(high) for tree, prune in grown}
+            builder.roots += [
+                tree.add_to(builder, kept.get(tree, np.ones(1, bool))) for tree in trees
+            ]
         return builder.tying()

@@ -35,6 +35,11 @@ class Units:
         sizes = [sum(self.phone_states[phone] for phone in parts) for parts in self.parts]
         self.bounds: list[int] = offsets(np.array(sizes)).tolist()
 
+    @classmethod
+    def of(cls, phones: Sequence[str]) -> "Units":
+        """Three states for each phone, as for silence."""
+        return cls(phones, [3] * len(phones))
+
     def states(self, unit: int) -> range:
         """A unit's states."""
         return range(self.bounds[unit], self.bounds[unit + 1])

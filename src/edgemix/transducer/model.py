@@ -102,7 +102,9 @@ class Transducer:
         """Open a saved transducer."""
         stored = storage.load(path)
         if stored.kind != KIND:
-            raise EdgemixError(f"{path} is a language model; give a transducer or a chunker")
+            raise EdgemixError(
+                f"{path} is a language model or an acoustic one; give a transducer or a chunker"
+            )
         with storage.checking(path):
             model = cls(stored)
             check_graph(

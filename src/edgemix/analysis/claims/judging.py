@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+UNCLEAR = "too little data to tell"
 
 
 class Finding(NamedTuple):
@@ -28,6 +29,12 @@ def grade(outcomes: Iterable[bool]) -> str:
     """The verdict on a rule with several parts."""
     results = list(outcomes)
     return HOLDS if all(results) else IN_PART if any(results) else FAILS
+
+
+def by_intervals(lows: Iterable[float], highs: Iterable[float]) -> str:
+    """The verdict on a claim that some differences are all below zero."""
+    shown, refuted = [high < 0 for high in highs], [low > 0 for low in lows]
+    return grade(shown) if any(shown) else FAILS if any(refuted) else UNCLEAR
 
 
 def span(values: Iterable[float], form: str) -> str:

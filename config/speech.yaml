@@ -1,0 +1,3 @@
+# The experiments on speech. All else is as in config.yaml.
+run:
+  recognition: [an4]

@@ -1,0 +1,71 @@
+"""The claims of Picheny's lecture (2012), judged on the folds."""
+
+import pandas as pd
+
+from edgemix.analysis.claims.judging import Claim, Finding, by_intervals, grade
+from edgemix.analysis.rates import change
+
+
+def _looped(systems: pd.DataFrame) -> pd.DataFrame:
+    return systems[(systems["set"] == "folds") & (systems["lm"] == "loop")].set_index("system")
+
+
+def _context_helps(systems: pd.DataFrame) -> Finding:
+    rates = _looped(systems)["error_rate"]
+    removed = 100 * (1 - rates[["clustered", "tree"]] / rates["mono"])
+    return Finding("triphones {:.0f} %, trees {:.0f} %".format(*removed), grade(removed >= 30))
+
+
+def _trees_beat_clustering(systems: pd.DataFrame) -> Finding:
+    tree = _looped(systems).loc["tree"]
+    return Finding(f"{change(tree)} points", by_intervals([tree.change_low], [tree.change_high]))
+
+
+def _weight_matters(curve: pd.DataFrame) -> Finding:
+    shown = curve[
+        curve["change"].isna() | curve["weight"].isin(curve["weight"].agg(["min", "max"]))
+    ]
+    ours = ", ".join(
+        f"{100 * row.error_rate:.1f} % at {row.weight:g}" for row in shown.itertuples()
+    )
+    ends = shown.dropna(subset="change")
+    return Finding(ours, by_intervals(-ends["change_high"], -ends["change_low"]))
+
+
+def _perplexity_predicts(models: pd.DataFrame) -> Finding:
+    parts = (models, models[models["order"] > 1])
+    found = [part["perplexity"].rank().corr(part["error_rate"].rank()) for part in parts]
+    ours = "rank correlation {:.2f}; from order 2 up, {:.2f}".format(*found)
+    return Finding(ours, grade(value >= 0.7 for value in found))
+
+
+CLAIMS = [
+    Claim(
+        "Context removes 30 to 50 % of errors",
+        "30 to 50 %",
+        "Clustered triphones and trees each make at least 30 % fewer errors than monophones.",
+        "systems",
+        _context_helps,
+    ),
+    Claim(
+        "Trees beat clustering",
+        "-0.6 to -0.8 points",
+        "The paired interval of their errors less the clustered triphones' lies below zero.",
+        "systems",
+        _trees_beat_clustering,
+    ),
+    Claim(
+        "The language model's weight matters",
+        "it must be tuned",
+        "Both ends of the grid are worse than the chosen weight, by paired intervals.",
+        "lm_weight",
+        _weight_matters,
+    ),
+    Claim(
+        "Perplexity predicts errors",
+        "they correlate",
+        "Their rank correlation is at least 0.7, over all models and over those with context.",
+        "perplexity",
+        _perplexity_predicts,
+    ),
+]

@@ -1,0 +1,1 @@
+"""The lecture's systems and language models, judged by word errors."""

@@ -1,0 +1,87 @@
+"""Tables for the notebook: one utterance, one phone's tree, and the commonest confusions."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+from scipy import signal
+
+from edgemix.base.errors import EdgemixError
+from edgemix.base.tidy import Row
+from edgemix.corpus.audio import read_sound
+from edgemix.experiments.spoken import SpokenCorpus
+from edgemix.speech.acoustics import Acoustics
+from edgemix.speech.alignment import alignment_of
+from edgemix.speech.features import STEP_SECONDS
+from edgemix.speech.listening import WIDE_BAND, Heard
+from edgemix.speech.passes import Spoken
+from edgemix.speech.recipe import Trainer
+from edgemix.speech.scoring import edits
+from edgemix.speech.units import LEFT, PLACE, RIGHT
+
+_ASKS = {LEFT: "left phone", RIGHT: "right phone", PLACE: "place in the word"}
+_PLACES = ("inner", "first", "last", "alone")
+_CONFUSIONS = 20
+
+
+def showable(corpus: SpokenCorpus, data: Sequence[Spoken], words: Collection[str]) -> Spoken:
+    """The utterance with the most phones, of those that hold no other `words`."""
+    allowed = [spoken for spoken in data if set(corpus.words(spoken)) <= set(words)]
+    if not allowed:
+        raise EdgemixError("no utterance is made of `shown_words` alone; list more of them")
+    return max(allowed, key=lambda spoken: sum(len(word[0]) for word in spoken.transcript))
+
+
+def utterance(
+    corpus: SpokenCorpus, trainer: Trainer, model: Acoustics, spoken: Spoken
+) -> Iterator[Row]:
+    """Its spectrogram, cell by cell, and its words and phones."""
+    recording = corpus.recordings[spoken.id]
+    sound = read_sound(recording.path, WIDE_BAND)
+    heard = Heard(recording, spoken.features, sound.seconds)
+    passes = trainer.passes(model.in_context, [spoken])
+    [found] = passes.each(model, lambda seen: alignment_of(seen, heard, model.units, WIDE_BAND))
+    for kind, spans in (("word", found.words), ("phone", found.phones)):
+        yield from (
+            {"kind": kind, "start": start, "end": end, "word": word} for start, end, word in spans
+        )
+    hertz, times, power = signal.spectrogram(np.diff(sound.samples), WIDE_BAND, "hann", 160, 0)
+    decibels = 10 * np.log10(np.maximum(power / power.max(), 1e-6))
+    for row, column in np.ndindex(len(hertz) - 1, len(times)):
+        start = round(times[column] - STEP_SECONDS / 2, 3)
+        yield {
+            "kind": "cell",
+            "start": start,
+            "hertz": hertz[row],
+            "decibels": round(decibels[row, column]),
+        }
+
+
+def phone_tree(model: Acoustics) -> Iterator[Row]:
+    """The largest tree's nodes, parents first. A question lists the smaller of its two sets."""
+    units, (roots, asks, leads) = model.units, model.tying
+
+    def rows(value: int, parent: int, answer: str, done: list[Row]) -> list[Row]:
+        done.append({"node": len(done), "parent": parent, "answer": answer})
+        if value >= 0:
+            node, names = done[-1], _PLACES if asks[value] == PLACE else units.phones
+            own = leads[value, : len(names)]
+            (no, _), (yes, _) = Counter(own.tolist()).most_common()
+            node |= {"asks": _ASKS[asks[value]], "word": " ".join(np.array(names)[own == yes])}
+            for lead, reply in ((yes, "yes"), (no, "no")):
+                rows(lead, node["node"], reply, done)
+        return done
+
+    trees = {
+        (p, at): rows(roots[state], -1, "", [])
+        for p in range(len(units.phones))
+        for at, state in enumerate(units.states(p))
+    }
+    phone, at = max(trees, key=lambda key: len(trees[key]))
+    return ({"phone": units.phones[phone], "state": at + 1} | row for row in trees[phone, at])
+
+
+def confusions(said: Sequence[Sequence[str]], heard: Sequence[Sequence[str]]) -> Iterator[Row]:
+    """Counts only, since what was said is private."""
+    counts = Counter(edit for pair in zip(said, heard, strict=True) for edit in edits(*pair))
+    return ({"word": a, "heard": b, "count": n} for (a, b), n in counts.most_common(_CONFUSIONS))

@@ -1,0 +1,134 @@
+"""What the experiments on speech share: a corpus, its splits, and error rates with intervals."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from edgemix.base.tidy import Row
+from edgemix.corpus.dictionary import read_dictionary
+from edgemix.corpus.recordings import Recording, find_recordings
+from edgemix.experiments.bootstrap import interval, resampled_ratios
+from edgemix.speech.lexicon import Lexicon
+from edgemix.speech.listening import Front, Losses, listen, lowest_rate
+from edgemix.speech.passes import Spoken
+from edgemix.speech.scoring import edits
+from edgemix.speech.screening import alignable
+from edgemix.speech.units import Units
+
+Split = tuple[list[Spoken], list[Spoken]]  # to learn from, and to test on
+
+
+@dataclass
+class SpokenCorpus:
+    """Features and words, all in memory."""
+
+    lexicon: Lexicon
+    units: Units
+    data: list[Spoken]
+    recordings: dict[str, Recording]
+    group: dict[str, str]  # Utterances of one group stay in one fold, and are resampled together.
+    tested: set[str]  # the ids of a standard test set
+
+    def words(self, spoken: Spoken) -> list[str]:
+        """What was said."""
+        return (self.recordings[spoken.id].text or "").split()
+
+    def split(self, name: str, folds: int, seed: int) -> Split:
+        """`test`, a fold's number, or `held`: some of the training data, to choose settings on."""
+        if name == "test":
+            return _parted(self.data, lambda spoken: spoken.id in self.tested)
+        data = self.data
+        if name == "held":  # With no standard test set, the first fold stands in for it.
+            data = self.split("test" if self.tested else "0", folds, seed)[0]
+        groups = np.random.default_rng(seed).permutation(sorted({self.group[s.id] for s in data}))
+        chosen = set(groups[0 if name == "held" else int(name) :: folds])
+        return _parted(data, lambda spoken: self.group[spoken.id] in chosen)
+
+    def counted(
+        self,
+        data: Sequence[Spoken],
+        heard: Iterable[Sequence[str]],
+        said: Callable[[Spoken], Sequence[str]] | None = None,
+    ) -> Iterator[Row]:
+        """Each group's words and errors."""
+        sums: dict[str, Any] = {}
+        for spoken, own in zip(data, heard, strict=True):
+            words, group = (said or self.words)(spoken), self.group[spoken.id]
+            sums[group] = sums.get(group, 0) + np.array([len(words), len(edits(words, own))])
+        return (
+            {"group": group, "words": words, "errors": errors}
+            for group, (words, errors) in sums.items()
+        )
+
+
+def _parted(data: Sequence[Spoken], is_tested: Callable[[Spoken], bool]) -> Split:
+    return [s for s in data if not is_tested(s)], [s for s in data if is_tested(s)]
+
+
+def loaded(
+    recordings: Sequence[Recording], lexicon: Lexicon, units: Units, normalisation: str
+) -> SpokenCorpus:
+    """A corpus whose groups are its speakers."""
+    losses = Losses(len(recordings))
+    recordings = lexicon.spelled(recordings, losses)
+    heard = listen(recordings, Front(lowest_rate(recordings), normalisation), losses, 1)[0]
+    data = alignable(heard, lexicon, units, losses)
+    losses.tell()
+    tested = {r.id for r in recordings if r.path.parents[1].name == "test"}
+    return SpokenCorpus(
+        lexicon,
+        units,
+        data,
+        {r.id: r for r in recordings},
+        {r.id: r.speaker for r in recordings},
+        tested,
+    )
+
+
+def with_dictionary(folder: Path, normalisation: str) -> SpokenCorpus:
+    """An unpacked corpus that has a dictionary and a test set."""
+    lexicon = Lexicon(read_dictionary(folder / "words.dict"))
+    return loaded(
+        find_recordings([folder / "train", folder / "test"]),
+        lexicon,
+        Units.of(lexicon.phones),
+        normalisation,
+    )
+
+
+def error_rates(
+    counts: pd.DataFrame,
+    keys: list[str],
+    rival: Callable[[Row], Mapping[str, Any]],
+    resamples: int,
+    confidence: float,
+    seed: int,
+) -> pd.DataFrame:
+    """A row for each system that `keys` tell apart, with its error rate and an interval.
+
+    `rival` gives the keys in which the system to compare with differs, or none. `change` is then
+    the difference in error rate, with a paired interval.
+    """
+    by_system = counts.groupby([*keys, "group"], sort=False)[["errors", "words"]].sum()
+    systems = list(dict.fromkeys(by_system.index.droplevel("group")))
+    errors = by_system["errors"].unstack(keys)[systems]
+    words = by_system["words"].groupby("group").first()[errors.index]
+    draws = resampled_ratios(errors.to_numpy(), words.to_numpy(), resamples, seed)
+    drawn, rates = dict(zip(systems, draws.T, strict=True)), errors.sum() / words.sum()
+    rows = []
+    for system in systems:
+        row = dict(zip(keys, system, strict=True))
+        other = tuple((row | dict(rival(row))).values())
+        row |= {"words": words.sum(), "error_rate": rates[system], "confidence": confidence}
+        row["low"], row["high"] = interval(drawn[system], confidence)
+        if other != system and other in drawn:
+            row["change"] = round(rates[system] - rates[other], 9)
+            row["change_low"], row["change_high"] = interval(
+                drawn[system] - drawn[other], confidence
+            )
+        rows.append(row)
+    return pd.DataFrame(rows)

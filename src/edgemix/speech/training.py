@@ -1,0 +1,140 @@
+"""From recordings and a dictionary to an acoustic model."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+
+from edgemix.base.errors import EdgemixError, require_choice, warn
+from edgemix.base.files import PathLike
+from edgemix.base.progress import progress_bar
+from edgemix.corpus.decoding import lenient_lines
+from edgemix.corpus.dictionary import read_dictionary
+from edgemix.corpus.recordings import Data, find_recordings, some
+from edgemix.speech import long_units as long_
+from edgemix.speech import screening, tuning
+from edgemix.speech.features import NORMALISATIONS, STEP_SECONDS
+from edgemix.speech.lexicon import Lexicon
+from edgemix.speech.listening import Front, Losses, listen, lowest_rate
+from edgemix.speech.long_units import Sharing
+from edgemix.speech.model import AcousticModel
+from edgemix.speech.passes import Spoken
+from edgemix.speech.recipe import Recipe, Trainer
+from edgemix.speech.saved import Parts
+from edgemix.speech.threads import one_blas_thread, thread_count
+from edgemix.speech.units import Units
+
+
+def _question_sets(
+    questions: PathLike | Iterable[Iterable[str]], phones: Sequence[str], encoding: str | None
+) -> list[frozenset[int]]:
+    """A set of phones on each line, perhaps after a name."""
+    if isinstance(questions, str | os.PathLike):
+        questions = [
+            line.split() for _, line in lenient_lines(questions, encoding) if line[0] != "#"
+        ]
+    number = {phone: index for index, phone in enumerate(phones)} | {"sil": 0, "SIL": 0}
+    sets, unknown = [], set()
+    for names in map(list, questions):
+        # The dictionary's stress marks were dropped, so they are here too.
+        plain = [name if name in number else re.sub(r"[012]$", "", name) for name in names]
+        unknown |= {name for name in plain[1:] if name not in number}
+        sets.append(frozenset(number[name] for name in plain if name in number))
+    if not any(sets):
+        raise EdgemixError("the questions name none of the dictionary's phones; give a set a line")
+    if unknown:
+        warn(f"the questions name phones that the dictionary lacks: {some(sorted(unknown))}")
+    return list(filter(None, sets))
+
+
+def _warn_of_unspoken(data: Sequence[Spoken], phones: Sequence[str]) -> None:
+    said = {
+        phone
+        for spoken in data
+        for word in spoken.transcript
+        for variant in word
+        for phone in variant
+    }
+    if unspoken := [name for number, name in enumerate(phones) if number and number not in said]:
+        warn(f"nobody spoke {some(unspoken, 50)}; such a phone sounds like all speech to the model")
+
+
+@one_blas_thread
+def train(
+    data: Data,
+    dictionary: PathLike,
+    *,
+    context: str = "tree",
+    states: int | None = None,
+    gaussians: int = 8,
+    pruning: str = "threshold",
+    questions: PathLike | Iterable[Iterable[str]] | None = None,
+    adapt: bool = True,
+    normalisation: str = "speaker",
+    long_units: float = 0,
+    sharing: str = Sharing.method,
+    encoding: str | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> AcousticModel:
+    """Train a model on recordings with transcripts. docs/speech.md explains each option."""
+    require_choice("normalisation", normalisation, NORMALISATIONS)
+    threads = thread_count(threads)
+    long_.frequent([], long_units)
+    shared, lexicon = Sharing(sharing), Lexicon(read_dictionary(dictionary, encoding))
+    if context != "tree" and (questions is not None or pruning != "threshold"):
+        raise EdgemixError(f"questions and pruning are for trees, and not for context {context}")
+    sets = None if questions is None else _question_sets(questions, lexicon.phones, encoding)
+    recipe = Recipe(context, states, gaussians, pruning, sets)
+    units = Units.of(lexicon.phones)
+
+    recordings = find_recordings(data, encoding)
+    losses = Losses(len(recordings))
+    recordings = lexicon.spelled(recordings, losses)
+    losses.tell()
+    heard, front = listen(
+        recordings, Front(lowest_rate(recordings), normalisation), losses, threads, progress
+    )
+    usable = screening.alignable(heard, lexicon, units, losses)
+    losses.tell()
+    recording_of = {recording.id: recording for recording in recordings}
+
+    with progress_bar("training", None, progress, "iterations") as bar:
+        trainer = Trainer(units, usable, threads, lambda: bar.update(1))
+        misfits = trainer.passes(False).misfits(trainer.monophones())
+        fits = misfits <= screening.misfit_limit(misfits)
+        for spoken in (spoken for spoken, fit in zip(usable, fits, strict=True) if not fit):
+            losses.add(recording_of[spoken.id], screening.MISMATCH)
+        losses.tell()
+        usable = [spoken for spoken, fit in zip(usable, fits, strict=True) if fit]
+        _warn_of_unspoken(usable, lexicon.phones)
+        texts = {spoken.id: (recording_of[spoken.id].text or "").split() for spoken in usable}
+
+        rest, held = tuning.held_out(usable)
+        trainer.use(rest)
+        model = trainer.system(recipe)
+        entries = long_.entries(lexicon.variants, units, "short")
+        weights = tuning.tuned(model, entries, held, texts, threads)
+        limit = screening.misfit_limit(
+            trainer.passes(model.in_context, held or rest).misfits(model)
+        )
+        trainer.use(usable)
+        model = trainer.adapted(model) if adapt else trainer.iterate(model, [1, 1])
+
+        chosen: list[bool] = []
+        if words := long_.frequent((word for text in texts.values() for word in text), long_units):
+            transforms = trainer.transforms
+            trainer = long_.trainer_for(
+                trainer, [p for w in words for p in lexicon.variants[w]], shared
+            )
+            model = long_.trained(trainer, recipe, shared, model, transforms)
+            model = trainer.adapted(model) if adapt and model.unadapted is None else model
+            chosen = long_.selected(model, usable, threads)
+    about = {
+        "context": context,
+        "sharing": sharing if words else None,
+        "utterances": len(usable),
+        "left_out": losses.count,
+        "speakers": len({spoken.speaker for spoken in usable}),
+        "minutes": round(sum(len(spoken.features) for spoken in usable) * STEP_SECONDS / 60, 1),
+    }
+    return AcousticModel(Parts(model, lexicon, front, *weights, limit, chosen, about))

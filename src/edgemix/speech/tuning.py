@@ -1,0 +1,64 @@
+"""Choosing the decoder's weights on speech that the model has not learned from."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, takewhile
+
+from edgemix.language.training import train
+from edgemix.speech.acoustics import Acoustics
+from edgemix.speech.decoding import Decoder, Entry, Language, Weights
+from edgemix.speech.passes import Spoken
+from edgemix.speech.scoring import edits
+
+_EVERY, _MOST_FRAMES, _LEAST_UTTERANCES = 8, 12_000, 24
+_USUAL = Weights()
+_FOR_A_LOOP = [_USUAL._replace(penalty=penalty) for penalty in (-40.0, 20.0)]
+_FOR_A_MODEL = [_USUAL._replace(weight=weight) for weight in (10.0, 19.0)] + _FOR_A_LOOP[:1]
+
+
+def held_out(data: Sequence[Spoken]) -> tuple[list[Spoken], list[Spoken]]:
+    """The utterances to learn from, and up to two minutes to tune on, other speakers' if any."""
+    speakers = sorted({spoken.speaker for spoken in data})
+    if len(data) < _LEAST_UTTERANCES:
+        return list(data), []
+    by_speaker = len(speakers) >= _EVERY
+    apart = [s for s in data if s.speaker in speakers[1::_EVERY]] if by_speaker else data[1::_EVERY]
+    spaced = apart[:: 1 + sum(len(spoken.features) for spoken in apart) // _MOST_FRAMES]
+    totals = takewhile(
+        lambda frames: frames < 2 * _MOST_FRAMES, accumulate(len(s.features) for s in spaced)
+    )
+    held = list(spaced[: len(list(totals))])
+    left = {spoken.id for spoken in (apart if by_speaker else held)}
+    rest = [spoken for spoken in data if spoken.id not in left]
+    return (rest, held) if 2 * len(rest) > len(data) else (list(data), [])
+
+
+def tuned(
+    model: Acoustics,
+    entries: Sequence[Entry],
+    held: Sequence[Spoken],
+    texts: Mapping[str, list[str]],
+    threads: int,
+) -> tuple[Weights, Weights]:
+    """The weights for a word loop, and for a language model, here one of the other transcripts."""
+    words, held_ids = sorted({w for text in texts.values() for w in text}), {s.id for s in held}
+    others = [text for name, text in texts.items() if name not in held_ids and text]
+    if not held or not others:
+        return _USUAL, _USUAL
+    bigram = Language(train(others, depth=1, tokenized=True, vocabulary=words), words)
+    bigram.is_exact = True  # Rescoring would change little.
+
+    def best(language: Language, others: list[Weights]) -> Weights:
+        decoder = Decoder(model, entries, language, threads)
+
+        def errors(weights: Weights) -> int:
+            found = zip(held, decoder.decode(held, weights), strict=True)
+            return sum(len(edits(texts[spoken.id], heard[0].words)) for spoken, heard in found)
+
+        usual = errors(_USUAL)  # On so little speech, only a clear gain is more than noise.
+        counts = {_USUAL: usual - math.sqrt(usual) / 2} | {
+            weights: errors(weights) for weights in others
+        }
+        return min(counts, key=counts.__getitem__)
+
+    return best(Language(None, words), _FOR_A_LOOP), best(bigram, _FOR_A_MODEL)

@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import pandas as pd
+
+from edgemix.base.tidy import write_table
+from edgemix.experiments.recognition import runs, views
+from edgemix.experiments.spoken import with_dictionary
+from edgemix.pipeline.job import reporting
+
+with reporting(snakemake):
+    params, grid = snakemake.params, snakemake.params.settings
+    corpus = with_dictionary(Path(snakemake.input.recordings[0]), grid["normalisation"])
+    bench = runs.Bench(corpus, corpus.split("held", grid["folds"], params.seed))
+    chosen = runs.choose(bench, grid)
+    about = {"corpus": snakemake.wildcards.corpus}
+    write_table(pd.DataFrame([about | chosen]), snakemake.output.chosen)
+
+    # The notebook's views come from this split too, so that they show nothing of the test set.
+    model = bench.acoustics("tree", chosen["tree_states"])
+    shown = views.showable(corpus, bench.learned, grid["shown_words"])
+    heard = bench.heard("tree", chosen["tree_states"], runs.LOOP, runs.Weights())
+    tables = {
+        "utterance": views.utterance(corpus, bench.trainer, model, shown),
+        "phone_tree": views.phone_tree(model),
+        "confusions": views.confusions(list(map(corpus.words, bench.tested)), heard),
+    }
+    for name, rows in tables.items():
+        write_table(pd.DataFrame(about | row for row in rows), snakemake.output[name])
