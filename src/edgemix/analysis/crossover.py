@@ -20,8 +20,8 @@ def draw(curves: pd.DataFrame) -> Figure:
         if behind < end:
             axes.plot(behind, 0, "o", color=BLUE, markersize=6, label="our crossing")
         if papers.CROSSOVERS.get(depth, end + 1) <= end:
-            label = "the paper's crossing"
-            axes.axvline(papers.CROSSOVERS[depth], color=VERMILION, linestyle="--", label=label)
+            mark = {"color": VERMILION, "markersize": 7, "markerfacecolor": "white"}
+            axes.plot(papers.CROSSOVERS[depth], 0, "D", label="the paper's crossing", **mark)
         axes.set_title(cut_title(cut))
         label_words(axes)
     for axes in all_axes:

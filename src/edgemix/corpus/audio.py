@@ -103,7 +103,7 @@ def _stated_frames(path: Path, sound: Any) -> int:
     is_cut = (
         sound.format in ("AIFF", "AU", "W64", "RF64", "CAF") and "(should be" in sound.extra_info
     )
-    is_cut |= sound.format == "OGG" and "without an End-Of-Stream" in sound.extra_info
+    is_cut |= sound.format == "OGG" and "lacks an end-of-stream bit" in sound.extra_info
     if is_cut:
         warn(f"{path} may be cut short: its length is not what it states")
     return int(sound.frames) if sound.frames < 2**62 else 0

@@ -23,7 +23,7 @@ from edgemix.speech.units import Pronunciation
 
 _FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
 _RESCORED = 30
-_BEAM, _BEAM_BY_WEIGHT = 90.0, 5.0  # A word's cost comes at once, and must not fall out of it.
+_BEAM, _BEAM_BY_WEIGHT = 80.0, 5.0  # A word's cost comes at once, and must not fall out of it.
 _MOST_TOKENS = 3000
 _ADAPTATIONS = 2
 
@@ -140,7 +140,11 @@ class Decoder:
         exact = self._language.is_exact
         # Several paths may differ only in their pronunciations.
         lists = self._search(
-            data, weights, transforms, 1 if exact and count == 1 else max(4 * count, _RESCORED)
+            data,
+            weights,
+            transforms,
+            1 if exact and count == 1 else max(4 * count, _RESCORED),
+            wide=count > 1,
         )
         results = []
         for found in lists:
@@ -160,10 +164,15 @@ class Decoder:
         return results
 
     def _search(
-        self, data: Sequence[Spoken], weights: Weights, transforms: Mapping[str, Array], count: int
+        self,
+        data: Sequence[Spoken],
+        weights: Weights,
+        transforms: Mapping[str, Array],
+        count: int,
+        wide: bool = False,
     ) -> list[list[Decoded]]:
         weight, penalty = map(float, weights)
-        beam = _BEAM + _BEAM_BY_WEIGHT * weight + max(-penalty, 0)
+        beam = _BEAM + _BEAM_BY_WEIGHT * weight + abs(penalty) + (_BEAM if wide else 0)
 
         def paths(spoken: Spoken) -> list[Path]:
             ready = self._densities[spoken.speaker in transforms]
