@@ -3,7 +3,7 @@ from snakemake.utils import min_version
 from edgemix.pipeline.job import announce, forget_errors, repeat_errors
 from edgemix.pipeline.config import complete_or_exit
 
-min_version("9.0")
+min_version("9.11.6")
 
 # config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
 complete_or_exit(config)
@@ -22,6 +22,7 @@ include: "workflow/rules/gains.smk"
 include: "workflow/rules/chunks.smk"
 include: "workflow/rules/letters.smk"
 include: "workflow/rules/recognition.smk"
+include: "workflow/rules/units.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/publishing.smk"
 

@@ -1,5 +1,6 @@
 """Steps that are timed inside a process of their own. Each prints its seconds, last."""
 
+import json
 import sys
 import time
 from pathlib import Path
@@ -30,5 +31,15 @@ def prepare_text(text: str, folder: str) -> None:
     print(sum(len(np.load(path, "r")) for path in Path(folder).glob("*.npy")), seconds)
 
 
+def train_speech(data: str, dictionary: str, model: str, options: str) -> None:
+    from edgemix import speech
+
+    for folders in (sorted(Path(data).iterdir())[:3], data):  # The first only loads the kernels.
+        started = time.process_time()
+        speech.train(folders, dictionary, threads=1, **json.loads(options)).save(model)
+    print(time.process_time() - started)
+
+
 if __name__ == "__main__":
-    {"online_loss": online_loss, "prepare_text": prepare_text}[sys.argv[1]](*sys.argv[2:])
+    tasks = (online_loss, prepare_text, train_speech)
+    {task.__name__: task for task in tasks}[sys.argv[1]](*sys.argv[2:])

@@ -64,3 +64,17 @@ recognition:
   weights: [1, 4, 9, 14, 20, 32]
   penalties: [-40, -10, 20]
   shown_words: [ENTER, ERASE, GO, HELP, "NO", REPEAT, RUBOUT, START, STOP, "YES"]
+
+# Wu et al.'s experiment, which `make speech` runs too.
+units:
+  folds: 5
+  shares: [0.25, 0.5] # of the text, that the long units cover
+  splits: [100, 300, 600] # tied states, beyond one for each state of a phone
+  widths: [0, 2] # of the product, beside the paper's 1
+  amounts: [0.25, 0.5] # of the training speech, beside all of it
+  # Grids to choose from.
+  normalisations: [speaker, utterance-histogram]
+  weights: [9, 14, 20]
+  penalties: [-40, -10, 20]
+  product_iterations: [1, 2, 4]
+  prior_frames: [30, 100, 300]

@@ -54,3 +54,16 @@ corpora:
     content_sha256: a8e835dd14159bb76244a07a830608e582896c5fc86cfe5f668f69478e6dcc77
     members: "*wav/*/*/*.wav"
     format: sphinx
+
+  aishell:
+    url: https://github.com/QianZ423/kaldi-asr-aishell-sample/archive/4e69bf1a29621515d4a21ef6c2458335e6f86e24.tar.gz
+    content_sha256: 93369d63122cc1a357e34097be3f8e0b2422154a321167ed078eb80688462841
+    members: "*AISHELL_Sample_data/BAC*"
+    format: aishell
+    language_text: aishell-text
+
+  aishell-text:
+    url: https://github.com/greenfishflying/DeepSpeechRecognition/archive/b360b757722deb5892d8b8e2b035f6d7abb297be.tar.gz
+    content_sha256: fb7498bb9c0fa6a104668636889ee3722594e269235467204f170dc5bd3142d8
+    members: "*data/aishell_[dt]e[vs]*.txt"
+    format: plain

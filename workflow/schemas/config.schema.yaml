@@ -19,6 +19,7 @@ properties:
       chunks: *names
       letters: *names
       recognition: *names
+      units: *names
   text:
     description: A file of your own, which takes the place of `run`.
     type: string
@@ -127,7 +128,21 @@ properties:
       orders: *positives
       weights: *sizes
       penalties: &numbers {type: array, minItems: 1, uniqueItems: true, items: {type: number}}
-      shown_words: &words {type: array, items: {type: string}}
+      shown_words: {type: array, items: {type: string}}
+  units:
+    type: object
+    additionalProperties: false
+    properties:
+      normalisations: {type: array, minItems: 1, uniqueItems: true, items: *normalisation}
+      folds: *folds
+      shares: {type: array, minItems: 2, uniqueItems: true, items: *probability}
+      splits: *positives
+      weights: *sizes
+      penalties: *numbers
+      product_iterations: *positives
+      prior_frames: *positives
+      widths: {type: array, uniqueItems: true, items: {type: integer, minimum: 0, maximum: 9}}
+      amounts: {type: array, minItems: 1, uniqueItems: true, items: *probability}
   corpora:
     type: object
     propertyNames:
@@ -157,6 +172,7 @@ properties:
         members: {type: string, default: "*"}
         format: {enum: [plain, csv, jsonl, wikiextractor, python, uds, sphinx, aishell, null], default: null}
         column: {type: [string, "null"], default: null}
+        language_text: {type: [string, "null"], default: null}
         encoding: {type: string, default: utf-8}
         strip_html: &switch {type: boolean, default: false}
         tokenized: *switch

@@ -8,8 +8,9 @@ EDGES = "Pereira and Singer (1999)"
 SHARED = "Bengio et al. (1997)"
 BEYOND = "Beyond the papers"
 LECTURE = "Picheny (2012)"
+PRODUCT = "Wu et al. (2009)"
 # The experiments that verdicts rest on.
-JUDGED = ("text", "sensitivity", "chunks", "letters", "recognition")
+JUDGED = ("text", "sensitivity", "chunks", "letters", "recognition", "units")
 
 
 class Exhibit(NamedTuple):
@@ -130,6 +131,17 @@ EXHIBITS = {
     "utterance": Exhibit("recognition", FIGURE, LECTURE, "A spectrogram, with its alignment."),
     "phone_tree": Exhibit("recognition", FIGURE, LECTURE, "One state's tree, with its questions."),
     "confusions": Exhibit("recognition", (), LECTURE, "The commonest errors."),
+    "table2": Exhibit("units", TABLE, PRODUCT, "Table 2. The syllables or words with long units."),
+    "figure5": Exhibit("units", FIGURE, PRODUCT, "Figure 5. The data that short units lose."),
+    "table3": Exhibit("units", TABLE, PRODUCT, "Table 3. Errors of each set and way of training."),
+    "figure6": Exhibit("units", FIGURE, PRODUCT, "Figure 6. Errors with the short units alone."),
+    "sharing": Exhibit("units", TABLE, PRODUCT, "Each way to share data, and each asynchrony."),
+    "amounts": Exhibit("units", FIGURE, PRODUCT, "How the effects change with more speech."),
+    "frames": Exhibit("units", FIGURE, PRODUCT, "The product loses frames to its neighbours."),
+    "product_states": Exhibit("units", FIGURE, PRODUCT, "The states of one product HMM."),
+    "posteriors": Exhibit("units", FIGURE, PRODUCT, "What each chain gets of one utterance."),
+    "contrasts": Exhibit("units", (), PRODUCT, "The differences that the verdicts rest on."),
+    "units_settings": Exhibit("units", (), PRODUCT, "What held-out speech chose."),
 }
 
 

@@ -27,6 +27,28 @@ LANGUAGE_NAMES = {
     "node": "node mixture",
     "edge": "edge mixture",
 }
+SHARING_NAMES = {
+    "baseline": "no long units",
+    "plain": "plain Baum-Welch",
+    "lattice": "lattice",
+    "product": "product",
+    "geometric": "ours: geometric mean",
+    "independent": "ours: each chain on its own",
+    "smoothed": "ours: smoothed toward the parts",
+}
+
+
+def measure_names(rows: pd.DataFrame) -> dict[str, str]:
+    """What errors are counted in. Where there are characters, the words are syllables."""
+    has_characters = (rows["measure"] == "characters").any()
+    return (
+        {"words": "syllables", "characters": "characters"} if has_characters else {"words": "words"}
+    )
+
+
+def resampled(rows: pd.DataFrame) -> str:
+    """What the bootstrap draws: Mandarin has too few speakers."""
+    return "sentences" if (rows["measure"] == "characters").any() else "speakers"
 
 
 def cut_title(rows: pd.DataFrame) -> str:

@@ -25,3 +25,14 @@ ODELL = {
     "clustered": (3.7, 4.6, 4.2, 7.0),
     "tree": (3.1, 3.8, 3.4, 6.3),
 }
+
+# Wu et al. (2009), on 362 hours. Table 3: per cent of characters wrong at 8,000, 10,000 and 12,000
+# tied states, by training and by the share of the text that the long units cover (H40 and H100).
+WU_TABLE3 = {
+    ("baseline", 0.0): (17.60, 18.03, 18.11),
+    ("plain", 0.25): (18.02, 17.64, 17.68),
+    ("product", 0.25): (17.82, 17.48, 17.33),
+    ("plain", 0.5): (20.03, 19.86, 19.02),
+    ("product", 0.5): (18.75, 17.62, 17.03),
+}
+WU_SYLLABLES = ("de0", "shi4", "yi4", "shi2", "zai4", "bu4", "you3", "ren2", "yi1", "le0")

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from edgemix.analysis.claims import bengio, pereira_singer, picheny
+from edgemix.analysis.claims import bengio, pereira_singer, picheny, wu
 from edgemix.analysis.tables import Table
 
-CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS]
+CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
 HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000", "an4")  # whose verdicts the README quotes
 
 

@@ -45,7 +45,7 @@ def _aishell(files: Mapping[str, Path], folder: Path) -> None:
     """Each sound has a text beside it. Only sentences that are all Han can be spelled."""
     for name, path in files.items():
         if found := re.search(r"(\w+(S\d+)W\d+)\.wav$", name):
-            text = files[name.removesuffix("wav") + "txt"].read_text("utf-8-sig").strip()
+            text = "".join(files[name.removesuffix("wav") + "txt"].read_text("utf-8-sig").split())
             if re.fullmatch(r"[\u4e00-\u9fff]+", text):
                 _put(folder / "train" / found[2], found[1], path, text)
 

@@ -1,6 +1,6 @@
 """What the experiments on speech share: a corpus, its splits, and error rates with intervals."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from edgemix.base.errors import EdgemixError
 from edgemix.base.tidy import Row
 from edgemix.corpus.dictionary import read_dictionary
 from edgemix.corpus.recordings import Recording, find_recordings
@@ -36,6 +37,13 @@ class SpokenCorpus:
     def words(self, spoken: Spoken) -> list[str]:
         """What was said."""
         return (self.recordings[spoken.id].text or "").split()
+
+    def only_of(self, words: Collection[str], data: Sequence[Spoken]) -> list[Spoken]:
+        """The utterances that hold no other words, for a corpus whose others are private."""
+        allowed = [spoken for spoken in data if set(self.words(spoken)) <= set(words)]
+        if not allowed:
+            raise EdgemixError("no utterance is made of `shown_words` alone; list more of them")
+        return allowed
 
     def split(self, name: str, folds: int, seed: int) -> Split:
         """`test`, a fold's number, or `held`: some of the training data, to choose settings on."""
@@ -100,35 +108,39 @@ def with_dictionary(folder: Path, normalisation: str) -> SpokenCorpus:
     )
 
 
-def error_rates(
-    counts: pd.DataFrame,
-    keys: list[str],
-    rival: Callable[[Row], Mapping[str, Any]],
-    resamples: int,
-    confidence: float,
-    seed: int,
-) -> pd.DataFrame:
-    """A row for each system that `keys` tell apart, with its error rate and an interval.
+class Rates:
+    """The error rate of each system that `keys` tell apart, on one set of resamples."""
 
-    `rival` gives the keys in which the system to compare with differs, or none. `change` is then
-    the difference in error rate, with a paired interval.
-    """
-    by_system = counts.groupby([*keys, "group"], sort=False)[["errors", "words"]].sum()
-    systems = list(dict.fromkeys(by_system.index.droplevel("group")))
-    errors = by_system["errors"].unstack(keys)[systems]
-    words = by_system["words"].groupby("group").first()[errors.index]
-    draws = resampled_ratios(errors.to_numpy(), words.to_numpy(), resamples, seed)
-    drawn, rates = dict(zip(systems, draws.T, strict=True)), errors.sum() / words.sum()
-    rows = []
-    for system in systems:
-        row = dict(zip(keys, system, strict=True))
-        other = tuple((row | dict(rival(row))).values())
-        row |= {"words": words.sum(), "error_rate": rates[system], "confidence": confidence}
-        row["low"], row["high"] = interval(drawn[system], confidence)
-        if other != system and other in drawn:
-            row["change"] = round(rates[system] - rates[other], 9)
-            row["change_low"], row["change_high"] = interval(
-                drawn[system] - drawn[other], confidence
-            )
-        rows.append(row)
-    return pd.DataFrame(rows)
+    def __init__(
+        self, counts: pd.DataFrame, keys: list[str], resamples: int, confidence: float, seed: int
+    ) -> None:
+        self._keys, self._confidence = keys, confidence
+        by_system = counts.groupby([*keys, "group"], sort=False)[["errors", "words"]].sum()
+        systems = list(dict.fromkeys(by_system.index.droplevel("group")))
+        errors = by_system["errors"].unstack(keys)[systems]
+        words = by_system["words"].groupby("group").first()[errors.index]
+        draws = resampled_ratios(errors.to_numpy(), words.to_numpy(), resamples, seed)
+        self._drawn = dict(zip(systems, draws.T, strict=True))
+        self._words, self._rates = words.sum(), errors.sum() / words.sum()
+
+    def change(self, added: Sequence[Row], subtracted: Sequence[Row]) -> Row:
+        """Some systems' error rates less some others', with a paired interval."""
+        signed = [(1, row) for row in added] + [(-1, row) for row in subtracted]
+        terms = [(sign, tuple(row[key] for key in self._keys)) for sign, row in signed]
+        drawn = np.sum([sign * self._drawn[system] for sign, system in terms], axis=0)
+        low, high = interval(drawn, self._confidence)
+        change = round(sum(sign * self._rates[system] for sign, system in terms), 9)
+        return {"change": change, "change_low": low, "change_high": high}
+
+    def table(self, rival: Callable[[Row], Mapping[str, Any]]) -> pd.DataFrame:
+        """A row for each. `rival` gives the keys in which the system to compare with differs."""
+        rows = []
+        for system, drawn in self._drawn.items():
+            row = dict(zip(self._keys, system, strict=True))
+            other = row | dict(rival(row))
+            has_rival = other != row and tuple(other.values()) in self._drawn
+            row |= {"words": self._words, "error_rate": self._rates[system]}
+            row["confidence"] = self._confidence
+            row["low"], row["high"] = interval(drawn, self._confidence)
+            rows.append(row | (self.change([row], [other]) if has_rival else {}))
+        return pd.DataFrame(rows)

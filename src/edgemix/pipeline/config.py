@@ -102,13 +102,17 @@ def fingerprint(paths: Iterable[str]) -> str:
 
 def _check_corpus(name: str, corpora: Config) -> None:
     if name not in corpora:
-        raise EdgemixError(f"`run` names {name!r}, not in `corpora`; {_suggestion(name, corpora)}")
+        raise EdgemixError(
+            f"the config names {name!r}, not in `corpora`; {_suggestion(name, corpora)}"
+        )
     corpus = corpora[name]
     if not corpus.keys() & {"path", "url", "wheel"}:
         raise EdgemixError(f"corpus {name!r} has no source; give it a `path`, `url` or `wheel`")
     for path in local_paths(corpus):
         if not Path(path).exists():
             raise EdgemixError(f"corpus {name!r}: {path} does not exist; correct its `path`")
+    if (text := corpus["language_text"]) and text != name:
+        _check_corpus(text, {key: own | {"language_text": None} for key, own in corpora.items()})
 
 
 def cut_name(cut: Config) -> str:

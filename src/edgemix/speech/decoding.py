@@ -24,7 +24,7 @@ from edgemix.speech.units import Pronunciation
 _FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
 _RESCORED = 30
 _BEAM, _BEAM_BY_WEIGHT = 80.0, 5.0  # A word's cost comes at once, and must not fall out of it.
-_MOST_TOKENS = 3000
+_MOST_TOKENS = 2000
 _ADAPTATIONS = 2
 
 

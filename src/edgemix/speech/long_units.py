@@ -17,7 +17,7 @@ from edgemix.speech.passes import Passes, Seen, Spoken, Sums
 from edgemix.speech.recipe import Recipe, Trainer, rising
 from edgemix.speech.units import STATE, Pronunciation, Units
 
-# How each way puts a word's two chains into the graph. The last two leave the phones as they are.
+# How each way puts a word's two chains into the graph.
 SHARINGS = {
     "plain": "long",
     "lattice": "both",
@@ -26,6 +26,7 @@ SHARINGS = {
     "independent": "long",
     "smoothed": "long",
 }
+ON_TOP = ("independent", "smoothed")  # of the baseline, whose phones they leave as they are
 UNIT_CHOICES = ("short", "long", "both", "selected")
 _UNKNOWN = -1
 _SMOOTHED_ITERATIONS = 3
@@ -138,11 +139,6 @@ def trainer_for(base: Trainer, long: Sequence[Pronunciation], sharing: Sharing) 
     return trainer
 
 
-def needs_baseline(sharing: Sharing) -> bool:
-    """Whether the phones are trained first, with no long units."""
-    return sharing.method in ("independent", "smoothed")
-
-
 def trained(
     trainer: Trainer,
     recipe: Recipe,
@@ -151,7 +147,7 @@ def trained(
     transforms: Mapping[str, np.ndarray] | None = None,
 ) -> Acoustics:
     """A model with both sizes of unit. An adapted `baseline` comes with its `transforms`."""
-    if not needs_baseline(sharing):
+    if sharing.method not in ON_TOP:
         model = trainer.system(recipe)
         return (
             as_product(trainer, model, sharing.product_iterations)
@@ -177,7 +173,9 @@ def as_product(trainer: Trainer, model: Acoustics, iterations: int) -> Acoustics
     """Go on from trained chains under the paper's normalised product. A flat start collapses."""
     passes = trainer.passes(model.in_context)
     passes.normalised = True
-    return trainer.iterate(model, [1] * iterations * bool(trainer.units.long))
+    model = trainer.iterate(model, [1] * iterations * bool(trainer.units.long))
+    passes.normalised = False
+    return model
 
 
 def selected(model: Acoustics, data: Sequence[Spoken], threads: int) -> list[bool]:

@@ -44,6 +44,8 @@ class _Builder:
         self.arcs: list[tuple[int, int, float, int]] = []
         self._named: dict[Hashable, int] = {}
         self._fans: dict[tuple[int, int, int], int] = {}
+        # From a source, the branches that a unit with certain tied states leads to.
+        self._onward: dict[tuple[int, int, tuple[int, ...]], list[int]] = defaultdict(list)
         parts, self._has_context = model.units.parts, model.in_context
         self.lefts = sorted({SILENCE, *(self.seen_as(parts[chain[-1]][-1]) for chain in chains)})
         self.rights = sorted({SILENCE, *(self.seen_as(parts[chain[0]][0]) for chain in chains)})
@@ -125,10 +127,14 @@ class _Builder:
             elif is_new:
                 tied = self.tied(chain[at], lefts, chain[at + 1 : at + 2], INNER if at else FIRST)
                 for source, states in zip(sources, tied[:, 0].tolist(), strict=True):
-                    self.arcs.append(
-                        (source, self.hmm(chain[at], states, (branch,), ahead), 0.0, NO_WORD)
-                    )
+                    self._onward[source, chain[at], tuple(states)].append(branch)
             lefts, sources = [chain[at]], [branch]
+
+    def join_branches(self) -> None:
+        """Pronunciations share an HMM for as long as their next phones tie its states alike."""
+        for (source, unit, states), branches in self._onward.items():
+            first = self.hmm(unit, states, tuple(branches), self.ahead[branches[0]])
+            self.arcs.append((source, first, 0.0, NO_WORD))
 
 
 def network(model: Acoustics, chains: Sequence[tuple[int, ...]], unigrams: Array) -> Network:
@@ -136,6 +142,7 @@ def network(model: Acoustics, chains: Sequence[tuple[int, ...]], unigrams: Array
     builder = _Builder(model, chains)
     for number in np.argsort(-unigrams, kind="stable").tolist():
         builder.add(number, chains[number], float(unigrams[number]))
+    builder.join_branches()
     after_pause = [builder.junction(SILENCE, right) for right in builder.rights[1:]]
     end = builder.node("end")[0]
     pause = builder.hmm(

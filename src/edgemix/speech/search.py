@@ -25,6 +25,8 @@ _NOW, _NEXT, _BRANCHES, _FANS, _LINKS = range(5)  # lists, and their lengths
 _ROOM, _SLOTS = 1 << 16, 1 << 18
 _LINKS_A_FRAME = 3000
 _BINS = 64
+_SLACK = 10.0
+_EXIT_MARGIN = 0.25  # of the beam. Leaving a unit makes many tokens, so the worst may not.
 
 
 class Search(NamedTuple):
@@ -102,7 +104,14 @@ def _link(work: _Work, into: Any, word: int, before: int, score: float, keeps_ri
 
 @kernel
 def _pass_on(
-    search: Search, work: _Work, which: int, least: float, moments: Array, frame: int, best: float
+    search: Search,
+    work: _Work,
+    which: int,
+    least: float,
+    beam: float,
+    moments: Array,
+    frame: int,
+    best: float,
 ) -> float:
     """Move one list's tokens along their arcs, into `frame`. Returns the best score there."""
     network = search.network
@@ -133,9 +142,11 @@ def _pass_on(
                     )
                     work.known_at[kind] = frame
                 score += work.logs[kind]
-                if score + ahead < best - search.beam:
+                if score + ahead < best - beam:
                     continue
                 best = max(best, score + ahead)
+            elif score + ahead < least + _EXIT_MARGIN * beam:
+                continue
             into = _token_for(
                 work, _BRANCHES if kind == BRANCH else _NEXT, target, token.state, token.word
             )
@@ -176,13 +187,15 @@ def _run(search: Search, work: _Work, moments: Array) -> int:
     """Returns the best last link, whose rivals are the other endings."""
     for node in search.network.starts:
         _token_for(work, _BRANCHES, node, OPENING, NO_WORD).score = 0.0
-    least = -np.inf
+    least, beam = -np.inf, search.beam
     for frame in range(len(moments)):
         best = -np.inf
         for which in (_NOW, _BRANCHES, _FANS):
-            best = _pass_on(search, work, which, least, moments, frame, best)
+            best = _pass_on(search, work, which, least, beam, moments, frame, best)
         least = _turn_over(search, work, best)
-    _pass_on(search, work, _NOW, -np.inf, moments, len(moments), 0.0)
+        # Where too many tokens narrowed the beam, the next frame's would only be made in vain.
+        beam = min(search.beam, best - least + _SLACK)
+    _pass_on(search, work, _NOW, -np.inf, beam, moments, len(moments), 0.0)
     ending = work.tokens[_FANS * _ROOM]
     ending.link, ending.score = _NO_LINK, -np.inf
     for which in (_BRANCHES, _NOW):  # A recording may be cut off in the middle of a word.

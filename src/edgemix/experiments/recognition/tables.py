@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.tidy import Row
-from edgemix.experiments.spoken import error_rates
+from edgemix.experiments.spoken import Rates
 
 _RIVALS = {
     "clustered": "mono",
@@ -28,7 +28,7 @@ def summarised(counts: pd.DataFrame, **bootstrap: Any) -> dict[str, pd.DataFrame
 
     def table(rows: pd.DataFrame, keys: list[str], rival: Any, *more: str) -> pd.DataFrame:
         about = rows.groupby(keys, sort=False)[["tied_states", *more]].mean().round(1).reset_index()
-        return about.merge(error_rates(rows, keys, rival, **bootstrap), on=keys)
+        return about.merge(Rates(rows, keys, **bootstrap).table(rival), on=keys)
 
     systems = [
         table(rows, ["system", "lm"], _rival_system, "order", "weight", "penalty").assign(set=name)

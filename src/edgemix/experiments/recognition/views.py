@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 from scipy import signal
 
-from edgemix.base.errors import EdgemixError
 from edgemix.base.tidy import Row
 from edgemix.corpus.audio import read_sound
 from edgemix.experiments.spoken import SpokenCorpus
@@ -26,9 +25,7 @@ _CONFUSIONS = 20
 
 def showable(corpus: SpokenCorpus, data: Sequence[Spoken], words: Collection[str]) -> Spoken:
     """The utterance with the most phones, of those that hold no other `words`."""
-    allowed = [spoken for spoken in data if set(corpus.words(spoken)) <= set(words)]
-    if not allowed:
-        raise EdgemixError("no utterance is made of `shown_words` alone; list more of them")
+    allowed = corpus.only_of(words, data)
     return max(allowed, key=lambda spoken: sum(len(word[0]) for word in spoken.transcript))
 
 

@@ -1,0 +1,28 @@
+import pandas as pd
+
+from edgemix.base.tidy import write_table
+from edgemix.experiments.units import runs, views
+from edgemix.experiments.units.tasks import read_task
+from edgemix.pipeline.job import reporting
+
+with reporting(snakemake):
+    params, grid, benches = snakemake.params, snakemake.params.settings, {}
+    for name in grid["normalisations"]:
+        task = read_task(snakemake.input.recordings[0], snakemake.input.text, name)
+        benches[name] = runs.Bench(task, task.corpus.split("held", grid["folds"], params.seed), {})
+    bench = runs.choose(benches, grid)
+
+    corpus, shares = bench.task.corpus, grid["shares"]
+    system = runs.System("product", max(shares), bench.chosen["splits"])
+    shown = bench.learned if bench.task.writer else corpus.only_of(params.shown, bench.learned)
+    tables = {
+        "units_settings": [bench.chosen],
+        "table2": views.frequent_units(corpus, shares),
+        "figure5": views.lost_data(corpus, shares),
+        "product_states": views.product_states(bench, system),
+        "posteriors": views.posteriors(bench, system, shown),
+        "frames": views.frames(bench, system),
+    }
+    for name, rows in tables.items():
+        about = {"corpus": snakemake.wildcards.corpus}
+        write_table(pd.DataFrame(about | row for row in rows), snakemake.output[name])
