@@ -1,7 +1,7 @@
 """Mixtures of edge-based prunings of prediction and decision trees.
 
-The public interface is `__all__` here, in `edgemix.decision` and in `edgemix.speech`.
- All else may change.
+The public interface is `__all__` here, and in `edgemix.decision`, `edgemix.kenlm` and
+`edgemix.speech`. All else may change.
 """
 
 from importlib import import_module
@@ -13,6 +13,8 @@ from edgemix.moved import look_up
 if TYPE_CHECKING:
     from edgemix.analysis.folder import Results, results
     from edgemix.exploring import compare, draw_comparison, draw_prunings, shared_nodes
+    from edgemix.language.blend_model import Blend
+    from edgemix.language.blending import blend
     from edgemix.language.loading import load
     from edgemix.language.mixture_model import MixtureModel
     from edgemix.language.model import Evaluation, LanguageModel
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Blend",
     "Chunker",
     "EdgemixError",
     "EdgemixWarning",
@@ -30,6 +33,7 @@ __all__ = [
     "MixtureModel",
     "Results",
     "Transducer",
+    "blend",
     "compare",
     "draw_comparison",
     "draw_prunings",
@@ -41,12 +45,14 @@ __all__ = [
 ]
 # These load on first use, since numba takes most of a second to import.
 _MODULES = {
+    "Blend": "language.blend_model",
     "Chunker": "transducer.chunker",
     "Evaluation": "language.model",
     "LanguageModel": "language.model",
     "MixtureModel": "language.mixture_model",
     "Transducer": "transducer.model",
     "Results": "analysis.folder",
+    "blend": "language.blending",
     "compare": "exploring",
     "draw_comparison": "exploring",
     "draw_prunings": "exploring",
@@ -63,8 +69,8 @@ def snakefile() -> str:
 
 
 def __getattr__(name: str) -> Any:
-    if name == "speech":
-        return import_module("edgemix.speech")
+    if name in ("kenlm", "speech"):
+        return import_module(f"edgemix.{name}")
     if name not in _MODULES:
         return look_up(__name__, name)
     return getattr(import_module(f"edgemix.{_MODULES[name]}"), name)

@@ -2,29 +2,27 @@
 
 import math
 import re
-from array import array
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.backoff.table import (
-    ABSENT,
-    MAX_ORDER,
-    BackoffTable,
-    Level,
-    context_bounds,
-    find_ngrams,
-)
+from edgemix.backoff import arpa_lines
+from edgemix.backoff.arpa_writer import START_LOG10
+from edgemix.backoff.building import Listed, from_lists
+from edgemix.backoff.table import MAX_ORDER, BackoffTable
 from edgemix.base.arrays import CAPITAL_UNKNOWN, END, RESERVED_WORDS, START_WORD, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.base.storage import starts_as_saved
 from edgemix.corpus.archives import members
-from edgemix.corpus.decoding import chunks
+from edgemix.corpus.decoding import Chunk, chunks
+from edgemix.corpus.interning import Interner
 
+_MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)
+_LINES_AT_ONCE = 1 << 13
+_MOST_LOG10 = 1e-3
 _START = -1  # `<s>`, until n-grams that can never match have been dropped
 _LEAST_LOG10 = -100.0  # as KenLM scores a missing <unk>
 _MOST_PREAMBLE = 1000
@@ -33,27 +31,15 @@ _HEADING = re.compile(rb"\\(\d+)-grams:")
 
 
 class Arpa(NamedTuple):
-    """A file's model, its words by number, and the lines before `\\data\\`."""
+    """A file's model, its words by number, the lines before `\\data\\`, and what it gives `<s>`."""
 
     table: BackoffTable
     words: list[str]
     preamble: list[str]
+    start_log10: float
 
 
-@dataclass
-class _Section:
-    words: "array[int]" = field(default_factory=lambda: array("i"))
-    logs: "array[float]" = field(default_factory=lambda: array("f"))
-    backoffs: "array[float]" = field(default_factory=lambda: array("f"))
-
-
-class _Ngrams(NamedTuple):
-    rows: Array
-    logs: Array
-    backoffs: Array
-
-
-def _lines(path: PathLike, encoding: str) -> Iterator[tuple[int, bytes]]:
+def _chunks(path: PathLike, encoding: str) -> Iterator[Chunk]:
     for member in members(path):
         head = member.stream.peek(64)  # type: ignore[attr-defined]
         if starts_as_saved(head):
@@ -64,95 +50,167 @@ def _lines(path: PathLike, encoding: str) -> Iterator[tuple[int, bytes]]:
             raise EdgemixError(
                 f"{path} is in KenLM's binary format; give the ARPA file that it was built from"
             )
-        for chunk in chunks(member, encoding):
-            stripped = enumerate(map(bytes.strip, chunk.data.split(b"\n")), chunk.first_line)
-            yield from (item for item in stripped if item[1])
+        yield from chunks(member, encoding)
 
 
-def _preamble(lines: Iterator[tuple[int, bytes]], path: PathLike) -> list[str]:
+def _values(line: bytes, order: int) -> tuple[float, float]:
+    """For the lines that the kernel leaves: every other way to write a number, and all faults."""
+    fields = line.split()
+    if not 1 <= len(fields) - order <= 2:
+        raise ValueError(f"expected a number, {order} words and perhaps a weight")
+    log, backoff = float(fields[0]), float(fields[-1]) if fields[order + 1 :] else 0.0
+    if not (log < _MOST_LOG10 and backoff < -_LEAST_LOG10):
+        raise ValueError("the probability is above 1, or a value is no number")
+    return log, backoff
+
+
+class _Parser:
+    """A place in the file. Sections are read by a kernel, and all else line by line."""
+
+    def __init__(self, pieces: Iterator[Chunk], path: PathLike) -> None:
+        self._pieces, self._path = pieces, path
+        self._chunk, self._text, self._at = Chunk(b"", "", 1), np.zeros(0, np.uint8), 0
+        self._line_start = 0
+        self._spellings = Interner()
+        ends = np.cumsum([0, *map(len, _MARKERS)])
+        text = np.frombuffer("".join(_MARKERS).encode() + arpa_lines.PADDING, np.uint8)
+        self._spellings.number(text, np.column_stack([ends[:-1], ends[1:]]))
+
+    def words(self) -> list[str]:
+        """By their numbers."""
+        return [*RESERVED_WORDS, *self._spellings.words_from(len(_MARKERS))]
+
+    def line(self) -> bytes | None:
+        """The next that is not blank."""
+        while self._has_more():
+            self._line_start, line = self._at, self._line_at(self._at)
+            self._at += len(line) + 1
+            if line.strip():
+                return line.strip()
+        return None
+
+    def fault(self, cause: object, at: int | None = None) -> EdgemixError:
+        """The error for the last line, or for the one at a byte."""
+        before = self._chunk.data.count(b"\n", 0, self._line_start if at is None else at)
+        place = f"{self._path}, line {self._chunk.first_line + before}"
+        return EdgemixError(f"{place}: {cause}; mend the ARPA file")
+
+    def section(self, order: int) -> Listed:
+        """The n-grams from here to the next backslash, with their values in log10."""
+        starts, spans = (
+            np.empty(_LINES_AT_ONCE, np.int64),
+            np.empty((_LINES_AT_ONCE, order, 2), np.int64),
+        )
+        values = np.empty((_LINES_AT_ONCE, 2))
+        all_rows, all_values = [np.zeros((0, order), np.int32)], [np.zeros((0, 2), np.float32)]
+        number_of = self._number_of()
+        while self._has_more() and not self._chunk.data.startswith(b"\\", self._at):
+            place = (self._text, self._at, len(self._chunk.data))
+            self._at, count = arpa_lines.parse(*place, starts, spans, values)
+            spelled = self._spellings.number(self._text, spans[:count].reshape(-1, 2))
+            spelled = spelled.reshape(count, order)
+            number_of = self._number_of() if order == 1 else number_of
+            self._settle(starts, spelled, len(number_of), values[:count])
+            all_rows.append(number_of.take(spelled))
+            with np.errstate(over="ignore"):
+                all_values.append(values[:count].astype(np.float32))
+        return Listed(np.concatenate(all_rows), *np.concatenate(all_values).T)
+
+    def _settle(self, starts: Array, spelled: Array, known: int, values: Array) -> None:
+        is_odd = ~((values[:, 0] < _MOST_LOG10) & (values[:, 1] < -_LEAST_LOG10))
+        if self._spellings.known > known:
+            is_odd |= (spelled >= known).any(axis=1)
+        for index in np.flatnonzero(is_odd).tolist():
+            try:
+                values[index] = _values(self._line_at(starts[index]), spelled.shape[1])
+                if self._spellings.known > known and spelled[index].max() >= known:
+                    raise ValueError("a word is not among the 1-grams")
+            except ValueError as error:
+                raise self.fault(error, starts[index]) from None
+
+    def _number_of(self) -> Array:
+        """Each spelling's word."""
+        numbers = np.arange(self._spellings.known, dtype=np.int32) - np.int32(2)
+        numbers[: len(_MARKERS)] = UNKNOWN, END, _START, UNKNOWN
+        return numbers
+
+    def _line_at(self, start: int) -> bytes:
+        stop = self._chunk.data.find(b"\n", start)
+        return self._chunk.data[start : None if stop < 0 else stop]
+
+    def _has_more(self) -> bool:
+        while self._at >= len(self._chunk.data):
+            if (chunk := next(self._pieces, None)) is None:
+                return False
+            self._chunk, self._at = chunk, 0
+            self._text = np.frombuffer(chunk.data + arpa_lines.PADDING, np.uint8)
+        return True
+
+
+def _preamble(parser: _Parser, path: PathLike) -> list[str]:
     preamble: list[str] = []
     try:
-        while len(preamble) < _MOST_PREAMBLE and (item := next(lines, None)):
-            if item[1] == b"\\data\\":
+        while len(preamble) < _MOST_PREAMBLE and (line := parser.line()):
+            if line == b"\\data\\":
                 return preamble
-            if item[1] in (b"iARPA", b"qARPA") or item[1].startswith(
-                (b"qARPA ", b"blmt ", b"Qblmt ")
-            ):
+            if line in (b"iARPA", b"qARPA") or line.startswith((b"qARPA ", b"blmt ", b"Qblmt ")):
                 raise EdgemixError(
                     f"{path} is in a format of IRSTLM's own, whose numbers are not ARPA's; "
                     "convert it with `compile-lm --text=yes`"
                 )
-            preamble.append(item[1].decode())
+            preamble.append(line.decode())
     except EdgemixError as error:
         if "NUL byte" not in str(error):
             raise
     raise EdgemixError(f"{path} is not an edgemix model or an ARPA file; check the path")
 
 
-def _parse(
-    lines: Iterator[tuple[int, bytes]], path: PathLike, numbers: dict[bytes, int]
-) -> list[_Section]:
+def _sections(parser: _Parser, path: PathLike) -> list[Listed]:
     declared: list[int] = []
-    sections: list[_Section] = []
-    order, section, ended = 0, _Section(), True
-    for number, line in lines:
-        try:
-            if line == b"\\end\\":
-                break
-            if line.startswith(b"\\") and (heading := _HEADING.fullmatch(line)):
-                order, section = order + 1, _Section()
-                sections.append(section)
-                if int(heading[1]) != order or order > MAX_ORDER:
-                    raise ValueError(f"expected order {order}, and at most {MAX_ORDER}")
-            elif order == 0:
-                if not (count := _COUNT.fullmatch(line)):
-                    raise ValueError("expected a line such as 'ngram 1=100'")
-                declared.append(int(count[2]))
-            else:
-                fields = line.split()
-                if not 1 <= len(fields) - order <= 2:
-                    raise ValueError(f"expected a number, {order} words and perhaps a weight")
-                log, backoff = float(fields[0]), float(fields[-1]) if fields[order + 1 :] else 0.0
-                if not (log < 1e-3 and backoff < -_LEAST_LOG10):
-                    raise ValueError("the probability is above 1, or a value is no number")
-                if order == 1:
-                    numbers.setdefault(fields[1], len(numbers) - 2)
-                section.words.extend([numbers[word] for word in fields[1 : order + 1]])
-                section.logs.append(log)
-                section.backoffs.append(backoff)
-        except (ValueError, KeyError) as error:
-            cause = "a word is not among the 1-grams" if isinstance(error, KeyError) else error
-            raise EdgemixError(f"{path}, line {number}: {cause}; mend the ARPA file") from None
-    else:
-        ended = False
+    sections: list[Listed] = []
+    while (line := parser.line()) not in (None, b"\\end\\"):
+        assert line is not None
+        order = len(sections) + 1
+        if heading := _HEADING.fullmatch(line):
+            if int(heading[1]) != order or order > MAX_ORDER:
+                raise parser.fault(f"expected order {order}, and at most {MAX_ORDER}")
+            sections.append(parser.section(order))
+        elif sections:
+            raise parser.fault(f"expected a number, {order - 1} words and perhaps a weight")
+        elif count := _COUNT.fullmatch(line):
+            declared.append(int(count[2]))
+        else:
+            raise parser.fault("expected a line such as 'ngram 1=100'")
     found = [len(section.logs) for section in sections]
     if not found or found + [0] * (len(declared) - len(found)) != declared:
         raise EdgemixError(
             f"{path} is damaged or cut short: it declares {declared} n-grams and holds {found}; "
             "get a fresh copy"
         )
-    if not ended:
+    if line is None:
         warn(f"{path} does not end with \\end\\, so its last line may be cut short")
     return sections
 
 
-def _usable(section: _Section, order: int, path: PathLike) -> _Ngrams:
-    rows = np.array(section.words, np.int32).reshape(-1, order)
-    usable = (rows[:, 1:] != _START).all(axis=1) & (rows[:, :-1] != END).all(axis=1)
+def _usable(section: Listed, path: PathLike) -> Listed:
+    """Without the n-grams that can never match, and in ln."""
+    order, flat = section.rows.shape[1], section.rows.reshape(-1)
+    starts, ends = np.flatnonzero(flat == _START), np.flatnonzero(flat == END)
+    inside = np.concatenate([starts[starts % order > 0], ends[ends % order < order - 1]])
+    if len(inside):
+        section = Listed(*(np.delete(column, inside // order, axis=0) for column in section))
     with np.errstate(over="ignore"):
-        logs, backoffs = (
-            np.array(v)[usable] * math.log(10) for v in (section.logs, section.backoffs)
-        )
-    rows = rows[usable]
+        logs, backoffs = (values * math.log(10) for values in section[1:])
     # The probability of <s> and a weight after </s> are never used.
     for values, unused in ((logs, _START), (backoffs, END)):
-        if zeros := np.count_nonzero(np.isinf(values) & (rows[:, -1] != unused)):
+        infinite = np.flatnonzero(np.isinf(values))
+        if zeros := np.count_nonzero(section.rows[infinite, -1] != unused):
             warn(f"{path}: {zeros} values of its {order}-grams are -inf, and get {_LEAST_LOG10:g}")
-        values[np.isinf(values)] = _LEAST_LOG10 * math.log(10)
-    return _Ngrams(rows, logs, backoffs)
+        values[infinite] = _LEAST_LOG10 * math.log(10)
+    return Listed(section.rows, logs, backoffs)
 
 
-def _unigrams(listed: _Ngrams, names: list[str], path: PathLike) -> _Ngrams:
+def _unigrams(listed: Listed, names: list[str], path: PathLike) -> Listed:
     # As in KenLM, a word's first line counts, but the unknown word's last.
     words, lines, counts = np.unique(listed.rows[:, 0], return_index=True, return_counts=True)
     lines[words == UNKNOWN] = np.flatnonzero(listed.rows[:, 0] == UNKNOWN)[-1:]
@@ -164,47 +222,24 @@ def _unigrams(listed: _Ngrams, names: list[str], path: PathLike) -> _Ngrams:
     for word in np.flatnonzero(np.isnan(logs)):
         warn(f"{path} has no {RESERVED_WORDS[word]}; it gets log10 p = {_LEAST_LOG10:g}")
         logs[word] = _LEAST_LOG10 * math.log(10)
-    return _Ngrams(np.arange(len(names), dtype=np.int32)[:, None], logs, backoffs)
-
-
-def _table(orders: list[_Ngrams]) -> BackoffTable:
-    """Sort each order. A pruned file may lack an n-gram's context, which is then added."""
-    table, backoffs = BackoffTable(), np.zeros(1, np.float32)
-    for order, ngrams in enumerate(orders, 1):
-        contexts = np.zeros(len(ngrams.rows), np.int32)
-        for column, level in enumerate(table.levels):
-            contexts = find_ngrams(level, contexts, ngrams.rows[:, column])
-            if (contexts == ABSENT).any():
-                missing = ngrams.rows[contexts == ABSENT, : column + 1]
-                blank = np.zeros(len(missing), np.float32)
-                joined = zip(orders[column], (missing, blank + np.nan, blank), strict=True)
-                orders[column] = _Ngrams(*map(np.concatenate, joined))
-                return _table(orders)
-        keys = contexts.astype(np.int64) << 32 | ngrams.rows[:, order - 1]
-        kept = np.unique(keys, return_index=True)[1]
-        bounds = context_bounds(contexts[kept], len(backoffs))
-        table.levels.append(Level(ngrams.rows[kept, -1], ngrams.logs[kept], bounds, backoffs))
-        backoffs = ngrams.backoffs[kept]
-    return table
+    return Listed(np.arange(len(names), dtype=np.int32)[:, None], logs, backoffs)
 
 
 def read_arpa(path: PathLike, encoding: str = "utf-8") -> Arpa:
     """Read a plain or compressed ARPA file."""
-    numbers = {START_WORD.encode(): _START, CAPITAL_UNKNOWN.encode(): UNKNOWN}
-    numbers |= {word.encode(): number for number, word in enumerate(RESERVED_WORDS)}
-    with closing(_lines(path, encoding)) as lines:  # type: ignore[type-var]
-        preamble = _preamble(lines, path)
-        sections = _parse(lines, path, numbers)
-    orders = [_usable(section, order, path) for order, section in enumerate(sections, 1)]
-    del sections
-    words = [word.decode() for word in numbers][2:]
+    with closing(_chunks(path, encoding)) as pieces:  # type: ignore[type-var]
+        parser = _Parser(pieces, path)
+        preamble, orders = _preamble(parser, path), _sections(parser, path)
+    starts = orders[0].logs[orders[0].rows[:, 0] == _START]
+    start_log10 = max(float(starts[0]), START_LOG10) if len(starts) else START_LOG10
+    orders, words = [_usable(section, path) for section in orders], parser.words()
     orders[0] = _unigrams(orders[0], words, path)
     for ngrams in orders:
-        ngrams.rows[ngrams.rows == _START] = END
+        np.abs(ngrams.rows, out=ngrams.rows)  # `_START` becomes `END`.
     listed = sum(len(ngrams.rows) for ngrams in orders)
-    table = _table(orders)
+    table = from_lists(orders)
     if repeats := listed - sum(
         np.count_nonzero(~np.isnan(level.log_probability)) for level in table.levels
     ):
         warn(f"{path} repeats {repeats:,} n-grams; the first line of each counts, as in KenLM")
-    return Arpa(table, words, preamble)
+    return Arpa(table, words, preamble, start_log10)

@@ -12,12 +12,16 @@ from typing import Any
 
 import numpy as np
 
+from edgemix.backoff import arpa_lines
+from edgemix.backoff.building import with_values
 from edgemix.backoff.table import BackoffTable, Level
 from edgemix.base.arrays import CAPITAL_UNKNOWN, END, START_WORD, Array, blocks
 from edgemix.base.errors import warn
 from edgemix.base.files import PathLike, atomic_stream
+from edgemix.base.jit import available_threads, stream_threads
 from edgemix.corpus.archives import zstd
 
+START_LOG10 = -99  # `<s>` is never predicted.
 _ROUNDING = 1e-6
 _LINES_AT_ONCE = 1 << 16
 _COMPRESSORS: dict[str, Callable[[Any], Any]] = {
@@ -28,28 +32,25 @@ _COMPRESSORS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def _section(table: BackoffTable, order: int, spellings: Array) -> Iterator[str]:
+def _section(table: BackoffTable, order: int, pool: Array, starts: Array) -> Iterator[bytes]:
     level = table.levels[order - 1]
     weights = table.levels[order].log_backoff if order < len(table.levels) else None
+    if above := np.count_nonzero(level.log_probability > _ROUNDING):
+        warn(f"{above:,} {order}-grams have a probability above 1, and are written with 1")
     if order == 1:  # Here `END` is two lines: `<s>` has its weight, and `</s>` its probability.
         weight = 0 if weights is None else weights[END] / math.log(10)
-        yield f"-99\t{START_WORD}\t{weight:.7g}\n"
-    for block in blocks(len(level.word), _LINES_AT_ONCE):
+        yield f"{START_LOG10}\t{START_WORD}\t{weight:.7g}\n".encode()
+    lengths = np.diff(starts)
+
+    def lines(block: slice) -> bytes:
         rows = table.ngram_words(order, np.arange(block.start, block.stop))
-        logs = level.log_probability[block].astype(np.float64)
-        for index in np.flatnonzero(np.isnan(logs)):  # only a context in the file it came from
-            logs[index] = table.next_log_probabilities(rows[index, :-1], rows[index, -1:])[0]
-        if above := np.count_nonzero(logs > _ROUNDING):
-            warn(f"{above:,} {order}-grams have a probability above 1, and are written with 1")
-        words = spellings[rows]
-        if order > 1:
-            words[rows[:, 0] == END, 0] = START_WORD
-        columns = [(np.minimum(logs, 0) / math.log(10)).tolist(), map(" ".join, words.tolist())]
-        line = "%.7g\t%s\n"
-        if weights is not None:
-            columns.append(np.where(rows[:, -1] == END, 0, weights[block] / math.log(10)).tolist())
-            line = "%.7g\t%s\t%.7g\n"
-        yield "".join([line % fields for fields in zip(*columns, strict=True)])
+        logs = np.minimum(level.log_probability[block], 0, dtype=np.float64) / math.log(10)
+        own = np.zeros(0) if weights is None else np.where(rows[:, -1] == END, 0, weights[block])
+        room = lengths.take(rows).sum() + 2 * arpa_lines.MOST_NUMBER_BYTES * len(rows)
+        out, own = np.empty(room, np.uint8), own.astype(np.float64) / math.log(10)
+        return out[: arpa_lines.lay_out(rows, logs, own, pool, starts, out)].tobytes()
+
+    yield from stream_threads(lines, blocks(len(level.word), _LINES_AT_ONCE), available_threads())
 
 
 def write_arpa(
@@ -61,6 +62,8 @@ def write_arpa(
     if len(table.levels) == 1:  # KenLM needs a section for bigrams, even an empty one.
         bounds, weights = np.zeros(len(words) + 1, np.int32), np.zeros(len(words), np.float32)
         table = BackoffTable([*table.levels, Level(bounds[:0], weights[:0], bounds, weights)])
+    table, spelled = with_values(table), [f"{word} ".encode() for word in (*words, START_WORD)]
+    pool, starts = np.frombuffer(b"".join(spelled), np.uint8), np.cumsum([0, *map(len, spelled)])
     sizes = [len(level.word) for level in table.levels]
     sizes[0] += 1
     compress = _COMPRESSORS.get(Path(path).suffix.lower(), nullcontext)
@@ -70,6 +73,6 @@ def write_arpa(
         file.write("".join(f"{line}\n" for line in header).encode())
         for order in range(1, len(sizes) + 1):
             file.write(f"\n\\{order}-grams:\n".encode())
-            for text in _section(table, order, np.array(words, object)):
-                file.write(text.encode())
+            for lines in _section(table, order, pool, starts):
+                file.write(lines)
         file.write(b"\n\\end\\\n")

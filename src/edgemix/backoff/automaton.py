@@ -7,7 +7,8 @@ import numpy as np
 
 from edgemix.backoff.table import ABSENT, BackoffTable, search
 from edgemix.base.arrays import END, Array
-from edgemix.base.jit import inlined, kernel
+from edgemix.base.histories import WIDTH, token_at
+from edgemix.base.jit import exclusive_kernel, inlined, kernel
 
 EMPTY = 0  # the state with no context. Word w alone is n-gram 1 + w.
 OPENING = 1 + END
@@ -61,8 +62,7 @@ def automaton(table: BackoffTable) -> Automaton:
 
 
 @inlined
-def step(model: Automaton, state: int, word: int) -> tuple[float, int]:
-    """ln P(word | state), and the state after it."""
+def _step(model: Automaton, state: int, word: int) -> tuple[float, int, int]:
     total, longest = 0.0, ABSENT
     while True:
         found = _extended(model, state, word)
@@ -76,4 +76,33 @@ def step(model: Automaton, state: int, word: int) -> tuple[float, int]:
         and model.bounds[longest] == model.bounds[longest + 1]
     ):
         longest = model.suffix[longest]
-    return total + model.log_probability[found], longest
+    return total + model.log_probability[found], found, longest
+
+
+@inlined
+def step(model: Automaton, state: int, word: int) -> tuple[float, int]:
+    """ln P(word | state), and the state after it."""
+    log_probability, _, after = _step(model, state, word)
+    return log_probability, after
+
+
+@inlined
+def _length(model: Automaton, ngram: int) -> int:
+    """An order's first n-gram has its extensions at the start of the next order."""
+    length, start = 0, 1
+    while ngram >= start:
+        length, start = length + 1, model.bounds[start]
+    return length
+
+
+@exclusive_kernel
+def walk(model: Automaton, alphabet: int, history: bytes, first: int) -> tuple[float, int, int]:
+    """Score a history from its `first` token on, as a `mixture.learner.Walk` does."""
+    total, state, found, size = 0.0, EMPTY, EMPTY, len(history) // WIDTH
+    for index in range(size):
+        word = token_at(history, index, alphabet)
+        log_probability, found, state = _step(model, state, word)
+        if index >= first:
+            total += log_probability
+            state = EMPTY if word == END else state
+    return total, _length(model, found), size - _length(model, state)

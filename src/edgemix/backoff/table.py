@@ -31,6 +31,11 @@ def context_bounds(context: Array, contexts: int) -> Array:
     return np.cumsum(bounds, out=bounds)
 
 
+def contexts_of(level: Level) -> Array:
+    """Each n-gram's context, from `Level.bounds`."""
+    return np.repeat(np.arange(len(level.bounds) - 1, dtype=np.int32), np.diff(level.bounds))
+
+
 def unigram_level(probabilities: Array) -> Level:
     """The lowest level, which lists every symbol."""
     size = len(probabilities)
@@ -57,6 +62,15 @@ def _find(level: Level, context: int, word: int) -> int:
     if context == ABSENT:
         return ABSENT
     return search(level.word, level.bounds[context], level.bounds[context + 1], word)
+
+
+@kernel
+def _find_all(level: Level, contexts: Array, words: Array, found: Array) -> None:
+    for index in range(len(words)):
+        repeats = (
+            index and contexts[index] == contexts[index - 1] and words[index] == words[index - 1]
+        )
+        found[index] = found[index - 1] if repeats else _find(level, contexts[index], words[index])
 
 
 @kernel
@@ -101,6 +115,29 @@ class BackoffTable:
             _raise_order(level, contexts, read_only(words), logs, found)
         return logs
 
+    def row_log_probabilities(self, rows: Array) -> Array:
+        """ln p of each row's last word after the others."""
+        words, found = read_only(rows[:, -1]), np.empty(len(rows), np.int32)
+        logs = self.levels[0].log_probability[words].astype(np.float64)
+        for length, level in enumerate(self.levels[1 : rows.shape[1]], 1):
+            _raise_order(level, self.numbers_of(rows[:, -length - 1 : -1]), words, logs, found)
+        return logs
+
+    def log_backoff_from(self, context: Array) -> float:
+        """ln of the weights on the way from `context` down to no context."""
+        total = 0.0
+        for length, level in enumerate(self.levels[1 : len(context) + 1], 1):
+            number = self.numbers_of(context[None, -length:])[0]
+            total += 0.0 if number == ABSENT else float(level.log_backoff[number])
+        return total
+
+    def numbers_of(self, rows: Array) -> Array:
+        """Each row's number among the n-grams of its order, or `ABSENT`."""
+        numbers = rows[:, 0].astype(np.int32)
+        for column, level in enumerate(self.levels[1 : rows.shape[1]], 1):
+            numbers = find_ngrams(level, numbers, rows[:, column])
+        return numbers
+
     def ngram_words(self, order: int, numbers: Array) -> Array:
         """The words of some n-grams of one order, a row each."""
         rows = np.empty((len(numbers), order), np.int32)
@@ -114,7 +151,7 @@ class BackoffTable:
 def find_ngrams(level: Level, contexts: Array, words: Array) -> Array:
     """The number of each n-gram at `level`, or `ABSENT`."""
     found = np.empty(len(words), np.int32)
-    _raise_order(level, contexts, read_only(words), np.zeros(len(words)), found)
+    _find_all(level, contexts, read_only(words), found)
     return found
 
 

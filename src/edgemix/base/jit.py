@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,7 +17,7 @@ Result = TypeVar("Result")
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    jit = numba.njit(nogil=True, error_model="numpy", **options)
+    jit = numba.njit(error_model="numpy", **({"nogil": True} | options))
     compiled: Any = jit(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         enable_caching(compiled)
@@ -36,6 +37,21 @@ def inlined(function: Function) -> Function:
 def summing(function: Function) -> Function:
     """Like `inlined`, for a sum that may be taken in any order, and so several terms at a time."""
     return _compile(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
+
+
+def exclusive_kernel(function: Function) -> Function:
+    """Compile a short kernel that holds the GIL, so that threads can share its scratch arrays."""
+    return _compile(function, _nrt=False, nogil=False)
+
+
+def bound(function: Any, fixed: tuple[Any, ...], examples: tuple[Any, ...]) -> Any:
+    """A kernel with its first arguments fixed. The rest must have the types of `examples`.
+
+    This is the compiled code's own entry point. Finding it anew would be most of a short call.
+    """
+    if hasattr(function, "compile"):
+        function = function.compile(tuple(map(numba.typeof, (*fixed, *examples))))
+    return partial(function, *fixed)
 
 
 def allocating_kernel(function: Function) -> Function:

@@ -113,6 +113,17 @@ def within(array: Array, low: float, high: float) -> bool:
     return array.size == 0 or bool(low <= array.min() and array.max() < high)
 
 
+def prefixed(parts: Mapping[str, Mapping[str, Array]]) -> dict[str, Array]:
+    """The arrays of a model's parts, each named `part/name`."""
+    return {f"{part}/{name}": own[name] for part, own in parts.items() for name in own}
+
+
+def named_within(arrays: Mapping[str, Array], part: str) -> dict[str, Array]:
+    """One part's arrays again."""
+    start = f"{part}/"
+    return {name.removeprefix(start): arrays[name] for name in arrays if name.startswith(start)}
+
+
 def writable(stored: Stored) -> Stored:
     """With arrays that kernels accept. joblib hands its workers read-only ones."""
     arrays = {

@@ -28,6 +28,13 @@ def _counts(text: str) -> list[int]:
         raise ArgumentTypeError(f"{text!r} is not a list such as 1,2") from None
 
 
+def _weights(text: str) -> list[float]:
+    try:
+        return [float(weight) for weight in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a list such as 0.7,0.3") from None
+
+
 _FLAG = {"action": "store_true"}
 _READING = "encoding format column html"
 _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
@@ -99,6 +106,15 @@ def _add_training(commands: Any) -> None:
     add("--prior", type=float, help="a mixture's prior probability of pruning")
     add("--step", type=float, help="tempers a mixture's update; 1 is Bayes's rule")
     add("--min-counts", type=_counts, help="Katz's cut-offs from bigrams up (default: 1,2)")
+    add("--classes", type=_counts, help="blend in class-based members, such as 50,150,500")
+    add("--valid", metavar="FILE", help="text that sets their weights (default: the last of TEXT)")
+    add("--seed", type=int, help="of the clustering (default: 0)")
+    add = _command(
+        commands, "language.blend", "blend language models", f"arpa output {_READING} json"
+    )
+    add("models", metavar="MODEL", nargs="+", help="saved models, or ARPA files")
+    add("--valid", metavar="FILE", help="text to fit the weights to")
+    add("--weights", type=_weights, help="or else the weights, such as 0.7,0.3")
 
 
 def _add_language(commands: Any) -> None:
@@ -120,9 +136,17 @@ def _add_language(commands: Any) -> None:
         commands, "language.update", "learn more text", f"model arpa text {_READING} json"
     )
     add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
+    add("--add-words", **_FLAG, help="add new words to the vocabulary (default: learn <unk>)")
+    _command(commands, "language.classes", "list a model's word classes", "model arpa json")
     _command(commands, "language.info", "describe any saved model", "model arpa json")
     add = _command(commands, "language.export", "write an ARPA file", "model arpa output")
-    add("--order", type=int, metavar="N", help="the longest n-grams (default: at most 6)")
+    add(
+        "--order",
+        type=int,
+        metavar="N",
+        help="the longest n-grams (default: at most 6, or 5 with --ngrams)",
+    )
+    add("--ngrams", type=int, metavar="N", help="prune and refit to at most N n-grams")
 
 
 def _add_chunk(commands: Any) -> None:
@@ -237,7 +261,7 @@ def parse() -> Namespace:
     """Read the command line. argparse alone would refuse words or files that follow an option."""
     grammar = parser()
     arguments, rest = grammar.parse_known_args()
-    values = map(vars(arguments).get, ("text", "data", "context"))
+    values = map(vars(arguments).get, ("text", "data", "context", "models"))
     listed = next((value for value in values if isinstance(value, list)), None)
     if rest and (listed is None or any(word.startswith("-") and word != "-" for word in rest)):
         grammar.error(f"unrecognized arguments: {' '.join(rest)}")

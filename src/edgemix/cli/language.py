@@ -2,7 +2,6 @@
 
 import math
 import sys
-import warnings
 from argparse import Namespace
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -10,40 +9,51 @@ from typing import Any
 
 import edgemix
 from edgemix.base import storage
-from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
+from edgemix.corpus.arriving import arriving
 from edgemix.corpus.decoding import placed_lines
 from edgemix.corpus.formats import Reading
 from edgemix.corpus.word_lists import read_word_list
+from edgemix.language import blending
+from edgemix.language.blend_model import Blend
 from edgemix.language.loading import load, restore
-from edgemix.language.mixture_model import MixtureModel
+from edgemix.language.mixture_model import LearningModel
 from edgemix.language.model import LanguageModel
 
 _TRAINING_OPTIONS = (
     *("model", "depth", "estimator", "tokenized", "lowercase", "paragraphs"),
-    *("characters", "prior", "step", "min_counts"),
+    *("characters", "prior", "step", "min_counts", "classes", "seed"),
 )
 
 
-def _files(arguments: Namespace) -> list[Path]:
-    for name in arguments.text:  # Not after an hour spent on the files before it.
+def _existing(names: list[str]) -> list[Path]:
+    for name in names:  # Not after an hour spent on the files before it.
         require_named(name)
         if name != "-" and not Path(name).exists():
             raise EdgemixError(f"{name} does not exist; check the path")
-    return [Path(name) for name in arguments.text]
+    return [Path(name) for name in names]
 
 
-def _model(arguments: Namespace) -> LanguageModel:
+def _files(arguments: Namespace) -> list[Path]:
+    return _existing(arguments.text)
+
+
+def _valid(arguments: Namespace) -> list[Path] | None:
+    return None if arguments.valid is None else _existing([arguments.valid])
+
+
+def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
     try:
-        return load(arguments.path, encoding=arguments.model_encoding)
+        return load(path or arguments.path, encoding=arguments.model_encoding)
     except EdgemixError as error:
         raise EdgemixError(str(error).replace("with --encoding", "with --model-encoding")) from None
 
 
-def _mixture(arguments: Namespace, ability: str) -> MixtureModel:
+def _mixture(arguments: Namespace, ability: str) -> LearningModel:
     model = _model(arguments)
-    if not isinstance(model, MixtureModel):
+    if not isinstance(model, LearningModel):
         raise EdgemixError(f"a back-off model cannot {ability}; use an edge or node mixture")
     return model
 
@@ -60,7 +70,9 @@ def _context(arguments: Namespace) -> str:
 
 def train(arguments: Namespace) -> None:
     """`edgemix train`."""
-    require_destination(arguments.output, [*arguments.text, arguments.words or ""])
+    require_destination(
+        arguments.output, [*arguments.text, arguments.words or "", arguments.valid or ""]
+    )
     vocabulary = arguments.vocabulary
     if arguments.words is not None:
         if vocabulary is not None:
@@ -68,11 +80,50 @@ def train(arguments: Namespace) -> None:
         vocabulary = read_word_list(arguments.words, arguments.encoding)
     options = {name: getattr(arguments, name) for name in _TRAINING_OPTIONS} | _reading(arguments)
     model = edgemix.train(
-        _files(arguments), vocabulary=vocabulary, progress=show_progress(), **options
+        _files(arguments),
+        vocabulary=vocabulary,
+        valid=_valid(arguments),
+        progress=show_progress(),
+        **options,
     )
     with locked(arguments.output):
         model.save(arguments.output)
     print_figures(model.info(), arguments.json)
+
+
+def blend(arguments: Namespace) -> None:
+    """`edgemix blend`."""
+    names, valid = arguments.models, _valid(arguments)
+    blending.require_one_way(valid, arguments.weights)
+    require_destination(arguments.output, [*names, arguments.valid or ""])
+    members = [_model(arguments, str(path)) for path in _existing(names)]
+    model = blending.joined(
+        members, names, valid, arguments.weights, Reading(**_reading(arguments))
+    )
+    with locked(arguments.output):
+        model.save(arguments.output)
+    if arguments.json:
+        print_json({"models": names, "weights": model.weights})
+    else:
+        print(
+            "\n".join(
+                f"{weight:.6f}\t{name}" for weight, name in zip(model.weights, names, strict=True)
+            )
+        )
+
+
+def classes(arguments: Namespace) -> None:
+    """`edgemix classes`."""
+    model = _model(arguments)
+    found = model.classes() if isinstance(model, Blend) else []
+    if not found:
+        raise EdgemixError(f"{arguments.path} has no word classes; train it with --classes")
+    if arguments.json:
+        print_json(found)
+        return
+    for listed in found:
+        for number, words in enumerate(listed):
+            print(f"{number}/{len(listed)}\t{' '.join(words)}")
 
 
 def perplexity(arguments: Namespace) -> None:
@@ -85,7 +136,9 @@ def perplexity(arguments: Namespace) -> None:
 def score(arguments: Namespace) -> None:
     """`edgemix score`."""
     files, model = _files(arguments), _model(arguments)
-    for words, logs, unknown in model.score(files, arguments.adapt, **_reading(arguments)):
+    live = arguments.text == ["-"] and arriving(Reading(**_reading(arguments)), sys.stdout.flush)
+    text: Any = live or files
+    for words, logs, unknown in model.score(text, arguments.adapt, **_reading(arguments)):
         sentence, total = " ".join(words[:-1]), math.fsum(logs)
         if arguments.json:
             row = {"log_probability": total, "tokens": len(words), "unknown": sum(unknown)}
@@ -136,11 +189,13 @@ def update(arguments: Namespace) -> None:
     require_destination(output, arguments.text)
     with locked(output):  # A second update waits, and then starts from what the first saved.
         model = _mixture(arguments, "learn more")
-        result = model.learn(files, progress=show_progress(), **_reading(arguments))
+        result = model.learn(
+            files, add_words=arguments.add_words, progress=show_progress(), **_reading(arguments)
+        )
         model.save(output)
-    if result.unknown:
+    if result.unknown and not arguments.add_words:
         message = f"{result.unknown:,} tokens are outside the vocabulary, and were learned as <unk>"
-        warnings.warn(message, EdgemixWarning, stacklevel=1)
+        warn(f"{message}; --add-words keeps new words")
     print_figures(asdict(result), arguments.json)
 
 
@@ -161,4 +216,4 @@ def info(arguments: Namespace) -> None:
 def export(arguments: Namespace) -> None:
     """`edgemix export`."""
     require_destination(arguments.output, [arguments.path])
-    _model(arguments).export_arpa(arguments.output, arguments.order)
+    _model(arguments).export_arpa(arguments.output, arguments.order, ngrams=arguments.ngrams)

@@ -42,6 +42,8 @@ _READ_ERRORS = (
     tarfile.TarError,
 )
 _MOST_LINKS = 8
+_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+STANDARD_INPUT = "standard input"
 _OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}
 
 
@@ -169,6 +171,16 @@ def files_in(folder: PathLike, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield from files_in(path, (*above, here)) if path.is_dir() else [path]
 
 
+def _is_tar(head: bytes) -> bool:
+    return head[257:262] == b"ustar" and b"\0" in head
+
+
+def is_packed(head: bytes) -> bool:
+    """Whether some first bytes are those of a compressed file or an archive."""
+    is_compressed = any(re.match(magic, head) for magic in _DECOMPRESSORS)
+    return is_compressed or head.startswith(_ZIP_MARKS) or _is_tar(head)
+
+
 def _unpack(source: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
     sniffed = _Sniffed(source, label)
     stream = io.BufferedReader(sniffed)
@@ -176,12 +188,12 @@ def _unpack(source: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
         if re.match(magic, sniffed.head):
             yield from _unpack(decompress(stream), label, pattern)
             return
-    if sniffed.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if sniffed.head.startswith(_ZIP_MARKS):
         if source.seekable() and isinstance(source, io.BufferedReader):
             yield from _zip_members(source, label, pattern)
         else:
             yield from _zip_members(io.BytesIO(stream.read()), label, pattern)
-    elif sniffed.head[257:262] == b"ustar" and b"\0" in sniffed.head:
+    elif _is_tar(sniffed.head):
         yield from _tar_members(stream, label, pattern)
     else:
         yield Member(label, stream)
@@ -191,7 +203,7 @@ def _path_members(path: PathLike, pattern: str) -> Iterator[Member]:
     if path == "-":
         if sys.stdin is None:
             raise EdgemixError("standard input is closed; give a file")
-        yield from _unpack(sys.stdin.buffer, "standard input", pattern)
+        yield from _unpack(sys.stdin.buffer, STANDARD_INPUT, pattern)
     elif Path(path).is_dir():
         names = (file.relative_to(path).as_posix() for file in files_in(path))
         for file in (Path(path, name) for name in sorted(names) if _wanted(name, pattern)):

@@ -113,14 +113,25 @@ def chunks(
     holds_long_word: Callable[[bytes], bool] = _is_one_word,
 ) -> Iterator[Chunk]:
     """A file's text, in pieces that end at `separator`. A byte-order mark beats `encoding`."""
-    head, encoding = _unmarked(member.stream.read(4), encoding)
-    head += member.stream.read(_BLOCK_BYTES)
-    blocks: Iterable[bytes] = chain([head], iter(lambda: member.stream.read(_BLOCK_BYTES), b""))
+    blocks = iter(lambda: member.stream.read(_BLOCK_BYTES), b"")
+    return chunks_in(blocks, member.label, encoding, separator, holds_long_word)
+
+
+def chunks_in(
+    blocks: Iterator[bytes],
+    label: str,
+    encoding: str,
+    separator: bytes,
+    holds_long_word: Callable[[bytes], bool],
+) -> Iterator[Chunk]:
+    """`chunks`, from blocks of any size."""
+    head, encoding = _unmarked(next(blocks, b""), encoding)
+    blocks = chain([head], blocks)
     if encoding != "utf-8":
         blocks = _as_utf8(blocks, encoding)
     line = 1
     for data, broke_off in _ending_at(_unix_line_ends(blocks), separator, holds_long_word):
-        chunk = Chunk(data, member.label, line)
+        chunk = Chunk(data, label, line)
         if broke_off:
             raise word_too_long(chunk.place(len(data)))
         if b"\0" in data:

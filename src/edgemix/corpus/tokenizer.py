@@ -22,7 +22,8 @@ from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.base.jit import kernel
 from edgemix.corpus import scanner
-from edgemix.corpus.archives import members
+from edgemix.corpus.archives import STANDARD_INPUT, members
+from edgemix.corpus.arriving import Arriving
 from edgemix.corpus.characters import (
     GRAPHEME,
     IGNORABLE,
@@ -30,7 +31,7 @@ from edgemix.corpus.characters import (
     character_classes,
     late_ignorables,
 )
-from edgemix.corpus.decoding import MAX_WORD_BYTES, Chunk, word_too_long
+from edgemix.corpus.decoding import MAX_WORD_BYTES, Chunk, chunks_in, word_too_long
 from edgemix.corpus.formats import Contents, Reading, contents
 from edgemix.corpus.interning import Interner
 from edgemix.corpus.vocabulary import Vocabulary
@@ -109,6 +110,7 @@ class Tokenizer:
         self._pieces_of: list[list[int]] = []  # each word's characters, if those are the symbols
         self._classes: Array | None = None
         self._tokens = 0
+        self._separator = b"\n\n" if preparation.paragraphs else b"\n"
         self._may_warn = vocabulary is None and not (
             preparation.characters or preparation.tokenized
         )
@@ -124,14 +126,19 @@ class Tokenizer:
 
     def contents_of(self, path: PathLike, reading: Reading) -> Iterator[Contents]:
         """Each file at `path`. Its running text comes in pieces that no sentence crosses."""
-        separator = b"\n\n" if self.preparation.paragraphs else b"\n"
         for member in members(path):
-            yield contents(member, reading, separator, holds_long_word=self._holds_long_word)
+            yield contents(member, reading, self._separator, holds_long_word=self._holds_long_word)
 
     def chunks_of(self, path: PathLike, encoding: str = "utf-8") -> Iterator[Chunk]:
         """The same for files that are known to be plain text."""
         for running, _ in self.contents_of(path, Reading(encoding, "plain")):
             yield from running or ()
+
+    def chunks_arriving(self, text: Arriving, reading: Reading) -> Iterator[Chunk]:
+        """The same for text that is still being written."""
+        return chunks_in(
+            text.blocks, STANDARD_INPUT, reading.encoding, self._separator, self._holds_long_word
+        )
 
     def encode_all(self, pieces: Iterable[Chunk]) -> Iterator[Array]:
         """Each piece in turn, numbering one while the next is read and scanned."""

@@ -44,3 +44,17 @@ class Vocabulary:
         """Each word's number, or `UNKNOWN`."""
         number_of = self.numbers.get
         return np.array([number_of(word, UNKNOWN) for word in words], np.int32)
+
+    def extended(self, words: Iterable[str]) -> "Vocabulary":
+        """With those of `words` that are new, at the end."""
+        new = dict.fromkeys(word for word in words if word not in self)
+        return Vocabulary([*self.words[len(RESERVED_WORDS) :], *new]) if new else self
+
+    def as_array(self) -> Array:
+        """As it is stored: UTF-8, a word on each line."""
+        return np.frombuffer("\n".join(self.words).encode(), np.uint8)
+
+    @classmethod
+    def from_array(cls, stored: Array) -> "Vocabulary":
+        """And back."""
+        return cls(stored.tobytes().decode().split("\n")[len(RESERVED_WORDS) :])

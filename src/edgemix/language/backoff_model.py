@@ -4,11 +4,11 @@ from typing import Any
 
 from edgemix.backoff.table import BackoffTable, Level, check_table
 from edgemix.base import storage
-from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.model import LanguageModel, Scorer
+from edgemix.mixture.fixed import Fixed
 
 KIND = "backoff"
 
@@ -25,6 +25,7 @@ class BackoffModel(LanguageModel):
     ) -> None:
         super().__init__(vocabulary, preparation)
         self._ngrams, self._about = table, about
+        self._fixed = Fixed(table)
 
     @classmethod
     def _restore(
@@ -38,17 +39,13 @@ class BackoffModel(LanguageModel):
         return cls(vocabulary, preparation, BackoffTable(levels), stored.about)
 
     @property
-    def depth(self) -> int:
-        """The order, less one."""
-        return len(self._ngrams.levels) - 1
+    def _engine(self) -> Fixed:
+        return self._fixed
 
     def _scorer(self, adapt: str) -> Scorer:
         if adapt != "none":
             raise EdgemixError("a back-off model cannot adapt; use an edge or node mixture")
         return self._ngrams.log_probabilities
-
-    def _next(self, context: Array, words: Array) -> Array:
-        return self._ngrams.next_log_probabilities(context, words)
 
     def _table(self, order: int) -> BackoffTable:
         return BackoffTable(self._ngrams.levels[:order])
@@ -60,5 +57,5 @@ class BackoffModel(LanguageModel):
             for order, level in enumerate(levels, 1)
             for name, array in level._asdict().items()
         }
-        sizes = {"depth": self.depth, "ngrams": [len(level.word) for level in levels]}
+        sizes = {"depth": len(levels) - 1, "ngrams": [len(level.word) for level in levels]}
         return storage.Stored(KIND, self._about | sizes, arrays)

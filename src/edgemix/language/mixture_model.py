@@ -1,13 +1,13 @@
-"""Mixtures over words, which go on learning and can explain themselves."""
+"""Models over words that go on learning, and can explain themselves."""
 
 import math
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgemix.backoff.table import BackoffTable
 from edgemix.base import storage
 from edgemix.base.arrays import START_WORD, Array
 from edgemix.base.errors import EdgemixError
@@ -16,10 +16,9 @@ from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.model import Evaluation, LanguageModel, Scorer
-from edgemix.language.text import NO_WORDS, Text, Words
+from edgemix.language.text import Text, Words
 from edgemix.mixture.online.checks import check_tree
 from edgemix.mixture.online.driver import OnlineMixture
-from edgemix.mixture.online.export import backoff_table
 from edgemix.mixture.online.settings import MixtureSettings
 from edgemix.mixture.online.tree import NODES, TOKENS
 
@@ -35,7 +34,75 @@ class Contribution(NamedTuple):
     weight: float
 
 
-class MixtureModel(LanguageModel):
+def stored_settings(about: dict[str, Any]) -> MixtureSettings:
+    """The settings among what a file says of a mixture."""
+    return MixtureSettings(**{field.name: about[field.name] for field in fields(MixtureSettings)})
+
+
+class LearningModel(LanguageModel):
+    """What mixtures and blends share."""
+
+    def learn(
+        self, text: Text, *, add_words: bool = False, progress: bool = False, **reading: Any
+    ) -> Evaluation:
+        """Learn from more text, and return how well each token was predicted before it was seen.
+
+        New words count as `<unk>`, or with `add_words` join the vocabulary first. Bad text
+        changes nothing.
+        """
+        self._require_learning("learn more")
+        reader = self._new_reader()
+        spelled = reader.whole(text, Reading(**reading))
+        self._walk = None
+        self._engine.end_sentence()
+        if add_words:
+            self._take_in(reader.spellings, spelled)
+        tokens = self._vocabulary.encode(reader.spellings).take(spelled)
+        logs = map(np.log, self._learning(tokens, progress))
+        return Evaluation._of([(tokens, sum(float(piece.sum()) for piece in logs))])
+
+    def learn_word(self, word: str) -> float:
+        """Learn the next word of the current sentence, or `</s>`. Returns the ln p it was given."""
+        self._require_learning("learn more")
+        self._walk = None
+        return math.log(self._engine.learn(np.array([self._word(word)], np.int32))[0])
+
+    def explain(self, word: str, context: Words = ()) -> list[Contribution]:
+        """Each context on the path, shortest first. One that adds nothing may be left out."""
+        return self._explain(self._context(context), self._word(word))
+
+    @abstractmethod
+    def _explain(self, context: Array, word: int) -> list[Contribution]: ...
+
+    @abstractmethod
+    def _take_in(self, words: Sequence[str], coming: Array) -> None:
+        """Add the new ones of `words`. The `coming` text is indices into them."""
+
+    @property
+    def _learns(self) -> bool:
+        return True
+
+    def _require_learning(self, ability: str) -> None:
+        if not self._learns:
+            raise EdgemixError(f"a blend of back-off models cannot {ability}; add a mixture to it")
+
+    def _spelled(self, context: Array) -> list[str]:
+        return [START_WORD, *(self.words[number] for number in context[1:])]
+
+    def _learning(self, tokens: Array, progress: bool) -> Iterator[Array]:
+        with progress_bar("learning", len(tokens), progress) as bar:
+            for probabilities in self._engine.learning(tokens):
+                bar.update(len(probabilities))
+                yield probabilities
+
+    def _scorer(self, adapt: str) -> Scorer:
+        if adapt != "none":
+            self._require_learning("adapt")
+        predict = (self._engine if adapt == "none" else self._engine.copy()).tester(adapt)
+        return lambda tokens: np.log(predict(tokens))
+
+
+class MixtureModel(LearningModel):
     """A mixture of all the edge-based, or all the node-based, prunings of a context tree."""
 
     def __init__(
@@ -48,58 +115,25 @@ class MixtureModel(LanguageModel):
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
     ) -> "MixtureModel":
-        settings = MixtureSettings(
-            **{field.name: stored.about[field.name] for field in fields(MixtureSettings)}
-        )
+        settings = stored_settings(stored.about)
         check_tree(stored.arrays, len(vocabulary), settings.depth)
         return cls(vocabulary, preparation, OnlineMixture(len(vocabulary), settings, stored.arrays))
 
     @property
-    def depth(self) -> int:
-        """The most words of context that the model uses."""
-        return self._mixture.settings.depth
+    def _engine(self) -> OnlineMixture:
+        return self._mixture
 
-    def learn(self, text: Text, *, progress: bool = False, **reading: Any) -> Evaluation:
-        """Learn from more text, and return how well each token was predicted before it was seen.
-
-        The vocabulary stays, so new words count as `<unk>`. Bad text changes nothing.
-        """
-        pieces = [numbers for numbers, _ in self._new_reader().pieces(text, Reading(**reading))]
-        if not pieces:
-            raise EdgemixError(NO_WORDS)
-        tokens = np.concatenate(pieces)
-        self._mixture.end_sentence()
-        logs = map(np.log, self._learning(tokens, progress))
-        return Evaluation._of([(tokens, sum(float(piece.sum()) for piece in logs))])
-
-    def learn_word(self, word: str) -> float:
-        """Learn the next word of the current sentence, or `</s>`. Returns the ln p it was given."""
-        return math.log(self._mixture.learn(np.array([self._word(word)], np.int32))[0])
-
-    def explain(self, word: str, context: Words = ()) -> list[Contribution]:
-        """Each context on the path, shortest first. One that adds nothing may be left out."""
-        numbers = self._context(context)
-        history = [START_WORD, *(self.words[number] for number in numbers[1:])]
+    def _explain(self, context: Array, word: int) -> list[Contribution]:
+        history = self._spelled(context)
         return [
             Contribution(tuple(history[len(history) - depth :]), *row)
-            for depth, row in enumerate(self._mixture.explain(numbers, self._word(word)))
+            for depth, row in enumerate(self._mixture.explain(context, word))
         ]
 
-    def _learning(self, tokens: Array, progress: bool) -> Iterator[Array]:
-        with progress_bar("learning", len(tokens), progress) as bar:
-            for probabilities in self._mixture.learning(tokens):
-                bar.update(len(probabilities))
-                yield probabilities
-
-    def _scorer(self, adapt: str) -> Scorer:
-        predict = (self._mixture if adapt == "none" else self._mixture.copy()).tester(adapt)
-        return lambda tokens: np.log(predict(tokens))
-
-    def _next(self, context: Array, words: Array) -> Array:
-        return np.log(self._mixture.next_probabilities(context, words))
-
-    def _table(self, order: int) -> BackoffTable:
-        return backoff_table(self._mixture, order)
+    def _take_in(self, words: Sequence[str], coming: Array) -> None:
+        if (wider := self._vocabulary.extended(words)) is not self._vocabulary:
+            self._mixture.widen(len(wider))
+            self._use(wider)
 
     def _stored(self) -> storage.Stored:
         used = self._mixture.tree.used.tolist()

@@ -19,20 +19,24 @@ from edgemix.base import storage
 from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike, require_writable
+from edgemix.base.histories import BOUNDARY, WIDTH, as_history
 from edgemix.base.jit import available_threads, stream_threads
 from edgemix.base.progress import progress_bar
 from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.language.codes import MOST_SPELLINGS, Codes
 from edgemix.language.text import NO_WORDS, Reader, Text, Words, checked_words
 from edgemix.mixture.formulas.odds import ADAPTATIONS
+from edgemix.mixture.learner import Learner, Walk
+from edgemix.mixture.online.settings import MAX_DEPTH
 
-KENLM_MAX_ORDER = 6
+KENLM_MAX_ORDER, SPHINX_MAX_ORDER = 6, 5
 _LARGEST_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.
+_LONGEST_HISTORY = WIDTH * (MAX_DEPTH + 2)
 PREPARATION_COMMENT = "edgemix preparation: "
 PLAIN_ARPA = Preparation(tokenized=True)
 _ENDED = re.compile(r"</s>(\s|<s>)*$")
-_MOST_SPELLINGS = 1_000_000
 Scorer = Callable[[Array], Array]  # from whole sentences to each token's ln p
 
 
@@ -74,8 +78,8 @@ class LanguageModel(ABC):
     """
 
     def __init__(self, vocabulary: Vocabulary, preparation: Preparation) -> None:
-        self._vocabulary, self._preparation = vocabulary, preparation
-        self._per_thread = threading.local()
+        self._preparation = preparation
+        self._use(vocabulary)
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -83,18 +87,29 @@ class LanguageModel(ABC):
         return self._vocabulary.words
 
     @property
-    @abstractmethod
     def depth(self) -> int:
         """The most words of context that the model uses."""
+        return self._engine.depth
 
     def log_probability(self, word: str, context: Words = ()) -> float:
         """ln P(word | context)."""
-        return float(self._next(self._context(context), np.array([self._word(word)], np.int32))[0])
+        try:
+            history = BOUNDARY + self._codes.of(context) + self._codes[word]
+        except (KeyError, TypeError):
+            history = as_history([*self._context(context), self._word(word)])
+        history = history[-_LONGEST_HISTORY:]
+        return (self._walk or self._new_walk())(history, len(history) // WIDTH - 1)[0]
 
     def sentence_log_probability(self, sentence: Words) -> float:
         """ln P of the words and the end. Raw text that holds several sentences gets their sum."""
-        tokens = self._tokens(sentence)
-        return float(self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum())
+        try:
+            history = BOUNDARY + self._codes.of(sentence) + BOUNDARY
+        except (KeyError, TypeError):
+            tokens = self._tokens(sentence)
+            return float(
+                self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum()
+            )
+        return (self._walk or self._new_walk())(history, 1)[0]
 
     def perplexity(
         self, text: Text, adapt: str = "none", *, progress: bool = False, **reading: Any
@@ -104,7 +119,8 @@ class LanguageModel(ABC):
 
             def pieces() -> Iterator[tuple[Array, float]]:
                 read = self._new_reader().pieces(text, Reading(**reading))
-                for numbers, _, logs in self._scored(read, adapt):
+                threads = available_threads() if adapt == "none" else 1
+                for numbers, _, logs in stream_threads(self._scoring(adapt), read, threads):
                     bar.update(len(numbers))
                     yield numbers, float(logs.sum())
 
@@ -114,7 +130,7 @@ class LanguageModel(ABC):
         """Each sentence of a text in turn. An empty item, or tokenized line, is a sentence too."""
         reader = self._new_reader()
         read = reader.pieces(text, Reading(**reading), aligned=True)
-        for numbers, spelled, logs in self._scored(read, adapt):
+        for numbers, spelled, logs in map(self._scoring(adapt), read):
             words = [reader.spellings[index] for index in spelled.tolist()]
             values, unknown = logs.tolist(), (numbers == UNKNOWN).tolist()
             for start, stop in pairwise(sentence_bounds(numbers).tolist()):
@@ -124,7 +140,9 @@ class LanguageModel(ABC):
         """The `top` likeliest next words, or all of them, with their probabilities."""
         require_integer("top", 1 if top is None else top, 1)
         probabilities = self._distribution(self._context(context))
-        best = np.argsort(-probabilities, kind="stable")[:top]
+        rank = max(len(probabilities) - (top or len(probabilities)), 0)
+        likely = np.flatnonzero(probabilities >= np.partition(probabilities, rank)[rank])
+        best = likely[np.argsort(-probabilities[likely], kind="stable")[:top]]
         return [(self.words[number], float(probabilities[number])) for number in best]
 
     def sample(
@@ -156,19 +174,28 @@ class LanguageModel(ABC):
         """Write the model to one file, which `edgemix.load` opens."""
         storage.save(self._whole(), path)
 
-    def export_arpa(self, path: PathLike, order: int | None = None) -> None:
-        """Write an ARPA file, by default of the model's order or 6 if that is lower."""
+    def export_arpa(
+        self, path: PathLike, order: int | None = None, *, ngrams: int | None = None
+    ) -> None:
+        """Write an ARPA file, by default of the model's order or 6 if that is lower.
+
+        With `ngrams`, it is pruned and refitted to at most that many, and to order 5 by default.
+        """
         if order is None:
-            order = min(self.depth + 1, KENLM_MAX_ORDER)
+            order = min(self.depth + 1, KENLM_MAX_ORDER if ngrams is None else SPHINX_MAX_ORDER)
         require_integer("order", order, 1)
         require_writable(path)
-        if order <= self.depth:
-            warn(
-                f"the model has order {self.depth + 1}, so a file of order {order} differs from it"
-            )
+        if ngrams is not None:
+            table = self._pruned(order, [ngrams])[0]
+        else:
+            if order <= self.depth:
+                warn(
+                    f"the model has order {self.depth + 1}, so a file of order {order} differs "
+                    "from it"
+                )
+            table = self._table(min(order, self.depth + 1))
         comment = PREPARATION_COMMENT + json.dumps(self._prepared())
-        comments = [comment] * (self._preparation != PLAIN_ARPA)
-        write_arpa(self._table(min(order, self.depth + 1)), self.words, path, comments)
+        write_arpa(table, self.words, path, [comment] * (self._preparation != PLAIN_ARPA))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle what `save` stores, and nothing else."""
@@ -191,22 +218,41 @@ class LanguageModel(ABC):
 
     def _whole(self) -> storage.Stored:
         kind, about, arrays = self._stored()
-        words = np.frombuffer("\n".join(self.words).encode(), np.uint8)
         about = about | {"preparation": self._prepared()}
-        return storage.Stored(kind, about, {**arrays, "words": words})
+        return storage.Stored(kind, about, {**arrays, "words": self._vocabulary.as_array()})
+
+    @property
+    @abstractmethod
+    def _engine(self) -> Learner:
+        """The model itself, which knows only the words' numbers."""
+
+    @abstractmethod
+    def _stored(self) -> storage.Stored: ...
+
+    def _use(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary, self._codes = vocabulary, Codes(self._preparation, vocabulary)
+        self._per_thread = threading.local()
+        self._walk: Walk | None = None
+
+    def _new_walk(self) -> Walk:
+        self._walk = walk = self._engine.walk()
+        return walk
 
     @abstractmethod
     def _scorer(self, adapt: str) -> Scorer: ...
 
-    @abstractmethod
-    def _next(self, context: Array, words: Array) -> Array:
-        """ln p of each of `words` after `context`, which opens with `END` unless it is long."""
+    def _table(self, order: int) -> BackoffTable:
+        return self._engine.table(order)
 
-    @abstractmethod
-    def _table(self, order: int) -> BackoffTable: ...
-
-    @abstractmethod
-    def _stored(self) -> storage.Stored: ...
+    def _pruned(self, order: int, sizes: list[int]) -> list[BackoffTable]:
+        for size in sizes:
+            require_integer("ngrams", size, 1)
+            if size <= len(self.words):
+                raise EdgemixError(
+                    f"every word keeps its 1-gram, so {size:,} n-grams are too few; ask for at "
+                    f"least {len(self.words) + 1:,}, or train with a smaller vocabulary"
+                )
+        return self._engine.pruned(order, sizes)
 
     def _new_reader(self) -> Reader:
         return Reader(self._preparation, self._vocabulary)
@@ -214,7 +260,7 @@ class LanguageModel(ABC):
     def _own_reader(self) -> Reader:
         # A reader remembers spellings, so each thread has its own. A lock would not survive a fork.
         reader = getattr(self._per_thread, "reader", None)
-        if reader is None or len(reader.spellings) > _MOST_SPELLINGS:
+        if reader is None or len(reader.spellings) > MOST_SPELLINGS:
             reader = self._per_thread.reader = self._new_reader()
         return reader
 
@@ -232,12 +278,9 @@ class LanguageModel(ABC):
         return tokens[np.flatnonzero(tokens == END)[-1] :]
 
     def _distribution(self, context: Array) -> Array:
-        return np.exp(self._next(context, np.arange(len(self.words), dtype=np.int32)))
+        return self._engine.next_probabilities(context, np.arange(len(self.words), dtype=np.int32))
 
-    def _scored(
-        self, pieces: Iterable[tuple[Array, Array]], adapt: str
-    ) -> Iterator[tuple[Array, Array, Array]]:
+    def _scoring(self, adapt: str) -> Callable[[tuple[Array, Array]], tuple[Array, Array, Array]]:
         require_choice("adaptation", adapt, ADAPTATIONS)
         scorer = self._scorer(adapt)
-        threads = available_threads() if adapt == "none" else 1
-        return stream_threads(lambda piece: (*piece, scorer(piece[0])), pieces, threads)
+        return lambda piece: (*piece, scorer(piece[0]))

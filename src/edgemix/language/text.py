@@ -13,6 +13,7 @@ import numpy as np
 from edgemix.base.arrays import MARKERS, START_WORD, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
+from edgemix.corpus.arriving import Arriving
 from edgemix.corpus.characters import GRAPHEME
 from edgemix.corpus.decoding import Chunk
 from edgemix.corpus.formats import Reading, strip_html
@@ -73,6 +74,10 @@ def read(
 
     To stay `aligned` with the input, an empty item or tokenized line is a sentence.
     """
+    if isinstance(text, Arriving):
+        tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
+        yield from map(tokenizer.encode, tokenizer.chunks_arriving(text, reading))
+        return
     if isinstance(text, str | os.PathLike):
         for running, records in tokenizer.contents_of(text, reading):
             tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
@@ -153,6 +158,17 @@ class Reader:
                 yield self._numbered(spelled), spelled
         if aligned and self._tokenizer.lines_dropped and not self._tokenizer.preparation.paragraphs:
             warn("raw text is scored by sentence, so blank lines get no score")
+
+    def whole(self, text: Text, reading: Reading) -> Array:
+        """All of a text that must have words, as indices into `spellings`."""
+        pieces = [spelled for _, spelled in self.pieces(text, reading)]
+        if not pieces:
+            raise EdgemixError(NO_WORDS)
+        return np.concatenate(pieces)
+
+    def whole_numbered(self, text: Text, reading: Reading) -> Array:
+        """The same in the model's numbers."""
+        return self._numbered(self.whole(text, reading))
 
     def number(self, word: str) -> int:
         """One word in the model's numbers."""

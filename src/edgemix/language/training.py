@@ -9,15 +9,19 @@ from edgemix.backoff.katz import estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base.arrays import RESERVED_WORDS, START_WORD, Array, blocks
 from edgemix.base.counting import count_symbols
-from edgemix.base.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.progress import progress_bar
 from edgemix.corpus.formats import Reading
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.backoff_model import BackoffModel
+from edgemix.language.blend_model import Blend
+from edgemix.language.class_model import ClassModel
 from edgemix.language.mixture_model import MixtureModel
 from edgemix.language.model import LanguageModel
-from edgemix.language.text import NO_WORDS, Text, checked_words, read
+from edgemix.language.text import NO_WORDS, Reader, Text, checked_words, read
+from edgemix.mixture.classes.clustering import MOST_CLASSES
+from edgemix.mixture.classes.training import train_with_classes
 from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MAX_DEPTH, settings_for
@@ -74,6 +78,28 @@ def read_numbered(
     return tokens, kept
 
 
+def _class_numbers(
+    classes: int | Sequence[int] | None, valid: object, seed: int | None
+) -> list[int]:
+    numbers = (
+        [] if classes is None else list(classes) if isinstance(classes, Iterable) else [classes]
+    )
+    for number in numbers:
+        require_integer("a number of classes", number, 2, MOST_CLASSES)
+    if not numbers and (valid is not None or seed is not None):
+        raise EdgemixError(
+            "`valid` and `seed` serve only class-based members; add --classes (`classes`)"
+        )
+    require_integer("seed", seed or 0, 0)
+    return [int(number) for number in numbers]
+
+
+def _at_most(numbers: list[int], words: int) -> list[int]:
+    if max(numbers) > words:
+        warn(f"{words} words, with <unk> and </s>, fill no more than {words} classes")
+    return [min(number, words) for number in numbers]
+
+
 def train(
     text: Text,
     *,
@@ -92,6 +118,9 @@ def train(
     prior: float | None = None,
     step: float | None = None,
     min_counts: Sequence[int] | None = None,
+    classes: int | Sequence[int] | None = None,
+    valid: Text | None = None,
+    seed: int | None = None,
     progress: bool = False,
 ) -> LanguageModel:
     """Train a model. docs/library.md explains each option.
@@ -99,6 +128,8 @@ def train(
     `text` is the path of a file, or an iterable of sentences (strings or lists of words) or of
     `pathlib.Path` objects. `model` is "edge", "node", "katz" or "kneser-ney"; the first two give
     a `MixtureModel`. `vocabulary` is how many words to keep, or which; by default all are kept.
+    `classes` gives a `Blend`, with a class-based member for each number and weights that fit
+    `valid`. `seed` starts the clustering.
     """
     require_choice("model", model, (*PRUNINGS, *_BACKOFF_DEPTHS))
     words_back: Any = MAX_DEPTH if depth == "unbounded" else depth
@@ -107,13 +138,26 @@ def train(
     if model in PRUNINGS:
         settings = settings_for(model, estimator, depth=words_back, prior=prior, step=step)
     else:
-        foreign |= {"estimator": estimator, "prior": prior, "step": step}
+        foreign |= {"estimator": estimator, "prior": prior, "step": step, "classes": classes}
     for name in (name for name, value in foreign.items() if value is not None):
         raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
+    numbers = _class_numbers(classes, valid, seed)
     preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
     reading = Reading(encoding, format, column, strip_html)
 
     tokens, kept = read_numbered(text, preparation, vocabulary, reading, progress)
+    if numbers:
+        held = None if valid is None else Reader(preparation, kept).whole_numbered(valid, reading)
+        numbers = _at_most(numbers, len(kept))
+        with progress_bar("clustering and learning", len(tokens), progress) as bar:
+            trained = train_with_classes(
+                tokens, len(kept), numbers, held, settings, seed or 0, bar.update
+            )
+        members = [
+            MixtureModel(kept, preparation, trained.words),
+            *(ClassModel(kept, preparation, member) for member in trained.by_classes),
+        ]
+        return Blend(kept, preparation, members, trained.weights)
     if model in PRUNINGS:
         mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
         for _ in mixture._learning(tokens, progress):

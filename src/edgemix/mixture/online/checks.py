@@ -50,21 +50,35 @@ def _is_a_tree(entries: Array, depths: Array, deepest: int) -> bool:
     return True
 
 
-def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
-    """Refuse what `OnlineMixture.arrays` cannot have given."""
+def node_depths(entries: Array, nodes: int, alphabet: int, depth: int) -> Array:
+    """How many words each node's context has."""
+    depths = np.zeros(nodes, np.int8)
+    depths[START : FIRST_WORD + alphabet] = 1
+    require(_is_a_tree(entries, depths, depth), "entries")
+    return depths
+
+
+def check_arrays(arrays: Mapping[str, Array], alphabet: int) -> None:
+    """Refuse types and sizes that `GrowingTree.arrays` cannot have given."""
     require_array(arrays["used"], np.int64, (4,), "sizes")
-    tokens, nodes, held, tails = arrays["used"].tolist()
+    tokens, nodes, _, tails = arrays["used"].tolist()
     require(0 <= tokens <= MAX_TOKENS and nodes >= FIRST_WORD + alphabet, "sizes")
-    entries, cursor = arrays["entries"], arrays["cursor"]
-    require_array(entries, np.int32, (None, 3), "entries")
+    require_array(arrays["entries"], np.int32, (None, 3), "entries")
     require_array(arrays["nodes"], np.int32, (nodes * NODE.itemsize // 4,), "nodes")
     require_array(arrays["tails"], np.int32, (tails,), "tails")
-    require_array(cursor, np.int64, (PATH + depth + 2,), "cursor")
     for name, shape in (("shapes", (2 * ROWS, 4)), ("leans", (ROWS,))):
         require_array(arrays[name], np.float64, shape, name)
         require(within(arrays[name], 0, np.inf), name)
-    require(within(arrays["tails"], 0, alphabet), "tails")
     require(_nodes_fit(arrays["nodes"].view(NODE)), "nodes")
+
+
+def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
+    """Refuse what `OnlineMixture.arrays` cannot have given."""
+    check_arrays(arrays, alphabet)
+    _, nodes, held, tails = arrays["used"].tolist()
+    entries, cursor = arrays["entries"], arrays["cursor"]
+    require_array(cursor, np.int64, (PATH + depth + 2,), "cursor")
+    require(within(arrays["tails"], 0, alphabet), "tails")
     require(1 <= cursor[SEEN] <= cursor[LENGTH] <= depth + 1 and cursor[PATH] == ROOT, "cursor")
     require(within(cursor[PATH + 1 : PATH + cursor[SEEN]], START, nodes), "cursor")
     found, wrong, greatest = _survey(entries, nodes, tails, alphabet)
@@ -72,6 +86,4 @@ def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
     # A value is a node or a count. Telling them apart takes a pass for each depth, which a large
     # table is spared if every value would do as a node.
     if greatest >= nodes or len(entries) <= _SMALL_TABLE:
-        depths = np.zeros(nodes, np.int8)
-        depths[START : FIRST_WORD + alphabet] = 1
-        require(_is_a_tree(entries, depths, depth), "entries")
+        node_depths(entries, nodes, alphabet, depth)

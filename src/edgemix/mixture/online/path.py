@@ -106,9 +106,12 @@ def continued_totals(node: Any) -> tuple[int, int, int, int]:
 
 
 @inlined
-def predict_down(tree: Tree, rules: Rules, cursor: Array, levels: Array) -> int:
-    """Fill in each node's own prediction. Returns the depth at which the mixture starts."""
-    seen, parent = cursor[SEEN], 1 / rules.predictor.alphabet
+def predict_down(tree: Tree, rules: Rules, cursor: Array, levels: Array, base: float) -> int:
+    """Fill in each node's own prediction. Returns the depth at which the mixture starts.
+
+    `base` is the probability that stands above the root.
+    """
+    seen, parent = cursor[SEEN], base
     if rules.predictor.estimator != KNESER_NEY:
         for depth in range(seen):
             level = levels[depth]

@@ -76,6 +76,26 @@ def find(entries: Array, ngram_hash: int, context: int, word: int) -> int:
 
 
 @inlined
+def fetch_entry(tree: Tree, ngram_hash: int) -> None:
+    """Start loading an entry into the cache. A search may run on for a line or two."""
+    for offset in (0, 5, 10):
+        prefetch(tree.entries, home(tree.entries, ngram_hash) + offset)
+
+
+@inlined
+def fetch_node(tree: Tree, ngram_hash: int, word: int) -> int:
+    """Guess an entry's value without knowing its context, and start loading its node."""
+    first, value = home(tree.entries, ngram_hash), 0
+    for slot in range(first, min(first + 4, len(tree.entries))):
+        matches = tree.entries[np.uint64(slot), WORD] == word
+        value = tree.entries[np.uint64(slot), VALUE] if matches else value
+    if value > 0:
+        prefetch(tree.nodes, value)
+        prefetch(tree.nodes, value + 1)
+    return value
+
+
+@inlined
 def insert(tree: Tree, context: int, word: int, value: int) -> None:
     """Add an entry that is not there yet."""
     slot = find(tree.entries, extend_hash(tree.nodes[context].hash, word), context, word)
@@ -85,15 +105,23 @@ def insert(tree: Tree, context: int, word: int, value: int) -> None:
 
 
 @inlined
-def give_node(tree: Tree, slot: int, is_deepest: bool) -> int:
-    """Give the n-gram at `slot`, seen once so far, a node that says the same."""
+def add_node(tree: Tree, slot: int) -> int:
+    """Point the entry at `slot` to a new node that has been visited once."""
     context, word = tree.entries[slot, CONTEXT], tree.entries[slot, WORD]
-    value, node = tree.entries[slot, VALUE], tree.used[NODES]
+    node = tree.used[NODES]
     tree.used[NODES] += 1
     tree.nodes[node] = tree.nodes[SEEN_ONCE]
     tree.nodes[node].hash = extend_hash(tree.nodes[context].hash, word)
     tree.entries[slot, VALUE] = node
-    if word != END:
+    return node
+
+
+@inlined
+def give_node(tree: Tree, slot: int, is_deepest: bool) -> int:
+    """Give the n-gram at `slot`, seen once so far, a node that says the same."""
+    value = tree.entries[slot, VALUE]
+    node = add_node(tree, slot)
+    if tree.entries[slot, WORD] != END:
         insert(tree, node, tree.tails[~value], 1 if is_deepest else value - 1)
     return node
 

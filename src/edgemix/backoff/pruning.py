@@ -1,0 +1,189 @@
+"""A back-off table of a given size, as near as can be to a larger one in relative entropy.
+
+The n-grams go a share at a time, and the rest are refitted each time: a lower order must serve
+whatever the higher ones no longer do. docs/method.md derives the two steps.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from edgemix.backoff.automaton import EMPTY, automaton
+from edgemix.backoff.marginals import marginals
+from edgemix.backoff.table import BackoffTable, Level, context_bounds
+from edgemix.base.arrays import Array
+from edgemix.base.jit import inlined, kernel
+
+_KEPT_AT_ONCE = 0.8
+_ROUNDS, _LAST_ROUNDS = 3, 20
+_LEAST_SHARE = 1e-7  # of a count. The table's own rounding is about as large.
+_TINY = 1e-150
+
+
+class _Ngrams(NamedTuple):
+    """In an automaton's order, with every context and suffix."""
+
+    word: Array
+    context: Array
+    suffix: Array
+    as_context: Array
+    as_ngram: Array
+    probability: Array
+
+
+class _Fit(NamedTuple):
+    read: Array  # how often an n-gram is the longest that fits
+    # And for each context:
+    passed: Array  # how often it backs off,
+    left: Array  # its probability of doing so,
+    left_below: Array  # and its suffix's probability of the words that it does not list
+
+
+@kernel
+def _count(ngrams: _Ngrams, fit: _Fit) -> None:
+    for index in range(len(ngrams.word)):
+        fit.read[index] = ngrams.as_ngram[index]
+    for index in range(len(fit.passed)):
+        fit.passed[index] = ngrams.as_context[index]
+    for index in range(1, len(ngrams.word)):
+        fit.read[ngrams.suffix[index]] -= ngrams.as_ngram[index]
+        fit.passed[ngrams.context[index]] -= ngrams.as_ngram[index]
+    for index in range(len(ngrams.word)):
+        fit.read[index] = max(fit.read[index], _LEAST_SHARE * ngrams.as_ngram[index], _TINY)
+    for index in range(len(fit.passed)):
+        fit.passed[index] = max(fit.passed[index], _LEAST_SHARE * ngrams.as_context[index], _TINY)
+    fit.passed[EMPTY] = 0
+
+
+@kernel
+def _leave(ngrams: _Ngrams, fit: _Fit) -> None:
+    fit.left_below[:] = 1
+    for index in range(1, len(ngrams.word)):
+        fit.left_below[ngrams.context[index]] -= ngrams.probability[ngrams.suffix[index]]
+    for index in range(len(fit.passed)):
+        fit.left_below[index] = max(fit.left_below[index], _LEAST_SHARE**2)
+
+
+@kernel
+def _improve(ngrams: _Ngrams, fit: _Fit, chances: Array, barred: Array) -> None:
+    """Divide each count by the chances that it had: Hunter's MM step for Luce's choice model."""
+    barred[:] = 0
+    for index in range(len(chances)):
+        chances[index] = ngrams.as_context[index]
+    for index in range(1, len(chances)):
+        chances[ngrams.suffix[index]] += (
+            fit.passed[index] / fit.left_below[index] - ngrams.as_context[index]
+        )
+    for index in range(len(chances)):
+        chances[index] = max(chances[index], _TINY)
+        fit.left[index] = fit.passed[index] / chances[index]
+    for index in range(len(barred) - 1, 0, -1):
+        context = ngrams.context[index]
+        barred[ngrams.suffix[index]] += fit.passed[context] / fit.left_below[context]
+        open_chances = max(chances[context] - barred[index], _LEAST_SHARE * chances[context])
+        ngrams.probability[index] = fit.read[index] / open_chances
+    for index in range(len(chances)):
+        chances[index] = fit.left[index]  # From here on, each context's sum.
+    for index in range(1, len(barred)):
+        chances[ngrams.context[index]] += ngrams.probability[index]
+    for index in range(1, len(barred)):
+        ngrams.probability[index] /= chances[ngrams.context[index]]
+    for index in range(len(chances)):
+        fit.left[index] /= chances[index]
+
+
+def _refitted(ngrams: _Ngrams, rounds: int) -> _Fit:
+    size, contexts = len(ngrams.word), int(ngrams.context[-1]) + 1
+    fit = _Fit(np.empty(size), *np.empty((3, contexts)))
+    _count(ngrams, fit)
+    _leave(ngrams, fit)
+    for _ in range(rounds):
+        _improve(ngrams, fit, np.empty(contexts), np.empty(size))
+        _leave(ngrams, fit)
+    return fit
+
+
+@inlined
+def _pooling_loss(yes: float, no: float, pooled: float) -> float:
+    total = yes + no
+    return yes * math.log(yes / total / pooled) + no * math.log(no / total / max(1 - pooled, _TINY))
+
+
+@kernel
+def _rate(ngrams: _Ngrams, fit: _Fit, worth: Array) -> None:
+    """The likelihood lost if an n-gram had to share its odds with its suffix.
+
+    Its context and its suffix are worth a little more than it is, and so outlast it.
+    """
+    worth[:] = 0
+    for index in range(len(worth) - 1, 0, -1):
+        context, suffix = ngrams.context[index], ngrams.suffix[index]
+        if context == EMPTY:
+            worth[index] = np.inf
+            continue
+        yes, no, yes_below = fit.read[index], fit.passed[context], fit.read[suffix]
+        no_below = yes_below * fit.left_below[context] / ngrams.probability[suffix]
+        pooled = (yes + yes_below) / (yes + no + yes_below + no_below)
+        loss = _pooling_loss(yes, no, pooled) + _pooling_loss(yes_below, no_below, pooled)
+        worth[index] = loss if loss > worth[index] else worth[index]
+        more = worth[index] * (1 + 1e-9) + _TINY
+        worth[context], worth[suffix] = max(worth[context], more), max(worth[suffix], more)
+    worth[EMPTY] = np.inf
+
+
+def _only(ngrams: _Ngrams, kept: Array) -> _Ngrams:
+    number = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+    rest = _Ngrams(*(column[kept] for column in ngrams))
+    return rest._replace(context=number[rest.context], suffix=number[rest.suffix])
+
+
+def _best(ngrams: _Ngrams, size: int) -> _Ngrams:
+    worth = np.empty(len(ngrams.word))
+    _rate(ngrams, _refitted(ngrams, _ROUNDS), worth)
+    dropped = len(worth) - size
+    least = np.partition(worth, dropped - 1)[dropped - 1]
+    kept = worth > least
+    kept[np.flatnonzero(worth == least)[: size - np.count_nonzero(kept)]] = True
+    return _only(ngrams, kept)
+
+
+def _as_table(ngrams: _Ngrams) -> BackoffTable:
+    fit, table = _refitted(ngrams, _LAST_ROUNDS), BackoffTable()
+    weights = np.zeros(len(ngrams.word), np.float32)
+    weights[1 : len(fit.left)] = np.log(fit.left[1:] / fit.left_below[1:])
+    below, start = 0, 1
+    while start < len(ngrams.word):
+        stop = int(np.searchsorted(ngrams.context, start))
+        bounds = context_bounds(ngrams.context[start:stop] - np.int32(below), start - below)
+        logs = np.log(ngrams.probability[start:stop]).astype(np.float32)
+        table.levels.append(Level(ngrams.word[start:stop], logs, bounds, weights[below:start]))
+        below, start = start, stop
+    return table
+
+
+def _listed(table: BackoffTable, order: int) -> _Ngrams:
+    model = automaton(table)
+    ends = np.cumsum([1, *(len(level.word) for level in table.levels)])
+    shares = marginals(model, int(ends[-2]))
+    contexts = np.repeat(np.arange(len(model.word), dtype=np.int32), np.diff(model.bounds))
+    probability = np.maximum(np.exp(model.log_probability, dtype=np.float64), _TINY)
+    columns = (model.word, np.append(np.int32(EMPTY), contexts), model.suffix, *shares, probability)
+    return _Ngrams(*(column[: ends[min(order, len(table.levels))]] for column in columns))
+
+
+def pruned(table: BackoffTable, order: int, sizes: Sequence[int]) -> list[BackoffTable]:
+    """A table for each size, which counts the 1-gram `<s>` too.
+
+    `table` must sum to 1 and list every n-gram's suffix. A size must exceed its alphabet.
+    """
+    if len(table.levels) == 1:
+        return [table for _ in sizes]
+    ngrams, found = _listed(table, order), {}
+    for size in sorted(sizes, reverse=True):
+        # The empty n-gram stands here where `<s>` will in the file.
+        while len(ngrams.word) > size:
+            ngrams = _best(ngrams, max(size, int(_KEPT_AT_ONCE * len(ngrams.word))))
+        found[size] = _as_table(ngrams)
+    return [found[size] for size in sizes]

@@ -1,0 +1,41 @@
+"""Standard input, when it must be answered line by line and not read ahead."""
+
+import codecs
+import io
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from edgemix.corpus.archives import STANDARD_INPUT, Member, is_packed
+from edgemix.corpus.formats import Reading, contents
+
+_MOST_BYTES = 1 << 20
+
+
+@dataclass
+class Arriving:
+    """Plain text, in whatever pieces the other end of a pipe writes."""
+
+    blocks: Iterator[bytes]
+
+
+def arriving(reading: Reading, before_waiting: Callable[[], object]) -> Arriving | None:
+    """Standard input as it comes, or None if it is a file, or must be unpacked or parsed."""
+    is_plain = reading.format in (None, "plain") and reading.column is None
+    stream: Any = sys.stdin and sys.stdin.buffer
+    if not is_plain or reading.strip_html or stream is None or stream.seekable():
+        return None
+    head = stream.peek(_MOST_BYTES)
+    is_part_of_a_mark = (
+        len(head) < len(codecs.BOM_UTF32) and not head.isascii() and b"\n" not in head
+    )
+    if is_packed(head) or is_part_of_a_mark:
+        return None
+    contents(Member(STANDARD_INPUT, io.BytesIO(head)), reading)  # It warns of CSV and the like.
+
+    def next_block() -> bytes:
+        before_waiting()
+        return bytes(stream.read1(_MOST_BYTES))
+
+    return Arriving(iter(next_block, b""))

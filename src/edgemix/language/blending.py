@@ -1,0 +1,112 @@
+"""Blending models that are already trained."""
+
+import copy
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from edgemix.base.arrays import Array
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike
+from edgemix.corpus.formats import Reading
+from edgemix.corpus.tokenizer import Preparation
+from edgemix.language.backoff_model import BackoffModel
+from edgemix.language.blend_model import Blend
+from edgemix.language.loading import load
+from edgemix.language.model import PLAIN_ARPA, LanguageModel
+from edgemix.language.text import Text
+
+
+def _checked_weights(weights: Sequence[float], members: int) -> Array:
+    try:
+        given = np.array(weights, np.float64)
+    except (TypeError, ValueError):
+        given = np.zeros(0)
+    if given.shape != (members,) or not (given.min() >= 0 and 0 < given.sum() < np.inf):
+        raise EdgemixError(
+            f"{members} models need {members} weights, none below 0 and not all 0, not {weights!r}"
+        )
+    return given / given.sum()
+
+
+def _own_copy(model: LanguageModel | PathLike) -> LanguageModel:
+    if isinstance(model, str | os.PathLike):
+        return load(model)
+    if not isinstance(model, LanguageModel):
+        raise EdgemixError(f"only language models can be blended, not {model!r:.60}")
+    return copy.copy(model)  # The blend may learn, and the caller's model must not.
+
+
+def _says_preparation(model: LanguageModel) -> bool:
+    is_arpa = isinstance(model, BackoffModel) and model._about.get("model") == "arpa"
+    return not is_arpa or model._preparation != PLAIN_ARPA
+
+
+def _shared_preparation(models: Sequence[LanguageModel], names: Sequence[str]) -> Preparation:
+    """How all of them prepare text. An ARPA file that does not say takes the others' way."""
+    ways = [
+        (name, model._preparation)
+        for name, model in zip(names, models, strict=True)
+        if _says_preparation(model)
+    ]
+    for name, way in ways:
+        for option, value in asdict(way).items():
+            if value != getattr(ways[0][1], option):
+                has, lacks = (name, ways[0][0]) if value else (ways[0][0], name)
+                raise EdgemixError(
+                    f"the models prepare text differently: {has} has `{option}` and {lacks} "
+                    "does not; train them with the same options"
+                )
+    return ways[0][1] if ways else PLAIN_ARPA
+
+
+def require_one_way(valid: object, weights: object) -> None:
+    """Weights are either fitted or given."""
+    if (valid is None) == (weights is None):
+        raise EdgemixError(
+            "give either --valid (`valid`), a text to fit the weights to, or --weights (`weights`)"
+        )
+
+
+def joined(
+    members: Sequence[LanguageModel],
+    names: Sequence[str],
+    valid: Text | None,
+    weights: Sequence[float] | None,
+    reading: Reading,
+) -> Blend:
+    """`blend`, of models that nothing else holds."""
+    if len(members) < 2:
+        raise EdgemixError(f"a blend needs at least two models, not {len(members)}")
+    given = None if weights is None else _checked_weights(weights, len(members))
+    vocabulary = members[0]._vocabulary.extended(
+        word for member in members for word in member.words
+    )
+    blended = Blend(vocabulary, _shared_preparation(members, names), members, given)
+    if valid is not None:
+        blended._engine.fit(blended._new_reader().whole_numbered(valid, reading))
+    return blended
+
+
+def blend(
+    models: Iterable[LanguageModel | PathLike],
+    *,
+    valid: Text | None = None,
+    weights: Sequence[float] | None = None,
+    **reading: Any,
+) -> Blend:
+    """Blend models, or the files that hold them. The models themselves stay as they are.
+
+    The weights are fitted to the text `valid` by EM, or else are `weights`, scaled to sum to 1.
+    """
+    require_one_way(valid, weights)
+    if isinstance(models, str) or not isinstance(models, Iterable):
+        raise EdgemixError("give the models to blend in a list")
+    listed = list(models)
+    names = [
+        f"model {n}" if isinstance(m, LanguageModel) else str(m) for n, m in enumerate(listed, 1)
+    ]
+    return joined([_own_copy(model) for model in listed], names, valid, weights, Reading(**reading))

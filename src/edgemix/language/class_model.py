@@ -1,0 +1,72 @@
+"""A class-based member over words. Users meet it only inside a blend."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from edgemix.base import storage
+from edgemix.base.arrays import START_WORD, Array
+from edgemix.corpus.tokenizer import Preparation
+from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.language.mixture_model import Contribution, LearningModel, stored_settings
+from edgemix.mixture.classes.member import ClassMixture
+
+KIND = "classes"
+
+
+class ClassModel(LearningModel):
+    """A word's class is predicted first, and then the word within it."""
+
+    def __init__(
+        self, vocabulary: Vocabulary, preparation: Preparation, member: ClassMixture
+    ) -> None:
+        super().__init__(vocabulary, preparation)
+        self._member = member
+
+    @classmethod
+    def _restore(
+        cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
+    ) -> "ClassModel":
+        paths, settings = stored.about["paths"], stored_settings(stored.about)
+        member = ClassMixture.checked(len(vocabulary), paths, settings, stored.arrays)
+        return cls(vocabulary, preparation, member)
+
+    def classes(self) -> list[list[str]]:
+        """The words of each class, in the vocabulary's order."""
+        listed: list[list[str]] = [[] for _ in range(self._member.classes)]
+        for word, number in zip(self.words, self._member.class_of.tolist(), strict=True):
+            listed[number].append(word)
+        return listed
+
+    @property
+    def _engine(self) -> ClassMixture:
+        return self._member
+
+    def _explain(self, context: Array, word: int) -> list[Contribution]:
+        history, steps = self._spelled(context), iter(self._member.steps[0])
+        known: dict[int, str] = {}
+        path: list[Contribution] = []
+        for row in self._member.explain(context, word):
+            if path:
+                back, by_class = next(steps)
+                is_word = not by_class or history[-back] == START_WORD
+                known[back] = history[-back] if is_word else self._class_name(context[-back])
+            path.append(Contribution(tuple(reversed(known.values())), *row))
+        return path
+
+    def _class_name(self, word: int) -> str:
+        """Its number, and its commonest word."""
+        class_of = self._member.class_of
+        first = self.words[np.argmax(class_of == class_of[word])]
+        return f"<class {class_of[word]}/{self._member.classes}: {first}>"
+
+    def _take_in(self, words: Sequence[str], coming: Array) -> None:
+        if (wider := self._vocabulary.extended(words)) is not self._vocabulary:
+            self._member.widen(len(wider), wider.encode(words).take(coming))
+            self._use(wider)
+
+    def _stored(self) -> storage.Stored:
+        member = self._member
+        about = asdict(member.settings) | {"classes": member.classes, "paths": list(member.paths)}
+        return storage.Stored(KIND, about, member.arrays())

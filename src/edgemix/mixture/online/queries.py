@@ -1,0 +1,106 @@
+"""Asking the online tree about one context at a time."""
+
+import math
+
+import numpy as np
+
+from edgemix.base.arrays import END, Array
+from edgemix.base.histories import WIDTH, token_at
+from edgemix.base.intrinsics import prefetch
+from edgemix.base.jit import exclusive_kernel, inlined, kernel
+from edgemix.mixture.online import path
+from edgemix.mixture.online.kernels import predict
+from edgemix.mixture.online.path import LENGTH, PATH, SEEN, Rules
+from edgemix.mixture.online.tree import FIRST_WORD, ROOT, VALUE, Tree, extend_hash, find, home
+
+_RARE = 64
+_AHEAD = 16
+
+
+@kernel
+def predict_word(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int
+) -> tuple[float, int]:
+    """`kernels.predict`, compiled once for all that is asked here."""
+    return predict(tree, rules, cursor, levels, word, False)
+
+
+@inlined
+def _forget(rules: Rules, cursor: Array) -> None:
+    cursor[PATH], cursor[SEEN], cursor[LENGTH] = ROOT, 1, min(rules.depth, 1) + 1
+
+
+@kernel
+def move_to(tree: Tree, rules: Rules, cursor: Array, levels: Array, context: Array) -> None:
+    """Set the cursor after `context`. Unless that opens with `END`, what came before is unseen."""
+    _forget(rules, cursor)
+    for word in context:
+        path.look_up(tree, rules, cursor, levels, int(word))
+        path.advance(tree, rules, cursor, levels, int(word))
+
+
+def new_memo() -> Array:
+    """For `score_words`."""
+    return np.zeros((_RARE, _RARE))
+
+
+@kernel
+def score_words(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, words: Array, memo: Array, out: Array
+) -> None:
+    """The probability of each of `words` at the cursor.
+
+    Most never followed the last word, and differ only in their two counts at the root.
+    """
+    last = cursor[PATH + 1] if cursor[SEEN] > 1 else ROOT
+    last_hash = tree.nodes[last].hash
+    for index in range(len(words)):
+        word, later = int(words[index]), words[min(index + _AHEAD, len(words) - 1)]
+        prefetch(tree.entries, home(tree.entries, extend_hash(last_hash, later)))
+        count, continued = (
+            tree.nodes[FIRST_WORD + word].count,
+            tree.nodes[FIRST_WORD + word].continued,
+        )
+        is_plain = max(count, continued) < _RARE and (
+            tree.entries[find(tree.entries, extend_hash(last_hash, word), last, word), VALUE] == 0
+        )
+        if is_plain and memo[count, continued] > 0:
+            out[index] = memo[count, continued]
+            continue
+        out[index] = predict_word(tree, rules, cursor, levels, word)[0]
+        if is_plain:
+            memo[count, continued] = out[index]
+
+
+@kernel
+def score_ngrams(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, rows: Array, longest: bool, out: Array
+) -> None:
+    """The probability of each row's last word. If these are the `longest`, paths end with them."""
+    for index in range(len(rows)):
+        move_to(tree, rules, cursor, levels, rows[index, :-1])
+        if longest:
+            cursor[LENGTH] = cursor[SEEN]
+        out[index] = predict_word(tree, rules, cursor, levels, int(rows[index, -1]))[0]
+
+
+@exclusive_kernel
+def walk(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, history: bytes, first: int
+) -> tuple[float, int, int]:
+    """A `Walk`. All its callers share the cursor."""
+    _forget(rules, cursor)
+    total, matched, size = 0.0, 1, len(history) // WIDTH
+    for index in range(size):
+        word = token_at(history, index, rules.predictor.alphabet)
+        if index < first:
+            path.look_up(tree, rules, cursor, levels, word)
+        else:
+            total += math.log(predict_word(tree, rules, cursor, levels, word)[0])
+            matched = 1
+            while matched < cursor[SEEN] and levels[matched].count > 0:
+                matched += 1
+            if word == END:
+                return total, matched, size
+        path.advance(tree, rules, cursor, levels, word)
+    return total, matched, size - (cursor[SEEN] - 1)
