@@ -16,6 +16,7 @@ from edgemix.mixture.learner import PIECE, Learner, Walk
 _MOST_ROUNDS, _SETTLED = 1000, 1e-7  # of EM
 _RATE = 0.002  # how fast the weights follow their posteriors in adapting
 _LEAST_SHARE = 0.01  # of its first weight, so that a member can come back
+_TINY = 1e-12
 _WORTH_THREADS = 2000  # tokens
 
 
@@ -111,13 +112,18 @@ class Blended(Learner):
         def ask(member: Learner, own: Callable[[Array], Array]) -> Array:
             return member.ngram_probabilities(own(rows), longest)
 
-        return self._blend(self._ask(ask, rows[:, -1]))
+        weights = self.weights
+        if rows.shape[1] == 1 and not longest:
+            # Nearly every pair of classes occurs, so they cannot tell which words follow new ones.
+            weights = np.where([member.lists_ngrams for member in self.members], weights + _TINY, 0)
+        return weights / weights.sum() @ self._ask(ask, rows[:, -1])
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         parts = []
         for member, numbers in zip(self.members, self._numbers, strict=True):
-            if (table := member.ngrams(order, most)) is not None:
-                parts.append((table, np.unique(numbers, return_index=True)[1].astype(np.int32)))
+            if member.lists_ngrams:
+                in_blend = np.unique(numbers, return_index=True)[1].astype(np.int32)
+                parts.append((member.ngrams(order, most), in_blend))
         return joined(parts, self.alphabet)
 
     def walk(self) -> Walk:

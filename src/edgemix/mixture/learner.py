@@ -23,6 +23,7 @@ class Learner(ABC):
     """A context opens with `END` for `<s>`, or else what came before it is not known."""
 
     alphabet: int
+    lists_ngrams = True
 
     @property
     @abstractmethod
@@ -58,12 +59,12 @@ class Learner(ABC):
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         """The probability of each row's last word. Paths end with the `longest` rows."""
 
-    @abstractmethod
-    def ngrams(self, order: int, most: int | None = None) -> BackoffTable | None:
-        """The n-grams worth listing, if any. Their values mean nothing.
+    def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
+        """If it `lists_ngrams`, those worth listing. Their values mean nothing.
 
         Where only the `most` useful will be kept, hopeless ones may be left out.
         """
+        raise NotImplementedError
 
     @abstractmethod
     def walk(self) -> Walk:
@@ -75,9 +76,7 @@ class Learner(ABC):
 
     def table(self, order: int, most: int | None = None) -> BackoffTable:
         """A back-off table: exact for the n-grams listed, and renormalised for the rest."""
-        listed = self.ngrams(order, most)
-        assert listed is not None
-        return filled(listed, self.ngram_probabilities)
+        return filled(self.ngrams(order, most), self.ngram_probabilities)
 
     def pruned(self, order: int, sizes: Sequence[int]) -> list[BackoffTable]:
         """For each size, the table of at most so many n-grams that is most like this model."""

@@ -33,6 +33,8 @@ def steps_of(path: str) -> list[Step]:
 class ClassMixture(Learner):
     """`paths` are the two factors'. `arrays` is what another's `arrays()` gave."""
 
+    lists_ngrams = False  # The word mixture beside it lists the same text.
+
     def __init__(
         self,
         class_of: Array,
@@ -133,10 +135,9 @@ class ClassMixture(Learner):
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         rules = [tree.rules_for_any_past() for tree in self.trees]
-        return self._run(*_as_text(rows, NOTHING if longest else UNSEEN), rules=rules)
-
-    def ngrams(self, order: int, most: int | None = None) -> None:
-        return None  # The word mixture beside it lists the same text.
+        ended = self._run(*_as_text(rows, NOTHING), rules=rules)
+        # Where a file backs off, the word before is new to the n-gram, but its class may not be.
+        return ended if longest else (ended + self._run(*_as_text(rows, UNSEEN), rules=rules)) / 2
 
     def walk(self) -> Walk:
         def walk(history: bytes, first: int) -> tuple[float, int, int]:
