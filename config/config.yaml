@@ -5,6 +5,8 @@ run:
   tuning: [ptb]
   sensitivity: [ptb, reviews]
   gains: [ptb]
+  classes: [ptb]
+  compression: [ptb, reviews, cmudict]
   chunks: [ewt]
   letters: [cmudict]
 
@@ -38,6 +40,21 @@ comparison:
   good-turing: [1, 2, 3, 4, 8]
   node: [2, 4, 8]
   edge: [1, 2, 3, 4, 8, 32]
+
+# Blends with class-based members, on the first cut's tokens.
+classes:
+  sets: # the numbers of classes in each blend
+    - [50, 150, 500]
+    - [20, 35, 50, 75, 110, 160, 240, 350, 500]
+  models: [edge, node, unmixed] # for the first set; the others get the first of these
+
+# Bytes as symbols. Each list is a grid to choose from.
+compression:
+  bytes: 1000000
+  tuning_bytes: 200000
+  depths: [16, 6, 32]
+  priors: [0.02, 0.1]
+  steps: [0.1, 0.2]
 
 # Bengio et al.'s experiment.
 chunks:

@@ -2,6 +2,7 @@
 run:
   text: [enwiki]
   comparison: [enwiki]
+  classes: [reviews, enwiki]
   chunks: [conll2000]
 
 comparison:
@@ -9,3 +10,7 @@ comparison:
   good-turing: [2, 4]
   node: []
   edge: [2, 4, 8]
+
+classes:
+  sets: [[50, 150, 500]]
+  models: [edge]

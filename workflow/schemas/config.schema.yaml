@@ -16,6 +16,8 @@ properties:
       tuning: *names
       sensitivity: *names
       gains: *names
+      classes: *names
+      compression: *names
       chunks: *names
       letters: *names
       recognition: *names
@@ -82,6 +84,26 @@ properties:
       good-turing: *depths
       node: *depths
       edge: *depths
+  classes:
+    description: The blends with class-based members.
+    type: object
+    additionalProperties: false
+    properties:
+      sets:
+        type: array
+        minItems: 1
+        items: {type: array, minItems: 1, items: {type: integer, minimum: 2, maximum: 5000}}
+      models: {type: array, minItems: 1, uniqueItems: true, items: {enum: [edge, node, unmixed]}}
+  compression:
+    description: How many bytes are coded, and the grids that the bytes after them choose from.
+    type: object
+    additionalProperties: false
+    properties:
+      bytes: *positive
+      tuning_bytes: *positive
+      depths: {type: array, minItems: 1, items: {type: integer, minimum: 1, maximum: 32}}
+      priors: {type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}}
+      steps: {type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0, maximum: 1}}
   sensitivity:
     type: object
     additionalProperties: false

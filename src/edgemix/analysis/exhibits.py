@@ -10,7 +10,7 @@ BEYOND = "Beyond the papers"
 LECTURE = "Picheny (2012)"
 PRODUCT = "Wu et al. (2009)"
 # The experiments that verdicts rest on.
-JUDGED = ("text", "sensitivity", "chunks", "letters", "recognition", "units")
+JUDGED = ("text", "sensitivity", "chunks", "letters", "compression", "recognition", "units")
 
 
 class Exhibit(NamedTuple):
@@ -91,6 +91,19 @@ EXHIBITS = {
         TABLE,
         BEYOND,
         "Validation perplexity of the default mixture, with each setting changed in turn.",
+    ),
+    "classes": Exhibit(
+        "classes",
+        TABLE,
+        BEYOND,
+        "Test perplexity of blends with class-based members, with their time, memory and size.",
+    ),
+    "word_classes": Exhibit("classes", (), BEYOND, "Common words, their classes and their edges."),
+    "compression": Exhibit(
+        "compression",
+        TABLE,
+        EDGES,
+        "Bits for each byte, from a real coder, beside PPMd and others.",
     ),
     "figure3": Exhibit(
         "chunks",

@@ -2,7 +2,12 @@
 
 import pandas as pd
 
-ESTIMATOR_NAMES = {"witten-bell": "Witten-Bell", "good-turing": "Good-Turing", "kt": "add-½"}
+ESTIMATOR_NAMES = {
+    "witten-bell": "Witten-Bell",
+    "good-turing": "Good-Turing",
+    "kt": "add-½",
+    "kneser-ney": "Kneser-Ney",
+}
 SHAPE_NAMES = {"binary": "binary", "multiway": "multi-way"}
 TRANSDUCER_NAMES = {
     "tree": "no merging",

@@ -10,9 +10,12 @@ from edgemix.base.arrays import Array, perplexity
 from edgemix.base.tidy import Row
 from edgemix.corpus.prepared import Cut
 from edgemix.experiments.text.curves import summarize
+from edgemix.mixture.learner import Learner
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MixtureSettings
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
+
+KENLM_DEPTH = 4  # the 5-gram that people train
 
 
 def trained(cut: Cut, settings: MixtureSettings) -> OnlineMixture:
@@ -23,11 +26,15 @@ def trained(cut: Cut, settings: MixtureSettings) -> OnlineMixture:
     return mixture
 
 
+def both_perplexities(model: Learner, text: Array) -> Row:
+    """Frozen, and then adapting, which changes the model."""
+    frozen = perplexity(model.probabilities(text))
+    return {"frozen": frozen, "adapting": perplexity(model.tester("all")(text))}
+
+
 def frozen_and_adapting(cut: Cut, settings: MixtureSettings, text: Array) -> Row:
     """A trained mixture's two perplexities on `text`."""
-    mixture = trained(cut, settings)
-    frozen = perplexity(mixture.probabilities(text))
-    return {"frozen": frozen, "adapting": perplexity(mixture.tester("all")(text))}
+    return both_perplexities(trained(cut, settings), text)
 
 
 def baseline(cut: Cut, depth: int, text: Array) -> Row:

@@ -6,7 +6,7 @@ from typing import Any
 
 from edgemix.base.tidy import Row
 from edgemix.corpus.prepared import Cut
-from edgemix.experiments.measuring import baseline, frozen_and_adapting
+from edgemix.experiments.measuring import KENLM_DEPTH, baseline, frozen_and_adapting
 from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings, unmixed
 
 _VARIATIONS: list[dict[str, Any]] = [
@@ -19,7 +19,6 @@ _VARIATIONS: list[dict[str, Any]] = [
     {"prior_rate": 0.0},
     {"recency": False},
 ]
-_KENLM_DEPTH = 4
 
 
 def tuning(cut: Cut) -> Iterator[Row]:
@@ -32,7 +31,7 @@ def tuning(cut: Cut) -> Iterator[Row]:
     alone = unmixed(MixtureSettings())
     for told, settings in (
         ("no mixing: the deepest node predicts", alone),
-        (f"no mixing, and depth {_KENLM_DEPTH}", replace(alone, depth=_KENLM_DEPTH)),
+        (f"no mixing, and depth {KENLM_DEPTH}", replace(alone, depth=KENLM_DEPTH)),
     ):
         yield {"change": told, **frozen_and_adapting(cut, settings, cut.valid)}
-    yield {"change": "KenLM's modified Kneser-Ney 5-gram", **baseline(cut, _KENLM_DEPTH, cut.valid)}
+    yield {"change": "KenLM's modified Kneser-Ney 5-gram", **baseline(cut, KENLM_DEPTH, cut.valid)}

@@ -26,7 +26,7 @@ from edgemix.pipeline.config import Config, complete
 RESULTS = Path("results")
 PUBLISHED = RESULTS / "published"
 _PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
-_TIMED_COLUMNS = ["seconds", "timing"]
+_TIMED_COLUMNS = ["seconds", "peak_mb", "timing"]
 _TOLERANCE = 1e-6
 _QUOTED = re.compile(r"(<!-- results/published/(\S+) (\d+) -->\n).*?(<!-- end -->)", re.DOTALL)
 

@@ -108,6 +108,16 @@ def _out_degree_helps(results: pd.DataFrame) -> Finding:
 
 
 _EACH = "in each cut, with each estimator"
+
+
+def _compresses(results: pd.DataFrame) -> Finding:
+    best = results.loc[results[results["estimator"].notna()]["coded_bytes"].idxmin()]
+    ratio = best["coded_bytes"] / results.set_index("method")["coded_bytes"]["PPMd"]
+    bits = 8 * best["coded_bytes"] / best["input_bytes"]
+    ours = f"{bits:.3f} bits a byte, {100 * (ratio - 1):+.1f} % against PPMd"
+    return Finding(ours, grade([ratio < 1, ratio <= 0.97]))
+
+
 CLAIMS = [
     Claim(
         "Edges beat nodes",
@@ -182,5 +192,12 @@ CLAIMS = [
         "binary one, with the paper's prior and with chosen ones.",
         "letters",
         _out_degree_helps,
+    ),
+    Claim(
+        "The mixture serves for compression",
+        "promised, not tested",
+        "The best mixture's coded text is smaller than PPMd's, and at least 3 % smaller.",
+        "compression",
+        _compresses,
     ),
 ]

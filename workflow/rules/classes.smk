@@ -1,0 +1,29 @@
+CLASS_SETS = config["classes"]["sets"]
+
+
+job(
+    "classes_baseline",
+    "The perplexity and the costs of a model with no classes.",
+    input=FIRST_CUT,
+    output=[f"{WORK}/classes/baseline-{{method}}.csv"],
+    mb=memory(20),
+)
+
+job(
+    "classes",
+    "The perplexity and the costs of blends with one set of class-based members.",
+    input=FIRST_CUT,
+    output=[f"{WORK}/classes/set-{{number}}.csv", f"{WORK}/classes/words-{{number}}.csv"],
+    threads=threads_up_to(4),
+    mb=memory(42, base=2000),
+    numbers=lambda wildcards: CLASS_SETS[int(wildcards.number)],
+    models=lambda wildcards: config["classes"]["models"][: 1 if int(wildcards.number) else None],
+    seed=config["seed"],
+)
+
+PARTS["classes"] = [
+    *each(rules.classes_baseline.output, method=["kneser-ney", "words"]),
+    *each(rules.classes.output[0], number=range(len(CLASS_SETS))),
+]
+PARTS["word_classes"] = each(rules.classes.output[1], number=0)
+NOTEBOOKS["what-classes-add"] = ["classes", "word_classes"]
