@@ -4,6 +4,7 @@ INSTALLED := .venv/.installed
 # config/local.yaml, which git ignores, is the place for the paths of corpora on your disk.
 LOCAL := $(wildcard config/local.yaml)
 ENWIKI := results/enwiki/work/v60000-d2/tokens
+PTB := results/ptb/work/v60000-d2/tokens
 # `make VERBOSE=1` shows all that Snakemake prints.
 snakemake = $(BIN)/edgemix run $(if $(VERBOSE),,--brief) $(addprefix --configfile=,$(2) $(LOCAL)) $(1) $(ARGS)
 # Only on make's command line: some other program's TEXT must not hijack the default run.
@@ -54,8 +55,12 @@ lint: $(INSTALLED)
 	$(BIN)/snakemake --lint
 
 benchmark: $(INSTALLED)
-	@$(call snakemake,$(ENWIKI),config/paper.yaml)
+	@$(call snakemake,$(ENWIKI) $(PTB),config/paper.yaml)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check kenlm==0.3.0
 	$(BIN)/python benchmarks/against_kenlm.py $(ENWIKI)
+	$(BIN)/python benchmarks/from_python.py $(ENWIKI)
+	$(BIN)/python benchmarks/pruning.py $(PTB)
+	$(BIN)/python benchmarks/pruning.py $(ENWIKI) --prune '0 29 29,0 9 9,0 3 3' --also 5000000 --classes ''
 	$(BIN)/python benchmarks/classifier.py
 	@$(call snakemake,results/an4/work/text,config/speech.yaml)
 	$(BIN)/python benchmarks/against_sphinx.py results/an4/work/text

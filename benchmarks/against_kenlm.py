@@ -1,25 +1,17 @@
 """Time, peak memory and file size, against KenLM on the same text, in turn, several times."""
 
-import argparse
 import json
-import re
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-from peer import Run, build_kenlm, timed
+from peer import EDGEMIX, TASK, Run, kenlm_arguments, queried, timed, write_texts
 
 from edgemix.analysis.tables import Table
-from edgemix.base.arrays import END, UNKNOWN, blocks
 from edgemix.base.files import write_text
 from edgemix.base.tidy import write_table
-from edgemix.corpus.prepared import Cut, read_words
 
-EDGEMIX = (sys.executable, "-m", "edgemix")
-TASK = (sys.executable, Path(__file__).with_name("tasks.py"))
 MODELS = {
     "depth 2, Good-Turing": ["--depth=2", "--estimator=good-turing"],
     "depth 2, Good-Turing, nodes": ["--depth=2", "--estimator=good-turing", "--model=node"],
@@ -39,15 +31,6 @@ PAIRS = [
 ]
 
 
-def write_texts(tokens: Path, scratch: Path) -> None:
-    cut = Cut.open(tokens)
-    words = np.array([f"{word} ".encode() for word in read_words(tokens)], object)
-    words[UNKNOWN], words[END] = b"UNKNOWN_WORD ", b"\n"  # KenLM refuses <unk> in its input.
-    for name, text in (("train", cut.train), ("test", cut.test), ("little", cut.valid)):
-        with (scratch / name).open("wb") as file:
-            file.writelines(b"".join(words[text[block]].tolist()) for block in blocks(len(text)))
-
-
 def row(name: str, *runs: Run, **more: float) -> dict[str, object]:
     seconds, peak = sum(run.seconds for run in runs), max(run.peak_mb for run in runs)
     return {"name": name, "seconds": seconds, "peak_mb": peak, **more}
@@ -58,12 +41,11 @@ def kenlm_rows(programs: Path, order: int, scratch: Path) -> Iterator[dict[str, 
     options = ["-o", order, "-S", "4G", "-T", scratch, "--arpa", arpa]
     counted = timed(programs / "lmplz", *options, stdin=scratch / "train")
     built = timed(programs / "build_binary", arpa, binary)
-    queried = timed(programs / "query", "-v", "summary", binary, stdin=scratch / "test")
-    perplexity = float(re.findall(r"including OOVs:\s*(\S+)", queried.output)[0])
+    asked, perplexity = queried(programs, binary, scratch / "test")
     megabytes = binary.stat().st_size / 1e6
     yield row(f"lmplz, order {order}", counted)
     yield row(f"lmplz and build_binary, order {order}", counted, built, file_mb=megabytes)
-    yield row(f"query, order {order}", queried, perplexity=perplexity)
+    yield row(f"query, order {order}", asked, perplexity=perplexity)
     arpa.unlink()
     binary.unlink()
 
@@ -109,14 +91,8 @@ def summary(runs: pd.DataFrame) -> Table:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tokens", type=Path, help="a cut, as results/enwiki/work/v60000-d2/tokens")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--kenlm", type=Path, default=Path("resources/kenlm"), help="built here")
-    parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
-    arguments = parser.parse_args()
-    programs, tokens = build_kenlm(arguments.kenlm), arguments.tokens
-    arguments.output.mkdir(parents=True, exist_ok=True)
+    arguments = kenlm_arguments(__doc__, rounds=3)
+    programs, tokens = arguments.programs, arguments.tokens
     rows = []
     with tempfile.TemporaryDirectory(dir=arguments.output) as folder:
         scratch = Path(folder).resolve()

@@ -3,14 +3,13 @@
 import argparse
 import json
 import shutil
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import sphinx
-from peer import timed
+from peer import TASK, timed
 
 import edgemix
 from edgemix import speech
@@ -18,13 +17,12 @@ from edgemix.analysis.tables import Table
 from edgemix.base.files import write_text
 from edgemix.corpus.dictionary import read_dictionary
 
-TASK = (sys.executable, Path(__file__).with_name("tasks.py"), "train_speech")
 SENTENCES, WORDS = 40_000, 5000
 
 
 def trained(corpus: Path, data: Path, model: Path, **options: object) -> tuple[float, float]:
     """CPU seconds with the kernels warm, and peak MB."""
-    run = timed(*TASK, data, corpus / "words.dict", model, json.dumps(options))
+    run = timed(*TASK, "train_speech", data, corpus / "words.dict", model, json.dumps(options))
     return float(run.output), run.peak_mb
 
 
@@ -90,9 +88,9 @@ def rows(corpus: Path, scratch: Path) -> list[list[str]]:
     row(
         "train long units as a product",
         "plain training",
-        product,
-        plain,
-        "each also trains the baseline",
+        product - once,
+        plain - once,
+        "less the baseline, which both train first",
     )
     lm = large_task(corpus, scratch)
     trained(scratch, train, model)

@@ -1,6 +1,8 @@
 """KenLM, the peer that speed is measured against, and timing of whole processes."""
 
+import argparse
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -9,6 +11,13 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from edgemix.base.arrays import END, UNKNOWN, blocks
+from edgemix.corpus.prepared import Cut, read_words
+
+EDGEMIX = (sys.executable, "-m", "edgemix")
+TASK = (sys.executable, Path(__file__).with_name("tasks.py"))
 KENLM = "kenlm==0.3.0"
 PROGRAMS = ("lmplz", "build_binary", "query")
 NEEDS = (
@@ -60,3 +69,34 @@ def timed(*command: object, stdin: Path | None = None) -> Run:
         if process.returncode != 0:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()[-2000:]}")
         return Run(seconds, usage.ru_maxrss * 1024 / 1e6, output.read())
+
+
+def queried(programs: Path, model: Path, text: Path) -> tuple[Run, float]:
+    """KenLM's `query`, and the perplexity that it finds."""
+    run = timed(programs / "query", "-v", "summary", model, stdin=text)
+    return run, float(re.findall(r"including OOVs:\s*(\S+)", run.output)[0])
+
+
+def write_texts(tokens: Path, scratch: Path) -> None:
+    cut = Cut.open(tokens)
+    words = np.array([f"{word} ".encode() for word in read_words(tokens)], object)
+    words[UNKNOWN], words[END] = b"UNKNOWN_WORD ", b"\n"  # KenLM refuses <unk> in its input.
+    for name, text in (("train", cut.train), ("test", cut.test), ("little", cut.valid)):
+        with (scratch / name).open("wb") as file:
+            file.writelines(b"".join(words[text[block]].tolist()) for block in blocks(len(text)))
+
+
+def kenlm_arguments(description: str | None, **more: object) -> argparse.Namespace:
+    """The command line of a benchmark on a cut, with KenLM's `programs` built."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("tokens", type=Path, help="a cut, as results/enwiki/work/v60000-d2/tokens")
+    parser.add_argument("--kenlm", type=Path, default=Path("resources/kenlm"), help="built here")
+    parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
+    for name, default in more.items():
+        parser.add_argument(
+            f"--{name}", type=type(default), default=default, help=f"(default: {default})"
+        )
+    arguments = parser.parse_args()
+    arguments.programs = build_kenlm(arguments.kenlm)
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    return arguments

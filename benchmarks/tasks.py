@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+import edgemix
+from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.base.jit import available_threads
 from edgemix.corpus.prepared import Cut, prepare
 from edgemix.corpus.tokenizer import Preparation
@@ -40,6 +42,14 @@ def train_speech(data: str, dictionary: str, model: str, options: str) -> None:
     print(time.process_time() - started)
 
 
+def prune(model: str, folder: str, *sizes: str) -> None:
+    """`export --ngrams` for several sizes, in one descent."""
+    started, loaded = time.perf_counter(), edgemix.load(model)
+    for size, table in zip(sizes, loaded._pruned(5, list(map(int, sizes))), strict=True):
+        write_arpa(table, loaded.words, Path(folder, f"{size}.arpa"))
+    print(time.perf_counter() - started)
+
+
 if __name__ == "__main__":
-    tasks = (online_loss, prepare_text, train_speech)
+    tasks = (online_loss, prepare_text, train_speech, prune)
     {task.__name__: task for task in tasks}[sys.argv[1]](*sys.argv[2:])

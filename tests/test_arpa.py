@@ -60,9 +60,12 @@ def load(tmp_path):
         FOREIGN.encode("utf-16"),
         re.sub(r"ngram (\d)=", r"ngram  \1=     ", FOREIGN),
         FOREIGN.replace("\n\n", "\n").replace("\t", " ").strip(),
+        FOREIGN.replace("-0.25", "-2.5E-1")
+        .replace("-0.15", "-1.5e-01")
+        .replace("-0.7", "-0.7" + "0" * 20),
         "Made by some toolkit\n\n" + FOREIGN.replace("<unk>", "<UNK>"),
     ],
-    ids=["plain", "gzip", "crlf", "utf-16", "padded", "tight", "preamble"],
+    ids=["plain", "gzip", "crlf", "utf-16", "padded", "tight", "numbers", "preamble"],
 )
 def test_other_toolkits_files_score_by_the_definition(load, saved, tmp_path):
     model = load(saved)
@@ -85,6 +88,13 @@ def test_a_file_without_unk_warns_and_stays_finite(load):
         (FOREIGN[:150], "cut short"),
         (FOREIGN.replace("-0.3\tb </s>", "-0.3\tc </s>"), "line 15: a word is not among"),
         (FOREIGN.replace("-0.6", "nan"), "line 9: .* no number"),
+        (FOREIGN.replace("b </s>", "b </s> 0 0"), "line 15: expected a number, 2 words"),
+        (
+            FOREIGN.replace("-0.1\t<s> café b", "-0.1\tcafé b"),
+            "line 19: expected a number, 3 words",
+        ),
+        (FOREIGN.replace("-0.6", "0.6"), "line 9: the probability is above 1"),
+        (FOREIGN.replace("3-grams", "4-grams"), "line 18: expected order 3"),
         ("just some text\n", "not an edgemix model or an ARPA file"),
         (b"\x89PNG\0\0", "not an edgemix model or an ARPA file"),
         ("", "not an edgemix model or an ARPA file"),

@@ -18,11 +18,14 @@ OPTIONS = {
     "witten-bell": {"estimator": "witten-bell", "depth": 3},
     "good-turing": {"estimator": "good-turing", "model": "node"},
     "unigram mixture": {"depth": 0},
+    "classes": {"classes": (3, 8)},
+    "blend": {"depth": 3},
     "katz": {"model": "katz"},
     "kneser-ney": {"model": "kneser-ney"},
     "arpa": {"model": "kneser-ney", "depth": 2},
 }
 MIXTURES = list(OPTIONS)[:5]
+LEARNERS = list(OPTIONS)[:7]
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (400, 30))
 
 
@@ -33,12 +36,18 @@ def train(request, tmp_path):
         if request.param == "arpa":
             model.export_arpa(tmp_path / "model.arpa")
             return edgemix.load(tmp_path / "model.arpa")
+        if request.param == "blend":
+            other = edgemix.train(
+                ["w2 w3 other words"], **{"tokenized": True, **more, "model": "katz"}
+            )
+            return edgemix.blend([model, other], weights=[3, 1])
         return model
 
     return train
 
 
 every_mixture = pytest.mark.parametrize("train", MIXTURES, indirect=True)
+every_learner = pytest.mark.parametrize("train", LEARNERS, indirect=True)
 
 
 def total_after(model, context):
@@ -132,7 +141,7 @@ def test_learning_after_loading_equals_learning_it_all(train, tmp_path):
     assert by_text.perplexity(TRAIN) == by_word.perplexity(TRAIN) == whole.perplexity(TRAIN)
 
 
-@every_mixture
+@every_learner
 def test_adapting_and_bad_text_leave_the_model_as_it_was(train):
     model = train()
     before = model.perplexity(TEST)
@@ -143,7 +152,52 @@ def test_adapting_and_bad_text_leave_the_model_as_it_was(train):
     assert model.perplexity(TEST) == before
 
 
+@every_learner
+def test_new_words_join_the_vocabulary(train, tmp_path):
+    model, more = train(), [line.replace("w3", "new3").replace("w5", "new5") for line in TRAIN]
+    known, before = model.words, model.log_probability("new3", "w2")
+    with pytest.raises(EdgemixError, match="NUL"):
+        model.learn(["never kept", "a\0b"], add_words=True)
+    assert model.learn(more, add_words=True).unknown == 0
+    model.save(tmp_path / "model")
+    for model in (model, edgemix.load(tmp_path / "model")):  # noqa: B020
+        assert model.words[: len(known)] == known
+        assert {word[:3] for word in model.words[len(known) :]} == {"new"}
+        assert model.log_probability("new3", "w2") > before + 1
+        for context in ["", "new3", "w2 new5", *more[:9]]:
+            assert total_after(model, context) == pytest.approx(1, abs=1e-5)
+
+
 @every_mixture
+def test_adding_words_differs_little_from_having_had_them(train):
+    more = [line.replace("w3", "new3") for line in TRAIN]
+    grown, whole = train(), train(TRAIN + more)
+    grown.learn(more, add_words=True)
+    assert grown.info()["nodes"] == whole.info()["nodes"]
+    assert grown.perplexity(more).perplexity == pytest.approx(
+        whole.perplexity(more).perplexity, rel=5e-3
+    )
+
+
+def test_the_top_words_are_the_start_of_the_whole_list(train):
+    model = train()
+    for top in (1, 7, 1000):
+        assert model.predict("never seen", top) == model.predict("never seen", None)[:top]
+
+
+def test_quick_calls_read_odd_words_as_a_text_does(train):
+    model = train(EXAMPLES / "story.txt", tokenized=False, lowercase=True)
+    for words in (["THE", "\xad", "ferry"], ["<s>", "the", "<UNK>"], ["a", "</s>", "the"], []):
+        expected = sum(sum(scored.log_probabilities) for scored in model.score([words]))
+        assert model.sentence_log_probability(words) == pytest.approx(expected)
+        after = dict(model.predict(words, None))["ferry"]
+        assert model.log_probability("Ferry", words) == pytest.approx(math.log(after))
+    for bad in (["two words"], [""], [3], [["a"]]):
+        with pytest.raises(EdgemixError, match="no word"):
+            model.log_probability("the", bad)
+
+
+@every_learner
 def test_an_explanation_adds_up(train):
     model = train()
     for sentence in TEST:
@@ -163,6 +217,9 @@ def test_an_explanation_adds_up(train):
         ({"estimator": "kt"}, "unknown estimator"),
         ({"vocabulary": 0}, "vocabulary must be"),
         ({"prior": 1.0}, "strictly between"),
+        ({"classes": [50, 1]}, "a number of classes must be"),
+        ({"classes": 50, "model": "katz"}, "does not apply"),
+        ({"valid": "dev.txt"}, "serve only class-based members"),
         ({"model": "katz", "estimator": "witten-bell"}, "does not apply"),
     ],
 )

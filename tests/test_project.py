@@ -141,6 +141,9 @@ def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
         "hedge",
         "growing",
         "shards",
+        "blends",
+        "pruning",
+        "compression",
     )
     modules = [f"tests/test_{name}.py" for name in names]
     command = [
@@ -150,7 +153,7 @@ def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
         "-q",
         "-x",
         "-k",
-        "not penn_treebank and not workflow",
+        "not penn_treebank and not workflow and not commands",
         *modules,
     ]
     result = subprocess.run(command, cwd=HOME, env=env, capture_output=True, text=True)

@@ -18,7 +18,7 @@ def tables_of(corpus):
     return {path.stem: join_tables([path]) for path in (RESULTS / corpus).glob("*.csv")}
 
 
-@pytest.mark.parametrize("corpus", ["enwiki", "conll2000", "cmudict"])
+@pytest.mark.parametrize("corpus", ["enwiki", "conll2000", "cmudict", "an4", "aishell"])
 def test_the_published_verdicts_follow_from_the_published_tables(corpus):
     tables = tables_of(corpus)
     columns = ["claim", "ours", "verdict", "rule"]
@@ -106,5 +106,5 @@ def test_every_figure_and_table_is_redrawn_from_the_csv_files_alone(tmp_path, mo
 
 def test_no_manifest_names_a_local_path():
     manifests = [path.read_text() for path in RESULTS.glob("*/manifest.json")]
-    assert len(manifests) == 6
+    assert len(manifests) == 8
     assert not any('"path"' in text or '"/' in text for text in manifests)

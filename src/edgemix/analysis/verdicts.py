@@ -8,7 +8,8 @@ from edgemix.analysis.claims import bengio, pereira_singer, picheny, wu
 from edgemix.analysis.tables import Table
 
 CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
-HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000", "an4")  # whose verdicts the README quotes
+# Those whose verdicts the manual quotes.
+HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000", "an4", "aishell")
 
 
 def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

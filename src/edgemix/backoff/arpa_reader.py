@@ -231,7 +231,7 @@ def read_arpa(path: PathLike, encoding: str = "utf-8") -> Arpa:
         parser = _Parser(pieces, path)
         preamble, orders = _preamble(parser, path), _sections(parser, path)
     starts = orders[0].logs[orders[0].rows[:, 0] == _START]
-    start_log10 = max(float(starts[0]), START_LOG10) if len(starts) else START_LOG10
+    start_log10 = float(starts[0]) if np.isfinite(starts[:1]).any() else START_LOG10
     orders, words = [_usable(section, path) for section in orders], parser.words()
     orders[0] = _unigrams(orders[0], words, path)
     for ngrams in orders:

@@ -20,7 +20,8 @@ from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import available_threads, kernel, map_threads
 
 _AHEAD = 24
-_LEAST_LEFT = 1e-12  # for the words that a context does not list
+# Below this, a weight could not be found from one less the sum of the other probabilities.
+LEAST_PROBABILITY = 1e-10
 _ROWS_AT_ONCE = 1 << 17
 
 
@@ -127,6 +128,7 @@ def with_values(table: BackoffTable) -> BackoffTable:
 def joined(parts: Sequence[tuple[BackoffTable, Array]], alphabet: int) -> BackoffTable:
     """The n-grams of several tables, each with the new numbers of its words. They get no values."""
     words = np.arange(alphabet, dtype=np.int32)
+    parts = [part for part in parts if len(part[0].levels) > 1] or parts[:1]
     if len(parts) == 1 and np.array_equal(parts[0][1], words):
         return parts[0][0]
     orders = [_blanks(words[:, None])]
@@ -155,10 +157,12 @@ def filled(ngrams: BackoffTable, probabilities: Callable[[Array, bool], Array]) 
         map_threads(fill, blocks(len(exact), _ROWS_AT_ONCE), available_threads())
         listed, weights = np.bincount(contexts, exact, len(lower)), np.zeros(len(lower), np.float32)
         is_whole = np.diff(level.bounds) == len(ngrams.levels[0].word)
-        exact /= np.where(is_whole, listed, np.maximum(listed / (1 - _LEAST_LEFT), 1))[contexts]
+        exact /= np.where(is_whole, listed, np.maximum(listed / (1 - LEAST_PROBABILITY), 1))[
+            contexts
+        ]
         if order > 1:
             backoff_weights(
-                np.where(is_whole, 0, np.maximum(1 - listed, _LEAST_LEFT)),
+                np.where(is_whole, 0, np.maximum(1 - listed, LEAST_PROBABILITY)),
                 level.bounds,
                 lower,
                 suffix,

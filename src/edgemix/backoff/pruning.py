@@ -11,12 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from edgemix.backoff.automaton import EMPTY, automaton
+from edgemix.backoff.building import LEAST_PROBABILITY
 from edgemix.backoff.marginals import marginals
 from edgemix.backoff.table import BackoffTable, Level, context_bounds
 from edgemix.base.arrays import Array
+from edgemix.base.counting import count_symbols
 from edgemix.base.jit import inlined, kernel
 
 _KEPT_AT_ONCE = 0.8
+# Of a context that lists nearly all, any one n-gram could go for free, but many go at once.
+_SOON_UNLISTED = 0.02
 _ROUNDS, _LAST_ROUNDS = 3, 20
 _LEAST_SHARE = 1e-7  # of a count. The table's own rounding is about as large.
 _TINY = 1e-150
@@ -54,7 +58,6 @@ def _count(ngrams: _Ngrams, fit: _Fit) -> None:
         fit.read[index] = max(fit.read[index], _LEAST_SHARE * ngrams.as_ngram[index], _TINY)
     for index in range(len(fit.passed)):
         fit.passed[index] = max(fit.passed[index], _LEAST_SHARE * ngrams.as_context[index], _TINY)
-    fit.passed[EMPTY] = 0
 
 
 @kernel
@@ -78,12 +81,13 @@ def _improve(ngrams: _Ngrams, fit: _Fit, chances: Array, barred: Array) -> None:
         )
     for index in range(len(chances)):
         chances[index] = max(chances[index], _TINY)
-        fit.left[index] = fit.passed[index] / chances[index]
+        least = LEAST_PROBABILITY if fit.passed[index] > 0 else 0.0
+        fit.left[index] = max(fit.passed[index] / chances[index], least)
     for index in range(len(barred) - 1, 0, -1):
         context = ngrams.context[index]
         barred[ngrams.suffix[index]] += fit.passed[context] / fit.left_below[context]
         open_chances = max(chances[context] - barred[index], _LEAST_SHARE * chances[context])
-        ngrams.probability[index] = fit.read[index] / open_chances
+        ngrams.probability[index] = max(fit.read[index] / open_chances, LEAST_PROBABILITY)
     for index in range(len(chances)):
         chances[index] = fit.left[index]  # From here on, each context's sum.
     for index in range(1, len(barred)):
@@ -98,6 +102,8 @@ def _refitted(ngrams: _Ngrams, rounds: int) -> _Fit:
     size, contexts = len(ngrams.word), int(ngrams.context[-1]) + 1
     fit = _Fit(np.empty(size), *np.empty((3, contexts)))
     _count(ngrams, fit)
+    listed = count_symbols(ngrams.context[1:], contexts)
+    fit.passed[listed == listed[EMPTY]] = 0  # These list every word.
     _leave(ngrams, fit)
     for _ in range(rounds):
         _improve(ngrams, fit, np.empty(contexts), np.empty(size))
@@ -123,8 +129,11 @@ def _rate(ngrams: _Ngrams, fit: _Fit, worth: Array) -> None:
         if context == EMPTY:
             worth[index] = np.inf
             continue
-        yes, no, yes_below = fit.read[index], fit.passed[context], fit.read[suffix]
-        no_below = yes_below * fit.left_below[context] / ngrams.probability[suffix]
+        yes, yes_below = fit.read[index], fit.read[suffix]
+        no = fit.passed[context] + _SOON_UNLISTED * ngrams.as_context[context] + _TINY
+        no_below = (
+            yes_below * (fit.left_below[context] + _SOON_UNLISTED) / ngrams.probability[suffix]
+        )
         pooled = (yes + yes_below) / (yes + no + yes_below + no_below)
         loss = _pooling_loss(yes, no, pooled) + _pooling_loss(yes_below, no_below, pooled)
         worth[index] = loss if loss > worth[index] else worth[index]
@@ -152,7 +161,7 @@ def _best(ngrams: _Ngrams, size: int) -> _Ngrams:
 def _as_table(ngrams: _Ngrams) -> BackoffTable:
     fit, table = _refitted(ngrams, _LAST_ROUNDS), BackoffTable()
     weights = np.zeros(len(ngrams.word), np.float32)
-    weights[1 : len(fit.left)] = np.log(fit.left[1:] / fit.left_below[1:])
+    weights[: len(fit.left)] = np.log(np.where(fit.left > 0, fit.left / fit.left_below, 1))
     below, start = 0, 1
     while start < len(ngrams.word):
         stop = int(np.searchsorted(ngrams.context, start))

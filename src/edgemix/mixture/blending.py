@@ -115,15 +115,14 @@ class Blended(Learner):
         weights = self.weights
         if rows.shape[1] == 1 and not longest:
             # Nearly every pair of classes occurs, so they cannot tell which words follow new ones.
-            weights = np.where([member.lists_ngrams for member in self.members], weights + _TINY, 0)
+            weights = np.where([member.by_classes for member in self.members], 0, weights + _TINY)
         return weights / weights.sum() @ self._ask(ask, rows[:, -1])
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         parts = []
         for member, numbers in zip(self.members, self._numbers, strict=True):
-            if member.lists_ngrams:
-                in_blend = np.unique(numbers, return_index=True)[1].astype(np.int32)
-                parts.append((member.ngrams(order, most), in_blend))
+            in_blend = np.unique(numbers, return_index=True)[1].astype(np.int32)
+            parts.append((member.ngrams(order, most), in_blend))
         return joined(parts, self.alphabet)
 
     def walk(self) -> Walk:

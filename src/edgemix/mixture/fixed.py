@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgemix.backoff import automaton
+from edgemix.backoff.building import LEAST_PROBABILITY
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import Array, blocks
 from edgemix.base.jit import bound
@@ -48,7 +49,7 @@ class Fixed(Learner):
         return _plain(self._table.next_log_probabilities(context, words))
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
-        return _plain(self._table.row_log_probabilities(rows))
+        return np.maximum(np.exp(self._table.row_log_probabilities(rows)), LEAST_PROBABILITY)
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         return BackoffTable(self._table.levels[:order])

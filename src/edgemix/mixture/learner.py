@@ -23,7 +23,7 @@ class Learner(ABC):
     """A context opens with `END` for `<s>`, or else what came before it is not known."""
 
     alphabet: int
-    lists_ngrams = True
+    by_classes = False
 
     @property
     @abstractmethod
@@ -59,12 +59,12 @@ class Learner(ABC):
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         """The probability of each row's last word. Paths end with the `longest` rows."""
 
+    @abstractmethod
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
-        """If it `lists_ngrams`, those worth listing. Their values mean nothing.
+        """The n-grams worth listing. Their values mean nothing.
 
-        Where only the `most` useful will be kept, hopeless ones may be left out.
+        Where only the `most` useful will be kept, these are the candidates.
         """
-        raise NotImplementedError
 
     @abstractmethod
     def walk(self) -> Walk:

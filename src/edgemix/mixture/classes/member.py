@@ -6,7 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from edgemix.backoff.building import blank_level
+from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, blocks, read_only
+from edgemix.base.counting import count_symbols
 from edgemix.base.histories import as_tokens
 from edgemix.base.storage import named_within, prefixed, require, require_array, within
 from edgemix.mixture.classes import clustering, kernels
@@ -19,6 +22,7 @@ from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings
 
 Step = tuple[int, bool]  # how many words back it looks, and whether it asks only for the class
 _FACTORS = ("class", "word")
+_PAIRED_RANKS = 10  # Two words are paired if their ranks multiply to at most so many alphabets.
 _ENTRIES_FOR_EACH_STEP = 5  # more than a token can add
 
 
@@ -33,7 +37,7 @@ def steps_of(path: str) -> list[Step]:
 class ClassMixture(Learner):
     """`paths` are the two factors'. `arrays` is what another's `arrays()` gave."""
 
-    lists_ngrams = False  # The word mixture beside it lists the same text.
+    by_classes = True
 
     def __init__(
         self,
@@ -138,6 +142,18 @@ class ClassMixture(Learner):
         ended = self._run(*_as_text(rows, NOTHING), rules=rules)
         # Where a file backs off, the word before is new to the n-gram, but its class may not be.
         return ended if longest else (ended + self._run(*_as_text(rows, UNSEEN), rules=rules)) / 2
+
+    def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
+        """The word mixture lists what was seen. Classes also know of common words' unseen pairs."""
+        words = np.arange(self.alphabet, dtype=np.int32)
+        table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
+        if most is not None and order > 1:
+            ranked = np.argsort(-count_symbols(self.text, self.alphabet), kind="stable")
+            sizes = np.minimum(_PAIRED_RANKS * self.alphabet // (words + 1), self.alphabet)
+            pairs = [first << 32 | ranked[:size] for first, size in zip(ranked, sizes, strict=True)]
+            first, second = np.array(np.divmod(np.sort(np.concatenate(pairs)), 1 << 32), np.int32)
+            table.levels.append(blank_level(first, second, self.alphabet))
+        return table
 
     def walk(self) -> Walk:
         def walk(history: bytes, first: int) -> tuple[float, int, int]:
