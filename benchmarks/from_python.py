@@ -126,8 +126,9 @@ def main() -> None:
             rows.append([name, readable(rounds[0].median()), *(against if rival else [""] * 3)])
             print(*rows[-1], sep=" | ", flush=True)
     caption = (
-        f"CPU time for each call, as medians of {arguments.rounds} rounds. The ARPA file is lmplz's "
-        f"5-gram of {arguments.sentences:,} sentences, and the mixture is the default one of the same text."
+        f"CPU time for each call, as medians of {arguments.rounds} rounds. The ARPA file is the "
+        f"5-gram that lmplz makes of {arguments.sentences:,} sentences, and the mixture is the "
+        "default one of the same text."
     )
     table = Table(caption, ["Ours", "Time", "KenLM's", "Time", "Ratio"], rows)
     write_text(arguments.output / "python.md", table.markdown())

@@ -1,4 +1,4 @@
-"""Perplexity against the size of an ARPA file: ours against `lmplz --prune`, as KenLM scores them."""
+"""Perplexity against the size of an ARPA file: ours and `lmplz --prune`, as KenLM scores them."""
 
 import re
 import tempfile
@@ -61,8 +61,9 @@ def tabulate(results: pd.DataFrame, corpus: str) -> Table:
     ours = results[results["method"] != PEER].groupby("method", sort=False).first()
     wide = results.pivot_table("perplexity", "ngrams", "method")[[PEER, *ours.index]]
     costs = [
-        f"{method.capitalize()}: training took {own.training_seconds:.0f} s and {own.training_peak_mb:,.0f} MB, "
-        f"and pruning to all sizes {own.pruning_seconds:.0f} s and {own.pruning_peak_mb:,.0f} MB."
+        f"{method.capitalize()}: training took {own.training_seconds:.0f} s and "
+        f"{own.training_peak_mb:,.0f} MB, and pruning to all sizes {own.pruning_seconds:.0f} s and "
+        f"{own.pruning_peak_mb:,.0f} MB."
         for method, own in ours.iterrows()
     ]
 

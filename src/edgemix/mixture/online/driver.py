@@ -1,6 +1,7 @@
 """The online mixture: a tree that lives on, and learns a token at a time."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from edgemix.mixture.online import kernels, path, queries
 from edgemix.mixture.online.growth import GrowingTree
 from edgemix.mixture.online.listing import listed_ngrams
 from edgemix.mixture.online.settings import MixtureSettings
-from edgemix.mixture.online.tree import START, TOKENS
+from edgemix.mixture.online.tree import START
 from edgemix.mixture.online.widening import with_more_words
 
-# From this many tokens on, and this many for each n-gram to keep, none seen once would be kept.
-_MUCH_TEXT, _TOKENS_FOR_EACH = 10_000_000, 4
+# On validation text, a long n-gram seen once is worth less than the mixture thinks. Such n-grams
+# are candidates only for a file this many times as large as all the others make.
+_WORTH_SINGLETONS = 1.3
 
 
 class OnlineMixture(GrowingTree, Learner):
@@ -81,8 +83,12 @@ class OnlineMixture(GrowingTree, Learner):
         return out
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
-        ample = most and self.tree.used[TOKENS] > max(_MUCH_TEXT, _TOKENS_FOR_EACH * most)
-        return listed_ngrams(self.tree, self.alphabet, self.depth, order, not ample)
+        listed = partial(listed_ngrams, self.tree, self.alphabet, self.depth, order)
+        if most is not None:
+            repeated = listed(singletons=False)
+            if most <= _WORTH_SINGLETONS * sum(len(level.word) for level in repeated.levels):
+                return repeated
+        return listed(singletons=True)
 
     def walk(self) -> Walk:
         return bound(queries.walk, (self.tree, self.rules, *self.new_path()), (b"", 0))
