@@ -8,15 +8,15 @@ import math
 import os
 from collections.abc import Iterator
 from functools import total_ordering
-from itertools import repeat
 from typing import Any, NamedTuple
 
 from edgemix.backoff.arpa_writer import START_LOG10
 from edgemix.backoff.building import closed
-from edgemix.base.arrays import CAPITAL_UNKNOWN, START_WORD, UNKNOWN
+from edgemix.base.arrays import START_WORD, UNKNOWN
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
+from edgemix.corpus.interning import Interner
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.loading import load
 from edgemix.mixture.fixed import Fixed
@@ -68,13 +68,8 @@ def _as_text(text: str | bytes) -> str:
 
 def _split(sentence: str | bytes) -> list[str]:
     """On ASCII white space alone."""
-    if isinstance(sentence, bytes):
-        return list(map(_as_text, sentence.split()))
-    return (
-        sentence.split()
-        if sentence.isprintable()
-        else _split(sentence.encode(errors="surrogateescape"))
-    )
+    data = sentence if isinstance(sentence, bytes) else sentence.encode(errors="surrogateescape")
+    return list(map(_as_text, data.split()))
 
 
 class Model:
@@ -93,17 +88,17 @@ class Model:
         self._codes = {
             word: number.to_bytes(WIDTH, "little") for number, word in enumerate(model.words)
         }
-        self._codes.setdefault(CAPITAL_UNKNOWN, _UNKNOWN)
+        self._read = Interner.of(model.words).line_reader()
         self._opening = BOUNDARY[WIDTH * self._walk(BOUNDARY, 1)[2] :]
 
     def score(self, sentence: str | bytes, bos: bool = True, eos: bool = True) -> float:
         """log10 P of the words: with `bos` after `<s>`, and with `eos` up to `</s>`."""
         if isinstance(sentence, bytes) or "s>" in sentence:
             return math.fsum(scored[0] for scored in self.full_scores(sentence, bos, eos))
-        words = b"".join(map(self._codes.get, _split(sentence), repeat(_UNKNOWN)))
-        opening = BOUNDARY if bos else b""
-        history = opening + words + BOUNDARY if eos else opening + words
-        return self._walk(history, len(opening) // WIDTH)[0] * _TO_LOG10
+        history = self._read(sentence.encode(errors="surrogateescape"))
+        if not (bos and eos):
+            history = history[0 if bos else WIDTH : None if eos else -WIDTH]
+        return self._walk(history, 1 if bos else 0)[0] * _TO_LOG10
 
     def perplexity(self, sentence: str | bytes) -> float:
         """Over the words and `</s>`."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from edgemix.base.arrays import END, Array
 from edgemix.base.jit import inlined, kernel
+from edgemix.corpus.scanner import is_blank
 
-PADDING = b"\n" * 8
 MOST_NUMBER_BYTES = 24
 _TAB, _NEWLINE, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _BACKSLASH, _E = b"\t\n +-.0\\e"
 _POWERS = 10.0 ** np.arange(23)  # A double holds these exactly, so a quotient rounds correctly.
@@ -16,20 +16,15 @@ _SIGNIFICANT, _MOST_DECIMALS = 7, 15
 
 
 @inlined
-def _is_blank(byte: int) -> bool:
-    return byte == _SPACE or _TAB <= byte <= ord("\r")
-
-
-@inlined
 def _past_blanks(text: Array, at: int) -> int:
-    while text[np.uint64(at)] != _NEWLINE and _is_blank(text[np.uint64(at)]):
+    while text[np.uint64(at)] != _NEWLINE and is_blank(text[np.uint64(at)]):
         at += 1
     return at
 
 
 @inlined
 def _past_word(text: Array, at: int) -> int:
-    while text[np.uint64(at)] > _SPACE or not _is_blank(text[np.uint64(at)]):
+    while text[np.uint64(at)] > _SPACE or not is_blank(text[np.uint64(at)]):
         at += 1
     return at
 
@@ -58,7 +53,7 @@ def _number(text: Array, at: int) -> tuple[int, float]:
         start = at + 2
         at, exponent = _digits(text, start, 0)
         decimals += exponent if 0 < at - start < 3 else len(_POWERS)
-    if not _is_blank(text[at]) or not 0 < digits <= _MOST_DIGITS or decimals >= len(_POWERS):
+    if not is_blank(text[at]) or not 0 < digits <= _MOST_DIGITS or decimals >= len(_POWERS):
         return _past_word(text, at), math.nan
     return at, (-1.0 if is_negative else 1.0) * value / _POWERS[decimals]
 

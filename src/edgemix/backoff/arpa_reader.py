@@ -19,6 +19,7 @@ from edgemix.base.storage import starts_as_saved
 from edgemix.corpus.archives import members
 from edgemix.corpus.decoding import Chunk, chunks
 from edgemix.corpus.interning import Interner
+from edgemix.corpus.scanner import PADDING
 
 _MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)
 _LINES_AT_ONCE = 1 << 13
@@ -71,10 +72,7 @@ class _Parser:
         self._pieces, self._path = pieces, path
         self._chunk, self._text, self._at = Chunk(b"", "", 1), np.zeros(0, np.uint8), 0
         self._line_start = 0
-        self._spellings = Interner()
-        ends = np.cumsum([0, *map(len, _MARKERS)])
-        text = np.frombuffer("".join(_MARKERS).encode() + arpa_lines.PADDING, np.uint8)
-        self._spellings.number(text, np.column_stack([ends[:-1], ends[1:]]))
+        self._spellings = Interner.of(_MARKERS)
 
     def words(self) -> list[str]:
         """By their numbers."""
@@ -143,7 +141,7 @@ class _Parser:
             if (chunk := next(self._pieces, None)) is None:
                 return False
             self._chunk, self._at = chunk, 0
-            self._text = np.frombuffer(chunk.data + arpa_lines.PADDING, np.uint8)
+            self._text = np.frombuffer(chunk.data + PADDING, np.uint8)
         return True
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from edgemix.backoff.table import ABSENT, BackoffTable, search
 from edgemix.base.arrays import END, Array
 from edgemix.base.histories import WIDTH, token_at
+from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import exclusive_kernel, inlined, kernel
 
 EMPTY = 0  # the state with no context. Word w alone is n-gram 1 + w.
@@ -99,6 +100,14 @@ def _length(model: Automaton, ngram: int) -> int:
 def walk(model: Automaton, alphabet: int, history: bytes, first: int) -> tuple[float, int, int]:
     """Score a history from its `first` token on, as a `mixture.learner.Walk` does."""
     total, state, found, size = 0.0, EMPTY, EMPTY, len(history) // WIDTH
+    for index in range(first + 1, size):  # These searches are independent, and warm the cache.
+        pair = _extended(
+            model, 1 + token_at(history, index - 1, alphabet), token_at(history, index, alphabet)
+        )
+        prefetch(model.bounds, pair)
+        prefetch(model.log_probability, pair)
+        prefetch(model.log_backoff, pair)
+        prefetch(model.suffix, pair)
     for index in range(size):
         word = token_at(history, index, alphabet)
         log_probability, found, state = _step(model, state, word)

@@ -47,14 +47,12 @@ def unigram_level(probabilities: Array) -> Level:
 @inlined
 def search(words: Array, low: int, high: int, word: int) -> int:
     """Where `word` is in the sorted `words[low:high]`, or `ABSENT`."""
-    stop = high
-    while low < high:
-        middle = (low + high) >> 1
-        if words[middle] < word:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < stop and words[low] == word else ABSENT
+    size = high - low
+    while size > 1:  # with no branch to mispredict, so that several searches can overlap
+        half = size >> 1
+        low += half * (words[np.uint64(low + half)] <= word)
+        size -= half
+    return low if size > 0 and words[np.uint64(low)] == word else ABSENT
 
 
 @inlined

@@ -1,10 +1,14 @@
 """A compiled hash table that numbers byte strings in the order they are first seen."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from edgemix.base.arrays import END, Array
+from edgemix.base.histories import BOUNDARY, WIDTH
 from edgemix.base.intrinsics import load_eight, prefetch
-from edgemix.base.jit import inlined, kernel
+from edgemix.base.jit import bound, exclusive_kernel, inlined, kernel
+from edgemix.corpus.scanner import PADDING, is_blank
 
 # A slot holds a word's first eight bytes, so most lookups touch nothing else.
 _SLOT = np.dtype([("head", np.uint64), ("length", np.int32), ("number", np.int32)])
@@ -38,6 +42,39 @@ def _same_tail(text: Array, start: int, length: int, pool: Array, stored: int) -
     return True
 
 
+@inlined
+def _place(text: Array, start: int, stop: int, slots: Array, pool: Array, offsets: Array) -> int:
+    """A word's slot, or the free one where it belongs."""
+    head, length, at = _piece(text, start, stop), stop - start, _home(text, start, stop, len(slots))
+    while slots[at].length != 0:
+        slot = slots[at]
+        if (slot.head == head and slot.length == length) and (
+            length <= 8 or _same_tail(text, start, length, pool, offsets[slot.number])
+        ):
+            break
+        at = (at + 1) & (len(slots) - 1)
+    return at
+
+
+@exclusive_kernel
+def _look_up_line(slots: Array, pool: Array, offsets: Array, text: Array, out: Array) -> int:
+    """Write each word's number as a history has it, and return the bytes used."""
+    end = 0
+    for is_fetching in (True, False):
+        start = 0
+        for stop in range(len(text) - len(PADDING) + 1):
+            if is_blank(text[stop]):
+                if stop > start and is_fetching:
+                    prefetch(slots, _home(text, start, stop, len(slots)))
+                elif stop > start:
+                    number = slots[_place(text, start, stop, slots, pool, offsets)].number
+                    for byte in range(WIDTH):  # A free slot has 0, the unknown word.
+                        out[end + byte] = (number >> (8 * byte)) & 0xFF
+                    end += WIDTH
+                start = stop + 1
+    return end
+
+
 @kernel
 def _intern(
     text: Array, spans: Array, slots: Array, pool: Array, offsets: Array, known: int, out: Array
@@ -52,20 +89,11 @@ def _intern(
         if length == 0:
             out[index] = END
             continue
-        head = _piece(text, start, stop)
-        at = _home(text, start, stop, size)
-        while slots[at].length != 0:
-            slot = slots[at]
-            if (slot.head == head and slot.length == length) and (
-                length <= 8 or _same_tail(text, start, length, pool, offsets[slot.number])
-            ):
-                break
-            at = (at + 1) & (size - 1)
-        slot = slots[at]
+        slot = slots[_place(text, start, stop, slots, pool, offsets)]
         if slot.length == 0:
             if 2 * known >= size:
                 return index, known
-            slot.head, slot.length, slot.number = head, length, known
+            slot.head, slot.length, slot.number = _piece(text, start, stop), length, known
             for offset in range(length):
                 pool[offsets[known] + offset] = text[start + offset]
             pool[offsets[known] + length] = 10
@@ -98,6 +126,25 @@ class Interner:
             if done == len(spans):
                 return numbers
             self._grow()
+
+    @classmethod
+    def of(cls, words: Sequence[str]) -> "Interner":
+        """With different words, numbered in their order."""
+        spelled, interner = [word.encode() for word in words], cls()
+        ends = np.cumsum([0, *map(len, spelled)])
+        text = np.frombuffer(b"".join(spelled) + PADDING, np.uint8)
+        interner.number(text, np.column_stack([ends[:-1], ends[1:]]))
+        return interner
+
+    def line_reader(self) -> Callable[[bytes], bytes]:
+        """From words between white space to their history, with a boundary at each end."""
+        look_up = bound(_look_up_line, (self._slots, self._pool, self._offsets), (b"", bytearray()))
+
+        def read(line: bytes) -> bytes:
+            out = bytearray(2 * len(line) + WIDTH)  # Each word has a letter and a blank.
+            return BOUNDARY + out[: look_up(line + PADDING, out)] + BOUNDARY
+
+        return read
 
     def words_from(self, first: int) -> list[str]:
         """The words numbered `first` and later."""

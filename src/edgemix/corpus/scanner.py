@@ -43,6 +43,12 @@ _MARKERS = tuple(map(_packed, MARKERS))
 
 
 @inlined
+def is_blank(byte: int) -> bool:
+    """Whether it is ASCII white space."""
+    return (byte == 32) | ((byte >= 9) & (byte <= 13))
+
+
+@inlined
 def _emit(spans: Array, count: int, start: int, stop: int) -> int:
     spans[count, 0] = start
     spans[count, 1] = stop
@@ -56,7 +62,7 @@ def scan_tokenized(text: Array, length: int, spans: Array) -> int:
     for at in range(length + 1):
         byte = text[at]
         # Always writing the span, and only sometimes keeping it, spares a mispredicted branch.
-        blank = (byte == 32) | ((byte >= 9) & (byte <= 13))
+        blank = is_blank(byte)
         _emit(spans, count, start, at)
         count += blank & (at > start)
         start = at + 1 if blank else start

@@ -1,8 +1,11 @@
 """From words to a history by one dictionary look-up each, for calls that must be quick."""
 
+from collections.abc import Callable
+
 from edgemix.base.arrays import END, START_WORD, UNKNOWN
-from edgemix.base.histories import WIDTH
+from edgemix.base.histories import BOUNDARY, WIDTH
 from edgemix.corpus.decoding import MAX_WORD_BYTES
+from edgemix.corpus.interning import Interner
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
@@ -15,6 +18,8 @@ class Codes(dict[str, bytes]):
     def __init__(self, preparation: Preparation, vocabulary: Vocabulary) -> None:
         self._preparation, self._vocabulary = preparation, vocabulary
         self._spelling = Tokenizer(preparation, vocabulary).spelling
+        self._is_literal = preparation == Preparation(tokenized=True)
+        self._read: Callable[[bytes], bytes] | None = None
 
     def __missing__(self, word: str) -> bytes:
         if not isinstance(word, str) or self._preparation.characters:
@@ -28,6 +33,19 @@ class Codes(dict[str, bytes]):
             self.clear()
         code = self[word] = number.to_bytes(WIDTH, "little")
         return code
+
+    def of_sentence(self, words: object) -> bytes:
+        """`of`, with a boundary at each end. A line that needs no preparing goes to a kernel."""
+        if (
+            type(words) is str
+            and self._is_literal
+            and words.isprintable()
+            and "s>" not in words
+            and 4 * len(words) <= MAX_WORD_BYTES
+        ):
+            self._read = self._read or Interner.of(self._vocabulary.words).line_reader()
+            return self._read(words.encode())
+        return BOUNDARY + self.of(words) + BOUNDARY
 
     def of(self, words: object) -> bytes:
         """A sentence's words, in a list or a tokenized line. Anything else is a `KeyError`."""

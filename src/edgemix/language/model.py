@@ -103,7 +103,7 @@ class LanguageModel(ABC):
     def sentence_log_probability(self, sentence: Words) -> float:
         """ln P of the words and the end. Raw text that holds several sentences gets their sum."""
         try:
-            history = BOUNDARY + self._codes.of(sentence) + BOUNDARY
+            history = self._codes.of_sentence(sentence)
         except (KeyError, TypeError):
             tokens = self._tokens(sentence)
             return float(

@@ -16,6 +16,7 @@ from edgemix.mixture.learner import PIECE, Learner, Walk
 _MOST_ROUNDS, _SETTLED = 1000, 1e-7  # of EM
 _RATE = 0.002  # how fast the weights follow their posteriors in adapting
 _LEAST_SHARE = 0.01  # of its first weight, so that a member can come back
+_CHOICE_WITH_CLASSES = 4  # They judge rare n-grams better, so more candidates are worth having.
 _TINY = 1e-12
 _WORTH_THREADS = 2000  # tokens
 
@@ -120,6 +121,8 @@ class Blended(Learner):
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         parts = []
+        if most is not None and any(member.by_classes for member in self.members):
+            most *= _CHOICE_WITH_CLASSES
         for member, numbers in zip(self.members, self._numbers, strict=True):
             in_blend = np.unique(numbers, return_index=True)[1].astype(np.int32)
             parts.append((member.ngrams(order, most), in_blend))

@@ -12,7 +12,7 @@ from edgemix.mixture.formulas.estimators import make_predictor
 from edgemix.mixture.learner import PIECE, Learner, Walk
 from edgemix.mixture.online import kernels, path, queries
 from edgemix.mixture.online.growth import GrowingTree
-from edgemix.mixture.online.listing import listed_ngrams
+from edgemix.mixture.online.listing import Followers, listed_ngrams
 from edgemix.mixture.online.settings import MixtureSettings
 from edgemix.mixture.online.tree import START
 from edgemix.mixture.online.widening import with_more_words
@@ -31,6 +31,7 @@ class OnlineMixture(GrowingTree, Learner):
         super().__init__(alphabet, settings, arrays)
         self.alphabet, self.settings = alphabet, settings
         self._cursor = self._place(np.array([END]))[0] if arrays is None else arrays["cursor"]
+        self._followers: Followers | None = None
 
     @property
     def depth(self) -> int:
@@ -50,7 +51,7 @@ class OnlineMixture(GrowingTree, Learner):
     def learning(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
         levels, hashes = self.new_path()[1], kernels.new_hashes()
         for block in blocks(len(tokens), PIECE):
-            piece = read_only(tokens[block])
+            piece, self._followers = read_only(tokens[block]), None
             self.make_room(len(piece), len(tokens) - block.start)
             out = np.empty(len(piece))
             kernels.learn(self.tree, self.rules, self._cursor, levels, hashes, piece, counting, out)
@@ -62,6 +63,7 @@ class OnlineMixture(GrowingTree, Learner):
 
     def widen(self, alphabet: int) -> None:
         """Take in more words, none of them seen yet."""
+        self._followers = None
         self.tree = with_more_words(self.tree, self._cursor, self.depth, self.alphabet, alphabet)
         predictor = make_predictor(self.settings.estimator, "interpolate", alphabet)
         self.alphabet, self.rules = alphabet, self.rules._replace(predictor=predictor)
@@ -74,7 +76,11 @@ class OnlineMixture(GrowingTree, Learner):
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
         out, place, memo = np.empty(len(words)), self._place(context), queries.new_memo()
-        queries.score_words(self.tree, self.rules, *place, read_only(words), memo, out)
+        followers = self._followers = self._followers or Followers(
+            self.tree, self.alphabet, self.depth
+        )
+        possible = followers.possible(context)
+        queries.score_words(self.tree, self.rules, *place, read_only(words), possible, memo, out)
         return out
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:

@@ -3,11 +3,21 @@
 import numpy as np
 
 from edgemix.backoff.building import blank_level
-from edgemix.backoff.table import BackoffTable
+from edgemix.backoff.table import BackoffTable, Level
 from edgemix.base.arrays import END, Array, blocks
-from edgemix.mixture.online.tree import CONTEXT, FIRST_WORD, NODES, START, TAILS, VALUE, WORD, Tree
+from edgemix.mixture.online.tree import (
+    CONTEXT,
+    FIRST_WORD,
+    NODES,
+    START,
+    TAILS,
+    VALUE,
+    WORD,
+    Tree,
+)
 
 _NO_CONTEXT = 0
+_SLOTS_FOR_A_SEARCH = 4  # that can be listed in the same time
 
 
 def _followers(tree: Tree, values: Array, least: int | None) -> tuple[Array, Array, Array]:
@@ -42,3 +52,23 @@ def listed_ngrams(
         table.levels.append(blank_level(contexts, words, len(values)))
         values = longer
     return table
+
+
+class Followers:
+    """Which words followed each word, until the tree learns more. It spares a search for each."""
+
+    def __init__(self, tree: Tree, alphabet: int, depth: int) -> None:
+        self._source, self._asked = (tree, alphabet, depth), 0
+        self._pairs: Level | None = None
+
+    def possible(self, context: Array) -> Array:
+        """A flag for each word. All are set until the searches have cost as much as a list."""
+        tree, alphabet, depth = self._source
+        self._asked += alphabet
+        if self._pairs is None and depth and _SLOTS_FOR_A_SEARCH * self._asked > len(tree.entries):
+            self._pairs = listed_ngrams(*self._source, 2, True).levels[1]
+        if self._pairs is None or not len(context):
+            return np.ones(alphabet, np.bool_)
+        flags, last = np.zeros(alphabet, np.bool_), context[-1]
+        flags[self._pairs.word[self._pairs.bounds[last] : self._pairs.bounds[last + 1]]] = True
+        return flags

@@ -46,7 +46,14 @@ def new_memo() -> Array:
 
 @kernel
 def score_words(
-    tree: Tree, rules: Rules, cursor: Array, levels: Array, words: Array, memo: Array, out: Array
+    tree: Tree,
+    rules: Rules,
+    cursor: Array,
+    levels: Array,
+    words: Array,
+    may_follow: Array,
+    memo: Array,
+    out: Array,
 ) -> None:
     """The probability of each of `words` at the cursor.
 
@@ -56,14 +63,16 @@ def score_words(
     last_hash = tree.nodes[last].hash
     for index in range(len(words)):
         word, later = int(words[index]), words[min(index + _AHEAD, len(words) - 1)]
-        prefetch(tree.entries, home(tree.entries, extend_hash(last_hash, later)))
+        if may_follow[later]:
+            prefetch(tree.entries, home(tree.entries, extend_hash(last_hash, later)))
         count, continued = (
             tree.nodes[FIRST_WORD + word].count,
             tree.nodes[FIRST_WORD + word].continued,
         )
-        is_plain = max(count, continued) < _RARE and (
-            tree.entries[find(tree.entries, extend_hash(last_hash, word), last, word), VALUE] == 0
-        )
+        is_plain = max(count, continued) < _RARE
+        if is_plain and may_follow[word]:
+            slot = find(tree.entries, extend_hash(last_hash, word), last, word)
+            is_plain = tree.entries[slot, VALUE] == 0
         if is_plain and memo[count, continued] > 0:
             out[index] = memo[count, continued]
             continue
@@ -91,6 +100,17 @@ def walk(
     """A `Walk`. All its callers share the cursor."""
     _forget(rules, cursor)
     total, matched, size = 0.0, 1, len(history) // WIDTH
+    single = pair = triple = 0  # the hashes of the n-grams that end at a word
+    for index in range(size):
+        word = token_at(history, index, rules.predictor.alphabet)
+        prefetch(tree.nodes, FIRST_WORD + word)
+        for ending in (single, pair, triple):
+            prefetch(tree.entries, home(tree.entries, extend_hash(ending, word)))
+        single, pair, triple = (
+            extend_hash(0, word),
+            extend_hash(single, word),
+            extend_hash(pair, word),
+        )
     for index in range(size):
         word = token_at(history, index, rules.predictor.alphabet)
         if index < first:
