@@ -17,6 +17,7 @@ from edgemix.speech.passes import Seen, Spoken
 from edgemix.speech.units import STATE, Units
 
 _WATCHED_ITERATIONS = 6
+_NEARLY_ALL = 0.95
 
 
 def _text(corpus: SpokenCorpus) -> list[str]:
@@ -98,6 +99,11 @@ def product_states(bench: Bench, system: System) -> Iterator[Row]:
 
 def posteriors(bench: Bench, system: System, allowed: Sequence[Spoken]) -> Iterator[Row]:
     """At each frame of one utterance, the posterior of a long unit and of the phones inside it."""
+    long = set(
+        frequent((w for s in bench.learned for w in bench.task.corpus.words(s)), system.share)
+    )
+    if not any(long.intersection(bench.task.corpus.words(spoken)) for spoken in allowed):
+        system = system._replace(share=_NEARLY_ALL)  # Only rarer words may be shown.
     units = bench.trainer_of(system).units
 
     def long_words(spoken: Spoken) -> float:
