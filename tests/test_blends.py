@@ -158,6 +158,12 @@ def test_held_out_sentences_are_learned_afterwards():
     assert words.perplexity(TEST) == edgemix.train(TRAIN).perplexity(TEST)
 
 
+def test_a_short_text_switches_no_member_off_and_classes_start_with_seen_words():
+    model = edgemix.train(EXAMPLES / "story.txt", classes=(5, 15))
+    assert min(model.weights) > 0.1
+    assert all(words[0] != "<unk>" or len(words) == 1 for words in model.classes()[0])
+
+
 def test_the_penn_treebank_gains_a_tenth(ptb_text):
     blend = edgemix.train(ptb_text / "train.txt", tokenized=True, classes=100)
     ours, words = (

@@ -15,6 +15,7 @@ from test_cli import COMMAND
 
 import edgemix
 from edgemix import kenlm
+from edgemix.corpus.arriving import Arriving
 
 pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (400, 30))
@@ -85,7 +86,9 @@ def test_any_model_scores_as_it_does_itself_and_equal_states_have_one_future(tmp
 
 def test_odd_uses(tmp_path):
     (path := tmp_path / "x.arpa").write_text(FOREIGN)
-    model = pickle.loads(pickle.dumps(kenlm.LanguageModel(bytes(path), kenlm.Config())))
+    config = kenlm.Config()
+    config.load_method = kenlm.LoadMethod.LAZY
+    model = pickle.loads(pickle.dumps(kenlm.LanguageModel(bytes(path), config)))
     assert model.score("café\tb\n") == model.score("café b".encode()) != model.score("café\xa0b")
     state = states_along(kenlm, model, ["café"])[-1]
     kept = copy.copy(state)
@@ -148,3 +151,9 @@ def test_score_answers_each_line_as_it_arrives(tmp_path, adapt):
             answer = process.stdout.readline().decode()
             assert answer == f"{sum(expected.log_probabilities):.6f}\t{line}\n"
         assert b"line 6: not valid UTF-8" in process.communicate(b"\xff\n")[1]
+
+
+def test_a_paragraph_is_answered_when_its_blank_line_arrives():
+    blocks = iter([b"a b\n", b"\n", b"never read"])
+    first = next(edgemix.train(["a b"], paragraphs=True).score(Arriving(blocks)))
+    assert (first.words, list(blocks)) == (["a", "b", "</s>"], [b"never read"])

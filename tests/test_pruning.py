@@ -104,3 +104,13 @@ def test_kenlm_reads_it(tmp_path):
         assert peer.score(sentence) * math.log(10) == pytest.approx(
             small.sentence_log_probability(sentence), rel=1e-5
         )
+
+
+def test_a_word_that_is_listed_after_every_context_keeps_its_bigrams(tmp_path):
+    text = markov_text(600, words=250).splitlines()
+    plain, blend = (
+        exported(edgemix.train(text, tokenized=True, **options), tmp_path / "x", 600, 2)[0]
+        for options in ({}, {"classes": (3, 8)})
+    )
+    test = markov_text(300, words=250, seed=1).splitlines()
+    assert blend.perplexity(test).perplexity < 1.03 * plain.perplexity(test).perplexity

@@ -6,7 +6,9 @@ Scores are in log10. Text is split on white space, and prepared in no other way.
 # ruff: noqa: N802 (the names are KenLM's)
 import math
 import os
+import re
 from collections.abc import Iterator
+from enum import IntEnum
 from functools import total_ordering
 from typing import Any, NamedTuple
 
@@ -21,7 +23,15 @@ from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.loading import load
 from edgemix.mixture.fixed import Fixed
 
-__all__ = ["Config", "FullScoreReturn", "LanguageModel", "Model", "State"]
+__all__ = [
+    "ARPALoadComplain",
+    "Config",
+    "FullScoreReturn",
+    "LanguageModel",
+    "LoadMethod",
+    "Model",
+    "State",
+]
 _TO_LOG10 = 1 / math.log(10)
 _UNKNOWN = as_history([UNKNOWN])
 _END_WORD = "</s>"
@@ -31,8 +41,19 @@ class _LoadError(EdgemixError, OSError):
     """KenLM's callers catch `OSError`."""
 
 
+LoadMethod = IntEnum(
+    "LoadMethod", "LAZY POPULATE_OR_LAZY POPULATE_OR_READ READ PARALLEL_READ", start=0
+)
+ARPALoadComplain = IntEnum("ARPALoadComplain", "ALL EXPENSIVE NONE", start=0)
+
+
 class Config:
-    """KenLM's options for loading. Any may be set, and none applies."""
+    """KenLM's options for loading. None of them applies."""
+
+    load_method = LoadMethod.POPULATE_OR_READ
+    arpa_complain = ARPALoadComplain.ALL
+    probing_multiplier = 1.5
+    show_progress = True
 
 
 class FullScoreReturn(NamedTuple):
@@ -80,7 +101,9 @@ class Model:
         try:
             self._model = model = load(os.fsdecode(path))
         except EdgemixError as error:
-            raise _LoadError(str(error)) from None
+            raise _LoadError(
+                re.sub("name its encoding.*", "convert it to UTF-8", str(error))
+            ) from None
         self.order = model.depth + 1
         # KenLM adds the suffixes that a pruned file lacks, and counts them as matches.
         engine = Fixed(closed(model._ngrams)) if isinstance(model, BackoffModel) else model._engine

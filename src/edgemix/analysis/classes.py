@@ -32,7 +32,8 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
             f"{row.frozen:.1f}",
             f"{100 * (row.frozen / first['frozen'] - 1):+.1f} %",
             _cell(row.adapting, ".1f"),
-            *(_cell(value, ",.0f") for value in (row.seconds, row.peak_mb, row.file_mb)),
+            f"{row.seconds:,.1f}",
+            *(_cell(value, ",.0f") for value in (row.peak_mb, row.file_mb)),
         ]
         for row in results.itertuples()
     ]

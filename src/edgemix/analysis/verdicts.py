@@ -8,8 +8,8 @@ from edgemix.analysis.claims import bengio, pereira_singer, picheny, wu
 from edgemix.analysis.tables import Table
 
 CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
-# Those whose verdicts the manual quotes.
-HEADLINE_CORPORA = ("enwiki", "cmudict", "conll2000", "an4", "aishell")
+# The manual quotes their verdicts. The small texts count only for what `enwiki` does not judge.
+HEADLINE_CORPORA = ("enwiki", "ptb", "reviews", "cmudict", "conll2000", "aishell", "an4")
 
 
 def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -24,6 +24,14 @@ def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
                 row["uniform"] = f"{other.verdict}: {other.ours}"
             rows.append(row)
     return pd.DataFrame(rows)
+
+
+def headline(verdicts: pd.DataFrame) -> pd.DataFrame:
+    """Of the verdicts on `HEADLINE_CORPORA`, those to quote, claim by claim."""
+    is_largest = verdicts["corpus"] == HEADLINE_CORPORA[0]
+    quoted = verdicts[is_largest | ~verdicts["claim"].isin(verdicts["claim"][is_largest])]
+    place = {claim.claim: number for number, claim in enumerate(CLAIMS)}
+    return quoted.sort_values("claim", key=lambda claims: claims.map(place), kind="stable")
 
 
 def _texts(verdicts: pd.DataFrame) -> pd.DataFrame:

@@ -19,7 +19,8 @@ from edgemix.base.counting import count_symbols
 from edgemix.base.jit import inlined, kernel
 
 _KEPT_AT_ONCE = 0.8
-# Of a context that lists nearly all, any one n-gram could go for free, but many go at once.
+# Where a context lists nearly every word, or a word follows nearly every context, any one n-gram
+# could go for free. But many go at once, so this share is taken to back off already.
 _SOON_UNLISTED = 0.02
 _ROUNDS, _LAST_ROUNDS = 3, 20
 _LEAST_SHARE = 1e-7  # of a count. The table's own rounding is about as large.
@@ -129,7 +130,8 @@ def _rate(ngrams: _Ngrams, fit: _Fit, worth: Array) -> None:
         if context == EMPTY:
             worth[index] = np.inf
             continue
-        yes, yes_below = fit.read[index], fit.read[suffix]
+        yes = fit.read[index]
+        yes_below = fit.read[suffix] + _SOON_UNLISTED * ngrams.as_ngram[suffix]
         no = fit.passed[context] + _SOON_UNLISTED * ngrams.as_context[context] + _TINY
         no_below = (
             yes_below * (fit.left_below[context] + _SOON_UNLISTED) / ngrams.probability[suffix]

@@ -1,7 +1,7 @@
 """Standard input, when it must be answered line by line and not read ahead."""
 
-import codecs
 import io
+import re
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from edgemix.corpus.archives import STANDARD_INPUT, Member, is_packed
 from edgemix.corpus.formats import Reading, contents
 
 _MOST_BYTES = 1 << 20
+# Too little to tell a compressor, or an encoding, by.
+_PART_OF_A_MARK = re.compile(rb"[\0\x1f\xfd-\xff].{0,4}|\xef\xbb?|BZh?(\d\S{0,5})?|\(\xb5/?")
 
 
 @dataclass
@@ -27,10 +29,7 @@ def arriving(reading: Reading, before_waiting: Callable[[], object]) -> Arriving
     if not is_plain or reading.strip_html or stream is None or stream.seekable():
         return None
     head = stream.peek(_MOST_BYTES)
-    is_part_of_a_mark = (
-        len(head) < len(codecs.BOM_UTF32) and not head.isascii() and b"\n" not in head
-    )
-    if is_packed(head) or is_part_of_a_mark:
+    if is_packed(head) or _PART_OF_A_MARK.fullmatch(head):
         return None
     contents(Member(STANDARD_INPUT, io.BytesIO(head)), reading)  # It warns of CSV and the like.
 

@@ -94,6 +94,8 @@ def _ending_at(
     """Pieces that end at `separator`, and whether each broke off in a word over the limit."""
     pending: list[bytes] = []
     for block in blocks:
+        if pending and (reach := len(separator) - 1):  # It may lie across two blocks.
+            pending[-1], block = pending[-1][:-reach], pending[-1][-reach:] + block
         # A NUL means a binary file, which is refused without waiting for a line to end.
         head, found, tail = block.rpartition(separator if b"\0" not in block else b"\0")
         if found:

@@ -3,6 +3,7 @@
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -43,16 +44,16 @@ def _costs(started: float, arrays: Sequence[Array]) -> Row:
 
 def without_classes(cut: Cut, model: str) -> Row:
     """The 5-gram as KenLM estimates it, or the default mixture."""
-    for text in (Cut(_WARM_UP, _WARM_UP, 4, len(_WARM_UP)), cut):  # The first loads the kernels.
-        started = time.perf_counter()
-        if model == "kneser-ney":
-            table = estimate_kneser_ney(text.train, text.alphabet, KENLM_DEPTH + 1)
-        else:
-            mixture = trained(text, MixtureSettings())
+    with warnings.catch_warnings(action="ignore"):  # These only load the kernels.
+        estimate_kneser_ney(_WARM_UP, 4, KENLM_DEPTH + 1)
+        trained(Cut(_WARM_UP, _WARM_UP, 4, len(_WARM_UP)), MixtureSettings())
+    started = time.perf_counter()
     if model == "kneser-ney":
+        table = estimate_kneser_ney(cut.train, cut.alphabet, KENLM_DEPTH + 1)
         costs = _costs(started, [array for level in table.levels for array in level])
         measured = {"frozen": perplexity(np.exp(table.log_probabilities(cut.test)))}
     else:
+        mixture = trained(cut, MixtureSettings())
         costs = _costs(started, list(mixture.arrays().values()))
         measured = both_perplexities(mixture, cut.test)
     return {"model": model, "classes": "", "weights": "", **measured, **costs}

@@ -33,10 +33,10 @@ class ClassModel(LearningModel):
         return cls(vocabulary, preparation, member)
 
     def classes(self) -> list[list[str]]:
-        """The words of each class, in the vocabulary's order."""
+        """The words of each class, the commonest first."""
         listed: list[list[str]] = [[] for _ in range(self._member.classes)]
-        for word, number in zip(self.words, self._member.class_of.tolist(), strict=True):
-            listed[number].append(word)
+        for word in self._member.commonest_first().tolist():
+            listed[self._member.class_of[word]].append(self.words[word])
         return listed
 
     @property
@@ -57,8 +57,8 @@ class ClassModel(LearningModel):
 
     def _class_name(self, word: int) -> str:
         """Its number, and its commonest word."""
-        class_of = self._member.class_of
-        first = self.words[np.argmax(class_of == class_of[word])]
+        class_of, ranked = self._member.class_of, self._member.commonest_first()
+        first = self.words[ranked[np.argmax(class_of[ranked] == class_of[word])]]
         return f"<class {class_of[word]}/{self._member.classes}: {first}>"
 
     def _take_in(self, words: Sequence[str], coming: Array) -> None:

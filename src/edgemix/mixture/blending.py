@@ -11,6 +11,7 @@ from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import UNKNOWN, Array, blocks
 from edgemix.base.histories import WIDTH, as_history, as_tokens
 from edgemix.base.jit import available_threads, kernel, map_threads
+from edgemix.mixture.fixed import plain
 from edgemix.mixture.learner import PIECE, Learner, Walk
 
 _MOST_ROUNDS, _SETTLED = 1000, 1e-7  # of EM
@@ -141,7 +142,9 @@ class Blended(Learner):
                     for step, text in zip(walks, own, strict=True)
                 ]
                 logs, lengths, starts = zip(*steps, strict=True)
-                total += math.log(self.weights @ (np.exp(logs) * self.shares[:, tokens[at]]))
+                total += math.log(
+                    self.weights @ (plain(np.array(logs)) * self.shares[:, tokens[at]])
+                )
                 matched, kept = max(lengths), min(starts)
             return total, matched, kept
 

@@ -14,7 +14,8 @@ from edgemix.mixture.learner import PIECE, Learner, Walk
 _LEAST_LOG = -700  # An ARPA file can hold probabilities that no float does.
 
 
-def _plain(logs: Array) -> Array:
+def plain(logs: Array) -> Array:
+    """Probabilities from their logarithms, none of them zero."""
     return np.exp(np.maximum(logs, _LEAST_LOG))
 
 
@@ -43,10 +44,10 @@ class Fixed(Learner):
         self._latest = self._latest[:0]
 
     def probabilities(self, tokens: Array) -> Array:
-        return _plain(self._table.log_probabilities(tokens))
+        return plain(self._table.log_probabilities(tokens))
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
-        return _plain(self._table.next_log_probabilities(context, words))
+        return plain(self._table.next_log_probabilities(context, words))
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         return np.maximum(np.exp(self._table.row_log_probabilities(rows)), LEAST_PROBABILITY)

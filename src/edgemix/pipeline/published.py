@@ -93,7 +93,8 @@ def pages() -> list[Path]:
 def redraw() -> None:
     """Make every published figure and table again, and the manual's copies, from the CSV files."""
     folder.redraw(PUBLISHED)
-    headline = join_tables(PUBLISHED / name / "verdicts.csv" for name in verdicts.HEADLINE_CORPORA)
+    paths = (PUBLISHED / name / "verdicts.csv" for name in verdicts.HEADLINE_CORPORA)
+    headline = verdicts.headline(join_tables(paths))
     files.write_text(PUBLISHED / "verdicts.md", verdicts.summary(headline).markdown().lstrip())
     for page in pages():
         files.write_text(page, with_current_tables(page.read_text(encoding="utf-8")))

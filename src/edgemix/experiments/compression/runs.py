@@ -5,7 +5,7 @@ import gzip
 import lzma
 import time
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -61,14 +61,13 @@ def peers(data: bytes) -> Iterator[Row]:
 def _chosen(model: str, estimator: str, tuning: bytes, grid: Mapping[str, Any]) -> MixtureSettings:
     """Each setting in turn, with the others held."""
     chosen = {"depth": grid["depths"][0]}
+    loss = cache(partial(coder.log_loss_bytes, tuning))
     for name in ("prior", "step", "depth"):
         tried = {
             value: settings_for(model, estimator, **chosen | {name: value})
             for value in grid[f"{name}s"]
         }
-        losses = {
-            value: coder.log_loss_bytes(tuning, settings) for value, settings in tried.items()
-        }
+        losses = {value: loss(settings) for value, settings in tried.items()}
         chosen[name] = min(losses, key=losses.__getitem__)
     return settings_for(model, estimator, **chosen)
 

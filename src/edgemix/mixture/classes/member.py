@@ -59,6 +59,7 @@ class ClassMixture(Learner):
         ]
         self._text = np.array([END], np.int32) if arrays is None else arrays["text"]
         self._length = len(self._text)
+        self._ranked: tuple[object, Array] = None, class_of
 
     @classmethod
     def checked(
@@ -96,6 +97,15 @@ class ClassMixture(Learner):
     def text(self) -> Array:
         """All that has been learned, after an `END`. Contexts seen once point into it."""
         return self._text[: self._length]
+
+    def commonest_first(self) -> Array:
+        """All words, by how often they were learned."""
+        if self._ranked[0] != (state := (self._length, self.alphabet)):
+            self._ranked = (
+                state,
+                np.argsort(-count_symbols(self.text, self.alphabet), kind="stable"),
+            )
+        return self._ranked[1]
 
     def arrays(self) -> dict[str, Array]:
         """The whole state, not copied."""
@@ -148,7 +158,7 @@ class ClassMixture(Learner):
         words = np.arange(self.alphabet, dtype=np.int32)
         table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
         if most is not None and order > 1:
-            ranked = np.argsort(-count_symbols(self.text, self.alphabet), kind="stable")
+            ranked = self.commonest_first()
             sizes = np.minimum(_PAIRED_RANKS * self.alphabet // (words + 1), self.alphabet)
             pairs = [first << 32 | ranked[:size] for first, size in zip(ranked, sizes, strict=True)]
             first, second = np.array(np.divmod(np.sort(np.concatenate(pairs)), 1 << 32), np.int32)

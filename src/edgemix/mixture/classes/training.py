@@ -15,6 +15,7 @@ from edgemix.mixture.online.settings import MixtureSettings
 
 _FINE = 300  # From this many classes on, a word says little more than its class does.
 _MUCH_TEXT = 20_000_000  # tokens, beyond which the last steps of a path cost gigabytes
+_PRIOR_TOKENS = 25  # for each member
 _HELD_SHARE, _MOST_HELD = 0.05, 200_000
 
 
@@ -83,6 +84,10 @@ def train_members(
     for piece in blend.learning(tokens[:known]):
         told(len(piece))
     blend.fit(held)
+    if isinstance(valid, int):  # A few sentences must not switch a member off for good.
+        blend.weights = (len(held) * blend.weights + _PRIOR_TOKENS) / (
+            len(held) + _PRIOR_TOKENS * len(blend.weights)
+        )
     told(len(blend.learn(tokens[known:])))
     return Trained(words, members, blend.weights)
 
