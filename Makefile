@@ -45,7 +45,7 @@ report: all
 	@$(call snakemake,--report=results/report.html) $(TEXT_OPTION)
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

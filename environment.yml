@@ -26,6 +26,7 @@ dependencies:
       - pypinyin==0.55.0
       - pyppmd==1.3.3
       - pytest==9.2.0
+      - pytest-xdist==3.9.0
       - pyyaml==6.0.5
       - rapidfuzz==4.0.1
       - regex==2026.12.10

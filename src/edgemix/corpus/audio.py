@@ -16,6 +16,7 @@ from edgemix.base.errors import EdgemixError, warn
 
 LONGEST_SECONDS = 4 * 3600
 _BLOCK = 1 << 16
+_LONGEST_OGG_PAGE = 65307
 _FULL_SCALE = 32768
 _SHORTFALL_SECONDS = 0.2  # Lossy formats state their length only roughly.
 _CONVERT = "convert it first, as with `ffmpeg -i FILE out.wav`"
@@ -94,6 +95,17 @@ def rate_of(path: Path) -> int:
         return int(sound.samplerate)
 
 
+def _ends_as_ogg(path: Path) -> bool:
+    """Whether the last page is whole, and marks the stream's end."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _LONGEST_OGG_PAGE, 0))
+        page = file.read().rpartition(b"OggS\0")[2]
+    # Its flags come first. After 21 bytes stand the number of segments, and each one's length.
+    if len(page) <= 21:
+        return False
+    return bool(page[0] & 4) and len(page) >= 22 + page[21] + sum(page[22 : 22 + page[21]])
+
+
 def _stated_frames(path: Path, sound: Any) -> int:
     """libsndfile shortens a cut file's length in silence, but notes the header's in its log."""
     if sound.format == "NIST":
@@ -103,7 +115,7 @@ def _stated_frames(path: Path, sound: Any) -> int:
     is_cut = (
         sound.format in ("AIFF", "AU", "W64", "RF64", "CAF") and "(should be" in sound.extra_info
     )
-    is_cut |= sound.format == "OGG" and "lacks an end-of-stream bit" in sound.extra_info
+    is_cut |= sound.format == "OGG" and not _ends_as_ogg(path)
     if is_cut:
         warn(f"{path} may be cut short: its length is not what it states")
     return int(sound.frames) if sound.frames < 2**62 else 0

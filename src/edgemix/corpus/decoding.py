@@ -115,7 +115,8 @@ def chunks(
     holds_long_word: Callable[[bytes], bool] = _is_one_word,
 ) -> Iterator[Chunk]:
     """A file's text, in pieces that end at `separator`. A byte-order mark beats `encoding`."""
-    blocks = iter(lambda: member.stream.read(_BLOCK_BYTES), b"")
+    head = member.stream.read(len(codecs.BOM_UTF32) + _BLOCK_BYTES)
+    blocks = chain([head], iter(lambda: member.stream.read(_BLOCK_BYTES), b""))
     return chunks_in(blocks, member.label, encoding, separator, holds_long_word)
 
 
@@ -126,7 +127,7 @@ def chunks_in(
     separator: bytes,
     holds_long_word: Callable[[bytes], bool],
 ) -> Iterator[Chunk]:
-    """`chunks`, from blocks of any size."""
+    """`chunks`, from blocks of any size. The first holds the whole of a byte-order mark."""
     head, encoding = _unmarked(next(blocks, b""), encoding)
     blocks = chain([head], blocks)
     if encoding != "utf-8":
