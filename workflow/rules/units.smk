@@ -3,7 +3,7 @@ def language_text(wildcards):
     return expand(rules.extract.output, corpus=[name] if name else [])
 
 
-UNITS = {"settings": config["units"], "seed": config["seed"], "mb": 3000}
+UNITS = {"settings": config["units"], "seed": config["seed"], "mb": 4500}
 SPOKEN = {"recordings": rules.extract.output, "text": language_text}
 
 job(
