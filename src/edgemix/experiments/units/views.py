@@ -17,7 +17,6 @@ from edgemix.speech.passes import Seen, Spoken
 from edgemix.speech.units import STATE, Units
 
 _WATCHED_ITERATIONS = 6
-_NEARLY_ALL = 0.95
 
 
 def _text(corpus: SpokenCorpus) -> list[str]:
@@ -103,7 +102,8 @@ def posteriors(bench: Bench, system: System, allowed: Sequence[Spoken]) -> Itera
         frequent((w for s in bench.learned for w in bench.task.corpus.words(s)), system.share)
     )
     if not any(long.intersection(bench.task.corpus.words(spoken)) for spoken in allowed):
-        system = system._replace(share=_NEARLY_ALL)  # Only rarer words may be shown.
+        # Only rare words may be shown, so here every word gets a long unit.
+        system = system._replace(share=len(bench.task.corpus.lexicon.variants))
     units = bench.trainer_of(system).units
 
     def long_words(spoken: Spoken) -> float:
