@@ -60,6 +60,20 @@ def test_each_distribution_sums_to_one(train):
         assert total_after(model, context) == pytest.approx(1, abs=1e-5)
 
 
+@every_mixture
+def test_the_top_words_open_the_full_ranking_before_and_after_learning(train, random):
+    lines = [" ".join(f"w{n % 500}" for n in row) for row in random.zipf(1.3, (900, 8))]
+    model = train(lines[:600])
+    for more in ([], lines[600:850] + 90 * ["w77 w78"]):
+        if more:
+            model.learn(more)
+        for line in lines[850:]:
+            context = line.split()[: len(line) % 5]
+            for top in (1, 10, 200):
+                assert model.predict(context, top) == model.predict(context, None)[:top]
+    assert model.depth == 0 or len(model._engine.contenders(np.array([1, 99]), 10)) < 100
+
+
 def test_words_sentences_and_texts_agree(train):
     model, total = train(vocabulary=20), 0
     for sentence, scored in zip(TEST, model.score(TEST), strict=True):

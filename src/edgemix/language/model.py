@@ -139,11 +139,13 @@ class LanguageModel(ABC):
     def predict(self, context: Words = (), top: int | None = 10) -> list[tuple[str, float]]:
         """The `top` likeliest next words, or all of them, with their probabilities."""
         require_integer("top", 1 if top is None else top, 1)
-        probabilities = self._distribution(self._context(context))
-        rank = max(len(probabilities) - (top or len(probabilities)), 0)
+        history, top = self._context(context), top or len(self.words)
+        words = self._engine.contenders(history, top)
+        probabilities = self._engine.next_probabilities(history, words)
+        rank = max(len(words) - top, 0)
         likely = np.flatnonzero(probabilities >= np.partition(probabilities, rank)[rank])
         best = likely[np.argsort(-probabilities[likely], kind="stable")[:top]]
-        return [(self.words[number], float(probabilities[number])) for number in best]
+        return [(self.words[words[index]], float(probabilities[index])) for index in best]
 
     def sample(
         self, count: int = 1, *, seed: int | None = None, context: Words = (), max_words: int = 100
@@ -152,11 +154,12 @@ class LanguageModel(ABC):
         for name, value in (("count", count), ("seed", seed or 0), ("max_words", max_words)):
             require_integer(name, value, 0)
         random, opening = np.random.default_rng(seed), self._context(context)
+        every_word = np.arange(len(self.words), dtype=np.int32)
         sentences: list[list[str]] = [[] for _ in range(count)]
         for sentence in sentences:
             history = opening
             while len(sentence) < max_words:
-                rising = np.cumsum(self._distribution(history))
+                rising = np.cumsum(self._engine.next_probabilities(history, every_word))
                 number = np.searchsorted(rising, random.random() * rising[-1])
                 if number == END:
                     break
@@ -276,9 +279,6 @@ class LanguageModel(ABC):
         is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
         tokens = np.append(np.int32(END), self._tokens(words)[: None if is_over else -1])
         return tokens[np.flatnonzero(tokens == END)[-1] :]
-
-    def _distribution(self, context: Array) -> Array:
-        return self._engine.next_probabilities(context, np.arange(len(self.words), dtype=np.int32))
 
     def _scoring(self, adapt: str) -> Callable[[tuple[Array, Array]], tuple[Array, Array, Array]]:
         require_choice("adaptation", adapt, ADAPTATIONS)

@@ -70,6 +70,10 @@ class Learner(ABC):
     def walk(self) -> Walk:
         """The quick way to score a few words. It is good until the model learns."""
 
+    def contenders(self, context: Array, top: int) -> Array:
+        """Words in rising order, among which are the `top` likeliest after `context`."""
+        return np.arange(self.alphabet, dtype=np.int32)
+
     def learn(self, tokens: Array, counting: bool = True) -> Array:
         """`learning`, all at once. Without `counting`, only the odds move."""
         return np.concatenate([np.empty(0), *self.learning(tokens, counting)])

@@ -76,12 +76,14 @@ class OnlineMixture(GrowingTree, Learner):
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
         out, place, memo = np.empty(len(words)), self._place(context), queries.new_memo()
-        followers = self._followers = self._followers or Followers(
-            self.tree, self.alphabet, self.depth
-        )
-        possible = followers.possible(context)
+        possible = self._known_followers().possible(context)
         queries.score_words(self.tree, self.rules, *place, read_only(words), possible, memo, out)
         return out
+
+    def contenders(self, context: Array, top: int) -> Array:
+        followers = self._known_followers()
+        leading = followers.leading(top, self.settings.estimator == "kneser-ney")
+        return np.flatnonzero(followers.possible(context) | leading).astype(np.int32)
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         out, rules = np.empty(len(rows)), self.rules_for_any_past()
@@ -104,6 +106,10 @@ class OnlineMixture(GrowingTree, Learner):
         cursor, levels = self._place(context)
         last = queries.predict_word(self.tree, self.rules, cursor, levels, word)[1]
         return self.shares(cursor, levels, last)
+
+    def _known_followers(self) -> Followers:
+        self._followers = self._followers or Followers(self.tree, self.alphabet, self.depth)
+        return self._followers
 
     def _place(self, context: Array) -> tuple[Array, Array]:
         cursor, levels = self.new_path()

@@ -18,6 +18,7 @@ from edgemix.mixture.online.tree import (
 
 _NO_CONTEXT = 0
 _SLOTS_FOR_A_SEARCH = 4  # that can be listed in the same time
+_ABOVE_DISCOUNTS = 6  # From here on, a discounted count exceeds every smaller one.
 
 
 def _followers(tree: Tree, values: Array, least: int | None) -> tuple[Array, Array, Array]:
@@ -60,6 +61,7 @@ class Followers:
     def __init__(self, tree: Tree, alphabet: int, depth: int) -> None:
         self._source, self._asked = (tree, alphabet, depth), 0
         self._pairs: Level | None = None
+        self._leading = 0, np.empty(0, np.bool_)
 
     def possible(self, context: Array) -> Array:
         """A flag for each word. All are set until the searches have cost as much as a list."""
@@ -72,3 +74,18 @@ class Followers:
         flags, last = np.zeros(alphabet, np.bool_), context[-1]
         flags[self._pairs.word[self._pairs.bounds[last] : self._pairs.bounds[last + 1]]] = True
         return flags
+
+    def leading(self, top: int, by_continuation: bool) -> Array:
+        """Flags for the words that can be among the `top` without having followed the last word.
+
+        Such a word's probability rises with its counts at the root, so it cannot pass `top`
+        words whose counts are all higher.
+        """
+        if (leading := self._leading)[0] != top:
+            tree, alphabet, _ = self._source
+            words = tree.nodes[FIRST_WORD : FIRST_WORD + alphabet]
+            counts = np.array([words["count"], words["continued" if by_continuation else "count"]])
+            least = counts[:, np.argsort(-counts[1])[:top]].min(axis=1, keepdims=True)
+            flags = (counts >= least).any(axis=0) | (least.min() < _ABOVE_DISCOUNTS)
+            leading = self._leading = top, flags
+        return leading[1]
