@@ -18,7 +18,7 @@ from edgemix.base.arrays import Array
 from edgemix.base.counting import count_symbols
 from edgemix.base.jit import inlined, kernel
 
-_KEPT_AT_ONCE = 0.8
+_KEPT_WHEN_FAR, _KEPT_WHEN_NEAR = 0.8, 0.96  # at a step. Near is within twice the size.
 # Where a context lists nearly every word, or a word follows nearly every context, any one n-gram
 # could go for free. But many go at once, so this share is taken to back off already.
 _SOON_UNLISTED = 0.02
@@ -194,7 +194,8 @@ def pruned(table: BackoffTable, order: int, sizes: Sequence[int]) -> list[Backof
     ngrams, found = _listed(table, order), {}
     for size in sorted(sizes, reverse=True):
         # The empty n-gram stands here where `<s>` will in the file.
-        while len(ngrams.word) > size:
-            ngrams = _best(ngrams, max(size, int(_KEPT_AT_ONCE * len(ngrams.word))))
+        while (held := len(ngrams.word)) > size:
+            share = _KEPT_WHEN_FAR if held > 2 * size else _KEPT_WHEN_NEAR
+            ngrams = _best(ngrams, max(size, int(share * held)))
         found[size] = _as_table(ngrams)
     return [found[size] for size in sizes]

@@ -22,7 +22,9 @@ from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings
 
 Step = tuple[int, bool]  # how many words back it looks, and whether it asks only for the class
 _FACTORS = ("class", "word")
-_PAIRED_RANKS = 10  # Two words are paired if their ranks multiply to at most so many alphabets.
+# Two words are paired if their ranks multiply to at most the file's size, held between so many
+# alphabets.
+_PAIRED_RANKS = np.array([10, 60])
 _ENTRIES_FOR_EACH_STEP = 5  # more than a token can add
 
 
@@ -159,7 +161,8 @@ class ClassMixture(Learner):
         table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
         if most is not None and order > 1:
             ranked = self.commonest_first()
-            sizes = np.minimum(_PAIRED_RANKS * self.alphabet // (words + 1), self.alphabet)
+            product = np.clip(most, *_PAIRED_RANKS * self.alphabet)
+            sizes = np.minimum(product // (words + 1), self.alphabet)
             pairs = [first << 32 | ranked[:size] for first, size in zip(ranked, sizes, strict=True)]
             first, second = np.array(np.divmod(np.sort(np.concatenate(pairs)), 1 << 32), np.int32)
             table.levels.append(blank_level(first, second, self.alphabet))
