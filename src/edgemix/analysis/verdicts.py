@@ -50,10 +50,12 @@ def tabulate(verdicts: pd.DataFrame) -> list[Table]:
     texts, short = _texts(verdicts), summary(verdicts)
     caption = "Unless a rule says otherwise, a claim holds in part when some of the rule is met."
     literal = texts[texts["uniform"] != ""]
+    shown = {"rule": "Rule"}
     if not literal.empty:
+        shown = {"uniform": "Under the uniform rule"} | shown
         changed = literal[literal["uniform"].str.split(":").str[0] != literal["verdict"]]
         listed = "; ".join(changed["claim"] + " (" + changed["corpus"] + ")") or "none"
         caption += f" Verdicts that change under the literal uniform escape rule: {listed}."
-    more = texts[["uniform", "rule"]].to_numpy().tolist()
+    more = texts[list(shown)].to_numpy().tolist()
     rows = [[*first, *last] for first, last in zip(short.rows, more, strict=True)]
-    return [Table(caption, [*short.header, "Under the uniform rule", "Rule"], rows)]
+    return [Table(caption, [*short.header, *shown.values()], rows)]
