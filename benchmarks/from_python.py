@@ -79,12 +79,13 @@ def comparisons(peer: Any, lmplz: Path, scratch: Path) -> Iterator[tuple[str, Ta
                 "score",
                 each(theirs.score, lines),
             )
-    yield (
-        f"predict among {len(own.words):,} words, mixture",
-        each(own.predict, contexts[:CONTEXTS]),
-        "",
-        (int, 1),
-    )
+    for model in (edgemix.train(text, tokenized=True, vocabulary=32_000), own):
+        yield (
+            f"predict among {len(model.words):,} words, mixture",
+            each(model.predict, contexts[:CONTEXTS]),
+            "",
+            (int, 1),
+        )
     loaded, load = edgemix.load(arpa), (partial(peer.Model, str(arpa)), 1)
     size = sum(loaded.info()["ngrams"]) / 1e6
     yield f"load {size:.1f}M n-grams", (partial(edgemix.load, arpa), 1), "Model", load

@@ -11,7 +11,17 @@ from edgemix.base.jit import exclusive_kernel, inlined, kernel
 from edgemix.mixture.online import path
 from edgemix.mixture.online.kernels import predict
 from edgemix.mixture.online.path import LENGTH, PATH, SEEN, Rules
-from edgemix.mixture.online.tree import FIRST_WORD, ROOT, VALUE, Tree, extend_hash, find, home
+from edgemix.mixture.online.tree import (
+    FIRST_WORD,
+    ROOT,
+    VALUE,
+    Tree,
+    extend_hash,
+    fetch_entry,
+    fetch_node,
+    find,
+    home,
+)
 
 _RARE = 64
 _AHEAD = 16
@@ -64,7 +74,14 @@ def score_words(
     for index in range(len(words)):
         word, later = int(words[index]), words[min(index + _AHEAD, len(words) - 1)]
         if may_follow[later]:
-            prefetch(tree.entries, home(tree.entries, extend_hash(last_hash, later)))
+            prefetch(tree.nodes, FIRST_WORD + later)
+            fetch_entry(tree, extend_hash(last_hash, later))
+        # By then its pair is in the cache, and tells whether longer contexts will be searched.
+        sooner = words[min(index + _AHEAD // 2, len(words) - 1)]
+        if may_follow[sooner] and fetch_node(tree, extend_hash(last_hash, sooner), sooner):
+            for depth in range(2, min(cursor[SEEN], 4)):
+                if cursor[PATH + depth] > 0:
+                    fetch_entry(tree, extend_hash(tree.nodes[cursor[PATH + depth]].hash, sooner))
         count, continued = (
             tree.nodes[FIRST_WORD + word].count,
             tree.nodes[FIRST_WORD + word].continued,
