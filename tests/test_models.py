@@ -69,8 +69,11 @@ def test_the_top_words_open_the_full_ranking_before_and_after_learning(train, ra
             model.learn(more)
         for line in lines[850:]:
             context = line.split()[: len(line) % 5]
+            ranked = model.predict(context, None)
+            one_by_one = [math.exp(model.log_probability(word, context)) for word, _ in ranked]
+            assert [probability for _, probability in ranked] == pytest.approx(one_by_one)
             for top in (1, 10, 200):
-                assert model.predict(context, top) == model.predict(context, None)[:top]
+                assert model.predict(context, top) == ranked[:top]
     assert model.depth == 0 or len(model._engine.contenders(np.array([1, 99]), 10)) < 100
 
 

@@ -14,12 +14,10 @@ from edgemix.mixture.online.path import LENGTH, PATH, SEEN, Rules
 from edgemix.mixture.online.tree import (
     FIRST_WORD,
     ROOT,
-    VALUE,
     Tree,
     extend_hash,
     fetch_entry,
     fetch_node,
-    find,
     home,
 )
 
@@ -51,7 +49,7 @@ def move_to(tree: Tree, rules: Rules, cursor: Array, levels: Array, context: Arr
 
 def new_memo() -> Array:
     """For `score_words`."""
-    return np.zeros((_RARE, _RARE))
+    return np.zeros((2, _RARE, _RARE))
 
 
 @kernel
@@ -67,7 +65,8 @@ def score_words(
 ) -> None:
     """The probability of each of `words` at the cursor.
 
-    Most never followed the last word, and differ only in their two counts at the root.
+    Most followed the last word once at most, and the last two never. These differ only in that,
+    and in their two counts at the root.
     """
     last = cursor[PATH + 1] if cursor[SEEN] > 1 else ROOT
     last_hash = tree.nodes[last].hash
@@ -86,16 +85,17 @@ def score_words(
             tree.nodes[FIRST_WORD + word].count,
             tree.nodes[FIRST_WORD + word].continued,
         )
-        is_plain = max(count, continued) < _RARE
-        if is_plain and may_follow[word]:
-            slot = find(tree.entries, extend_hash(last_hash, word), last, word)
-            is_plain = tree.entries[slot, VALUE] == 0
-        if is_plain and memo[count, continued] > 0:
-            out[index] = memo[count, continued]
+        is_plain, paired = max(count, continued) < _RARE, 0
+        if is_plain and may_follow[word] and cursor[SEEN] > 1:
+            path.look_up(tree, rules, cursor, levels, word)
+            paired = levels[1].count
+            is_plain = paired < 2 and (cursor[SEEN] == 2 or levels[2].count == 0)
+        if is_plain and memo[paired, count, continued] > 0:
+            out[index] = memo[paired, count, continued]
             continue
         out[index] = predict_word(tree, rules, cursor, levels, word)[0]
         if is_plain:
-            memo[count, continued] = out[index]
+            memo[paired, count, continued] = out[index]
 
 
 @kernel
