@@ -6,7 +6,7 @@ run:
   sensitivity: [ptb, reviews]
   gains: [ptb]
   classes: [ptb]
-  compression: [ptb, reviews, cmudict]
+  compression: [ptb]
   chunks: [ewt]
   letters: [cmudict]
 

@@ -3,6 +3,7 @@ run:
   text: [enwiki]
   comparison: [enwiki]
   classes: [reviews, enwiki]
+  compression: [reviews, cmudict]
   chunks: [conll2000]
 
 comparison:

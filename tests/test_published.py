@@ -10,6 +10,7 @@ from edgemix.analysis.claims import judging
 from edgemix.analysis.exhibits import EXHIBITS
 from edgemix.base.tidy import join_tables, write_table
 from edgemix.pipeline import published
+from edgemix.pipeline.config import complete
 
 RESULTS = HOME / published.PUBLISHED
 
@@ -18,11 +19,24 @@ def tables_of(corpus):
     return {path.stem: join_tables([path]) for path in (RESULTS / corpus).glob("*.csv")}
 
 
-@pytest.mark.parametrize("corpus", ["enwiki", "conll2000", "cmudict", "an4", "aishell"])
+@pytest.mark.parametrize("corpus", [*verdicts.HEADLINE_CORPORA, "ewt"])
 def test_the_published_verdicts_follow_from_the_published_tables(corpus):
     tables = tables_of(corpus)
     columns = ["claim", "ours", "verdict", "rule"]
     assert verdicts.judge(tables)[columns].equals(tables["verdicts"][columns])
+
+
+def test_publishing_one_runs_verdicts_keeps_those_of_another(tmp_path, monkeypatch):
+    shutil.copytree(RESULTS / "cmudict", tmp_path / published.PUBLISHED / "cmudict")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "results/cmudict/work/text").mkdir(parents=True)
+    (tmp_path / "results/cmudict/work/text/content.sha256").touch()
+    of_letters = verdicts.judge({"letters": tables_of("cmudict")["letters"]})
+    write_table(of_letters, path := "results/cmudict/verdicts.csv")
+    published.publish([path], complete({}))
+    text = (published.PUBLISHED / "cmudict/verdicts.md").read_text()
+    assert "compression" in text
+    assert text == (RESULTS / "cmudict/verdicts.md").read_text()
 
 
 def swapped(table, column, a, b):

@@ -7,7 +7,8 @@ job(
         "arcs": f"{WORK}/chunks/{{method}}.arcs.csv",
     },
     runs="chunks",
-    threads=lambda wildcards: config["threads"] if wildcards.method == "shared" else 1,
+    threads=threads_up_to(config["threads"]),
+    priority=1,  # Left to the end, these long jobs and their notebook would keep one core idle.
     mb=1500,
     settings=config["chunks"],
     entry=corpus_settings("split"),

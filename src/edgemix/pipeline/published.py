@@ -17,16 +17,16 @@ from pathlib import Path
 import pandas as pd
 
 from edgemix.analysis import folder, verdicts
-from edgemix.analysis.exhibits import EXHIBITS, corpora_of
+from edgemix.analysis.exhibits import EXHIBITS, TABLE, corpora_of
 from edgemix.base import files
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.base.tidy import join_tables
+from edgemix.base.tidy import join_tables, write_table
 from edgemix.pipeline.config import Config, complete
 
 RESULTS = Path("results")
 PUBLISHED = RESULTS / "published"
 _PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
-_TIMED_COLUMNS = ["seconds", "peak_mb", "timing"]
+_TIMED_COLUMNS = ["seconds", "peak_mb"]
 _TOLERANCE = 1e-6
 _QUOTED = re.compile(r"(<!-- results/published/(\S+) (\d+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
@@ -62,6 +62,14 @@ def _manifest(corpus: str, config: Config) -> Config:
     }
 
 
+def _judge(place: Path) -> None:
+    """A corpus's tables may come from several runs, each of which judged only its own."""
+    if (path := place / "verdicts.csv").exists():
+        tables = {table.stem: join_tables([table]) for table in place.glob("*.csv")}
+        write_table(verdicts.judge(tables), path)
+        folder.render(path, TABLE)
+
+
 def publish(paths: Iterable[str], config: Config) -> None:
     """Copy results, each at `results/<corpus>/<name>`, and describe how they were made."""
     corpora = set()
@@ -70,6 +78,7 @@ def publish(paths: Iterable[str], config: Config) -> None:
         (PUBLISHED / path.parent.name).mkdir(parents=True, exist_ok=True)
         files.copy(path, PUBLISHED / path.parent.name / path.name)
     for corpus in corpora:
+        _judge(PUBLISHED / corpus)
         text = json.dumps(_manifest(corpus, config), indent=2)
         files.write_text(PUBLISHED / corpus / "manifest.json", text + "\n")
 
@@ -101,12 +110,11 @@ def redraw() -> None:
 
 
 def difference(ours: Path, published: Path) -> str | None:
-    """How two CSV files differ, timings and the verdicts that rest on them aside."""
+    """How two CSV files differ, timings aside."""
     for path in (ours, published):
         if not path.exists():
             return f"{path} is missing"
     tables = [join_tables([path]) for path in (ours, published)]
-    tables = [table[table["timing"].isna()] if "timing" in table else table for table in tables]
     new, old = (table.drop(columns=_TIMED_COLUMNS, errors="ignore") for table in tables)
     try:
         pd.testing.assert_frame_equal(new, old, check_dtype=False, rtol=_TOLERANCE, atol=1e-9)
@@ -117,7 +125,8 @@ def difference(ours: Path, published: Path) -> str | None:
 
 def _default_tables() -> Iterator[Path]:
     run = complete({})["run"]
-    return (Path(corpus, f"{name}.csv") for name in EXHIBITS for corpus in corpora_of(name, run))
+    names = (name for name in EXHIBITS if name != "verdicts")  # Those follow from the tables.
+    return (Path(corpus, f"{name}.csv") for name in names for corpus in corpora_of(name, run))
 
 
 def verify() -> None:
