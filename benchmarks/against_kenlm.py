@@ -98,7 +98,8 @@ def main() -> None:
         scratch = Path(folder).resolve()
         write_texts(tokens, scratch)
         # Compile before any clock runs, as KenLM has.
-        timed(*EDGEMIX, "train", scratch / "little", "--tokenized", "-o", scratch / "warm")
+        warm_up = ["--tokenized", "--depth=1", "-o", scratch / "warm"]
+        timed(*EDGEMIX, "train", scratch / "train", *warm_up)
         timed(*EDGEMIX, "perplexity", scratch / "warm", scratch / "little")
         for number in range(arguments.rounds):
             peers = (kenlm_rows(programs, order, scratch) for order in (3, 5))

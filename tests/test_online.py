@@ -1,6 +1,7 @@
 """The online tree."""
 
 import math
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,11 @@ from support import ALPHABET, as_tokens, markov_sentences, texts
 
 from edgemix.base.arrays import perplexity
 from edgemix.mixture.formulas import odds
+from edgemix.mixture.online import driver, kernels, relay
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.recency import Recency
 from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings, settings_for
-from edgemix.mixture.online.tree import NODES
+from edgemix.mixture.online.tree import NODES, TOKENS
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 kinds, depths = st.sampled_from(odds.PRUNINGS), st.integers(1, 6)
@@ -82,6 +84,35 @@ def test_a_token_at_a_time_equals_all_at_once_and_scoring_between_changes_nothin
         steps.append(stepwise.learn(text[position : position + 1])[0])
         assert (stepwise.probabilities(other) > 0).all()
     assert steps == whole.learn(text).tolist()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [MixtureSettings(), MixtureSettings("node", 0), settings_for("edge", "good-turing")],
+    ids=["default", "no context", "the paper's"],
+)
+def test_two_threads_learn_exactly_what_one_does(settings, monkeypatch):
+    monkeypatch.setattr(driver, "_WORTH_RELAY", 0)
+    monkeypatch.setattr(driver, "available_threads", lambda: 2)
+    text = as_tokens(markov_sentences(30_000, words=300))
+    one, two = OnlineMixture(302, settings), OnlineMixture(302, settings)
+    for part in np.split(text, [len(text) // 2 + 1]):
+        expected = one.learn(part)
+        with monkeypatch.context() as patch:
+            patch.delattr(kernels, "learn")
+            np.testing.assert_array_equal(np.concatenate(list(two.learning_alone(part))), expected)
+    for name, array in one.arrays().items():
+        np.testing.assert_array_equal(two.arrays()[name], array, name)
+
+
+def test_two_threads_that_are_stopped_have_learned_the_start_of_the_text():
+    text = as_tokens(markov_sentences(30_000, words=300))
+    stopped, whole = OnlineMixture(302, MixtureSettings()), OnlineMixture(302, MixtureSettings())
+    with closing(relay.learning(stopped, stopped.arrays()["cursor"], text)) as pieces:
+        next(pieces)
+    learned = stopped.tree.used[TOKENS]
+    assert 0 < learned < len(text)
+    np.testing.assert_array_equal(stopped.learn(text[learned:]), whole.learn(text)[learned:])
 
 
 def test_a_text_that_repeats_itself_stays_linear_at_unbounded_depth(random):

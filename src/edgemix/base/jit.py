@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar, cast
@@ -81,7 +81,7 @@ def map_threads(
 
 def stream_threads(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Like `map_threads`, but only a few items ahead. One thread takes them in order."""
     with ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[Result]] = deque()

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import asdict, fields
 from typing import Any, NamedTuple
 
@@ -58,8 +59,7 @@ class LearningModel(LanguageModel):
         if add_words:
             self._take_in(reader.spellings, spelled)
         tokens = self._vocabulary.encode(reader.spellings).take(spelled)
-        logs = map(np.log, self._learning(tokens, progress))
-        return Evaluation._of([(tokens, sum(float(piece.sum()) for piece in logs))])
+        return Evaluation._of([(tokens, self._learn(tokens, progress))])
 
     def learn_word(self, word: str) -> float:
         """Learn the next word of the current sentence, or `</s>`. Returns the ln p it was given."""
@@ -89,11 +89,17 @@ class LearningModel(LanguageModel):
     def _spelled(self, context: Array) -> list[str]:
         return [START_WORD, *(self.words[number] for number in context[1:])]
 
-    def _learning(self, tokens: Array, progress: bool) -> Iterator[Array]:
-        with progress_bar("learning", len(tokens), progress) as bar:
-            for probabilities in self._engine.learning(tokens):
+    def _learn(self, tokens: Array, progress: bool) -> float:
+        """Learn, and return the sum of each token's ln p before it was seen."""
+        total = 0.0
+        with (
+            progress_bar("learning", len(tokens), progress) as bar,
+            closing(self._engine.learning_alone(tokens)) as pieces,
+        ):
+            for probabilities in pieces:
                 bar.update(len(probabilities))
-                yield probabilities
+                total += float(np.log(probabilities).sum())
+        return total
 
     def _scorer(self, adapt: str) -> Scorer:
         if adapt != "none":

@@ -160,8 +160,7 @@ def train(
         return Blend(kept, preparation, members, trained.weights)
     if model in PRUNINGS:
         mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
-        for _ in mixture._learning(tokens, progress):
-            pass
+        mixture._learn(tokens, progress)
         return mixture
     order = 1 + (_BACKOFF_DEPTHS[model] if depth is None else words_back)
     if model == "katz":

@@ -1,7 +1,7 @@
 """What every model that learns from token arrays can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 
 import numpy as np
 
@@ -73,6 +73,10 @@ class Learner(ABC):
     def contenders(self, context: Array, top: int) -> Array:
         """Words in rising order, among which are the `top` likeliest after `context`."""
         return np.arange(self.alphabet, dtype=np.int32)
+
+    def learning_alone(self, tokens: Array) -> Generator[Array, None, None]:
+        """`learning`, by a model that has the cores to itself. Close it before asking the model."""
+        yield from self.learning(tokens)
 
     def learn(self, tokens: Array, counting: bool = True) -> Array:
         """`learning`, all at once. Without `counting`, only the odds move."""

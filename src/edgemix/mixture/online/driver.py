@@ -1,16 +1,16 @@
 """The online mixture: a tree that lives on, and learns a token at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, blocks, read_only
-from edgemix.base.jit import bound
+from edgemix.base.jit import available_threads, bound
 from edgemix.mixture.formulas.estimators import make_predictor
 from edgemix.mixture.learner import PIECE, Learner, Walk
-from edgemix.mixture.online import kernels, path, queries
+from edgemix.mixture.online import kernels, path, queries, relay
 from edgemix.mixture.online.growth import GrowingTree
 from edgemix.mixture.online.listing import Followers, listed_ngrams
 from edgemix.mixture.online.settings import MixtureSettings
@@ -20,6 +20,7 @@ from edgemix.mixture.online.widening import with_more_words
 # On validation text, a long n-gram seen once is worth less than the mixture thinks. Such n-grams
 # are candidates only for a file this many times as large as all the others make.
 _WORTH_SINGLETONS = 1.3
+_WORTH_RELAY = 1 << 22  # tokens. Fewer would not repay compiling its kernels.
 
 
 class OnlineMixture(GrowingTree, Learner):
@@ -56,6 +57,12 @@ class OnlineMixture(GrowingTree, Learner):
             out = np.empty(len(piece))
             kernels.learn(self.tree, self.rules, self._cursor, levels, hashes, piece, counting, out)
             yield out
+
+    def learning_alone(self, tokens: Array) -> Generator[Array, None, None]:
+        if len(tokens) < _WORTH_RELAY or available_threads() < 2:
+            return super().learning_alone(tokens)
+        self._followers = None
+        return relay.learning(self, self._cursor, tokens)
 
     def end_sentence(self) -> None:
         if self._cursor[path.PATH + 1] != START:

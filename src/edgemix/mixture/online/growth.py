@@ -88,6 +88,10 @@ class GrowingTree:
         rules.leans[[discounting.size_row(depth, 0) for depth in range(rules.depth)]] = 1
         return rules
 
+    def lacks_nodes(self, now: int) -> bool:
+        """Whether making room for `now` tokens will move the nodes."""
+        return bool(self.tree.used[NODES] + now * self.rules.depth > len(self.tree.nodes))
+
     def make_room(self, now: int, in_all: int, each: int = 1) -> None:
         """Have room for `now` tokens. What must grow is sized for `in_all`, as far as is known.
 
@@ -104,7 +108,7 @@ class GrowingTree:
                 raise EdgemixError("the model has outgrown its limit; lower the depth")
             tree = with_slots(tree, slots)
             self._at_last_growth = (max(tokens, 1), max(entries, 1))
-        if nodes + most > len(tree.nodes):
+        if self.lacks_nodes(now):
             ample = 2 * nodes + most + in_all * min(self.rules.depth, 10) // 20
             tree = tree._replace(nodes=lengthened(tree.nodes, nodes, ample))
         if tails + each * now > len(tree.tails):

@@ -31,7 +31,7 @@ def new_hashes() -> Array:
 
 
 @inlined
-def _fetch_ahead(tree: Tree, depth: int, tokens: Array, position: int, hashes: Array) -> None:
+def fetch_ahead(tree: Tree, depth: int, tokens: Array, position: int, hashes: Array) -> None:
     """Start loading what later tokens will need. The time goes to cache misses otherwise."""
     far, near, rows = position + _AHEAD, position + _AHEAD // 2, len(hashes) - 1
     if far >= len(tokens):
@@ -51,13 +51,11 @@ def _fetch_ahead(tree: Tree, depth: int, tokens: Array, position: int, hashes: A
 
 
 @inlined
-def predict(
-    tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int, learn: bool
-) -> tuple[float, int]:
+def predict(tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int) -> tuple[float, int]:
     """The mixture's probability for `word` at the cursor, and the depth at which it starts."""
     path.look_up(tree, rules, cursor, levels, word)
     last = path.predict_down(tree, rules, cursor, levels, 1 / rules.predictor.alphabet)
-    return path.mix_up(tree, rules, cursor[SEEN], levels, last, learn), last
+    return path.mix_up(tree, rules, cursor[SEEN], levels, last, False), last
 
 
 @kernel
@@ -66,16 +64,30 @@ def score(
 ) -> None:
     """Each token's probability, with the tree left as it is."""
     for position in range(len(tokens)):
-        _fetch_ahead(tree, rules.depth, tokens, position, hashes)
+        fetch_ahead(tree, rules.depth, tokens, position, hashes)
         word = int(tokens[position])
-        out[position] = predict(tree, rules, cursor, levels, word, False)[0]
+        out[position] = predict(tree, rules, cursor, levels, word)[0]
         path.advance(tree, rules, cursor, levels, word)
+
+
+@inlined
+def weigh(tree: Tree, rules: Rules, cursor: Array, levels: Array, counting: bool) -> float:
+    """Predict a word that was looked up. The odds move and, if `counting`, its contexts' totals."""
+    base = 1 / rules.predictor.alphabet
+    last = path.predict_down(tree, rules, cursor, levels, base)
+    mixed = path.mix_up(tree, rules, cursor[SEEN], levels, last, True)
+    if counting:
+        if rules.predictor.estimator == KNESER_NEY:
+            updates.climb(tree, rules, cursor, levels, last, base, mixed)
+        for depth in range(cursor[SEEN]):
+            updates.tally(tree, cursor, levels, depth)
+    return mixed
 
 
 @inlined
 def _count(tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int) -> None:
     for depth in range(cursor[SEEN]):
-        level, is_new = levels[depth], updates.tally(tree, cursor, levels, depth)
+        level = levels[depth]
         is_deepest = depth == rules.depth and depth > 0
         if level.value == 0:
             insert(tree, level.node, word, 1 if is_deepest else ~tree.used[TAILS])
@@ -84,8 +96,25 @@ def _count(tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int) ->
         else:
             ngram = tree.nodes[np.uint32(level.value)]
             ngram.count += 1
-            ngram.continued += is_new
+            ngram.continued += updates.is_new_below(cursor, levels, depth)
     tree.used[TOKENS] += 1
+
+
+@inlined
+def enter(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int, counting: bool
+) -> None:
+    """Move past a word that was looked up. Its n-grams get nodes and, if `counting`, counts."""
+    if counting and cursor[SEEN] < cursor[LENGTH]:
+        tree.tails[tree.used[TAILS]] = word
+        tree.used[TAILS] += 1
+    for depth in range(1, min(cursor[SEEN], rules.depth)):
+        level = levels[depth]
+        if level.value < 0:
+            level.value = give_node(tree, level.slot, depth + 1 == rules.depth)
+    if counting:
+        _count(tree, rules, cursor, levels, word)
+    path.advance(tree, rules, cursor, levels, word)
 
 
 @kernel
@@ -101,19 +130,8 @@ def learn(
 ) -> None:
     """Predict each token, then move the odds and, if `counting`, all else. There must be room."""
     for position in range(len(tokens)):
-        _fetch_ahead(tree, rules.depth, tokens, position, hashes)
+        fetch_ahead(tree, rules.depth, tokens, position, hashes)
         word = int(tokens[position])
-        out[position], last = predict(tree, rules, cursor, levels, word, True)
-        if counting and rules.predictor.estimator == KNESER_NEY:
-            base = 1 / rules.predictor.alphabet
-            updates.climb(tree, rules, cursor, levels, last, base, out[position])
-        if counting and cursor[SEEN] < cursor[LENGTH]:
-            tree.tails[tree.used[TAILS]] = word
-            tree.used[TAILS] += 1
-        for depth in range(1, min(cursor[SEEN], rules.depth)):
-            level = levels[depth]
-            if level.value < 0:
-                level.value = give_node(tree, level.slot, depth + 1 == rules.depth)
-        if counting:
-            _count(tree, rules, cursor, levels, word)
-        path.advance(tree, rules, cursor, levels, word)
+        path.look_up(tree, rules, cursor, levels, word)
+        out[position] = weigh(tree, rules, cursor, levels, counting)
+        enter(tree, rules, cursor, levels, word, counting)

@@ -30,7 +30,7 @@ def predict_word(
     tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int
 ) -> tuple[float, int]:
     """`kernels.predict`, compiled once for all that is asked here."""
-    return predict(tree, rules, cursor, levels, word, False)
+    return predict(tree, rules, cursor, levels, word)
 
 
 @inlined

@@ -59,6 +59,13 @@ def climb(
 
 
 @inlined
+def is_new_below(cursor: Array, levels: Array, depth: int) -> bool:
+    """Whether the word is new one level down, which raises its continuation count at `depth`."""
+    below = depth + 1
+    return bool(below < cursor[LENGTH] and (below == cursor[SEEN] or levels[below].count == 0))
+
+
+@inlined
 def tally(tree: Tree, cursor: Array, levels: Array, depth: int) -> bool:
     """Count the token in one node's totals. Returns whether its continuation count rises."""
     level = levels[depth]
@@ -67,9 +74,7 @@ def tally(tree: Tree, cursor: Array, levels: Array, depth: int) -> bool:
     node.distinct += count == 0
     node.once += int(count == 0) - int(count == 1)
     node.twice += int(count == 1) - int(count == 2)
-    # It rises when the word is new one level down.
-    below = depth + 1
-    is_new = below < cursor[LENGTH] and (below == cursor[SEEN] or levels[below].count == 0)
+    is_new = is_new_below(cursor, levels, depth)
     if is_new:
         node.continued_visits += 1
         node.continued_once += int(level.continued == 0) - int(level.continued == 1)
