@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict, fields
 from typing import Any, NamedTuple
@@ -59,7 +59,9 @@ class LearningModel(LanguageModel):
         if add_words:
             self._take_in(reader.spellings, spelled)
         tokens = self._vocabulary.encode(reader.spellings).take(spelled)
-        return Evaluation._of([(tokens, self._learn(tokens, progress))])
+        sums: list[float] = []
+        self._learn(tokens, progress, lambda piece: sums.append(float(np.log(piece).sum())))
+        return Evaluation._of([(tokens, sum(sums))])
 
     def learn_word(self, word: str) -> float:
         """Learn the next word of the current sentence, or `</s>`. Returns the ln p it was given."""
@@ -89,17 +91,15 @@ class LearningModel(LanguageModel):
     def _spelled(self, context: Array) -> list[str]:
         return [START_WORD, *(self.words[number] for number in context[1:])]
 
-    def _learn(self, tokens: Array, progress: bool) -> float:
-        """Learn, and return the sum of each token's ln p before it was seen."""
-        total = 0.0
+    def _learn(self, tokens: Array, progress: bool, told: Callable[[Array], object] = len) -> None:
+        """`told` gets what was predicted for each piece before it was seen."""
         with (
             progress_bar("learning", len(tokens), progress) as bar,
             closing(self._engine.learning_alone(tokens)) as pieces,
         ):
             for probabilities in pieces:
                 bar.update(len(probabilities))
-                total += float(np.log(probabilities).sum())
-        return total
+                told(probabilities)
 
     def _scorer(self, adapt: str) -> Scorer:
         if adapt != "none":
