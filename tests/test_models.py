@@ -77,6 +77,20 @@ def test_the_top_words_open_the_full_ranking_before_and_after_learning(train, ra
     assert model.depth == 0 or len(model._engine.contenders(np.array([1, 99]), 10)) < 100
 
 
+@pytest.mark.parametrize("depth", [1, 2, 4])
+@pytest.mark.parametrize("estimator", ["kneser-ney", "good-turing"])
+def test_few_followers_are_scored_yet_a_rare_one_wins_after_its_phrase(depth, estimator, random):
+    lines = ["w{} w{} the w{}".format(*row) for row in random.zipf(1.3, (20_000, 3)) % 400]
+    lines += ["once the rare", *5 * ["often the odd"]]
+    model = edgemix.train(lines, tokenized=True, depth=depth, estimator=estimator)
+    # Followers are listed only after many calls.
+    for context in ["", "the", "w1 the", "w49 the", "unseen the", "once the", "often the"] * 10:
+        assert model.predict(context, 10) == model.predict(context, None)[:10]
+    for context in ("", "unseen the"):
+        assert len(model._engine.contenders(model._context(context), 10)) < 100
+    assert depth == 1 or "odd" in dict(model.predict("often the", 10))
+
+
 def test_words_sentences_and_texts_agree(train):
     model, total = train(vocabulary=20), 0
     for sentence, scored in zip(TEST, model.score(TEST), strict=True):

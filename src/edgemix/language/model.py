@@ -7,6 +7,7 @@ import re
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
@@ -19,7 +20,7 @@ from edgemix.base import storage
 from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike, require_writable
-from edgemix.base.histories import BOUNDARY, WIDTH, as_history
+from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
 from edgemix.base.jit import available_threads, stream_threads
 from edgemix.base.progress import progress_bar
 from edgemix.corpus.formats import Reading
@@ -145,7 +146,8 @@ class LanguageModel(ABC):
         rank = max(len(words) - top, 0)
         likely = np.flatnonzero(probabilities >= np.partition(probabilities, rank)[rank])
         best = likely[np.argsort(-probabilities[likely], kind="stable")[:top]]
-        return [(self.words[words[index]], float(probabilities[index])) for index in best]
+        spelled = map(self.words.__getitem__, words[best].tolist())
+        return list(zip(spelled, probabilities[best].tolist(), strict=True))
 
     def sample(
         self, count: int = 1, *, seed: int | None = None, context: Words = (), max_words: int = 100
@@ -275,6 +277,8 @@ class LanguageModel(ABC):
 
     def _context(self, context: Words) -> Array:
         """The last sentence, after `END` for its start. Only `</s>` ends it, and no stop does."""
+        with suppress(KeyError, TypeError):
+            return as_tokens(BOUNDARY + self._codes.of(context), len(self.words))
         words = context if isinstance(context, str) else checked_words(context)
         is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
         tokens = np.append(np.int32(END), self._tokens(words)[: None if is_over else -1])

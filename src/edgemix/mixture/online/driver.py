@@ -11,8 +11,9 @@ from edgemix.base.jit import available_threads, bound
 from edgemix.mixture.formulas.estimators import make_predictor
 from edgemix.mixture.learner import PIECE, Learner, Walk
 from edgemix.mixture.online import kernels, path, queries, relay
+from edgemix.mixture.online.followers import Followers
 from edgemix.mixture.online.growth import GrowingTree
-from edgemix.mixture.online.listing import Followers, listed_ngrams
+from edgemix.mixture.online.listing import listed_ngrams
 from edgemix.mixture.online.settings import MixtureSettings
 from edgemix.mixture.online.tree import START
 from edgemix.mixture.online.widening import with_more_words
@@ -88,9 +89,8 @@ class OnlineMixture(GrowingTree, Learner):
         return out
 
     def contenders(self, context: Array, top: int) -> Array:
-        followers = self._known_followers()
-        leading = followers.leading(top, self.settings.estimator == "kneser-ney")
-        return np.flatnonzero(followers.possible(context) | leading).astype(np.int32)
+        flags = self._known_followers().contenders(context, self._place(context)[0], top)
+        return np.flatnonzero(flags).astype(np.int32)
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         out, rules = np.empty(len(rows)), self.rules_for_any_past()
@@ -115,7 +115,7 @@ class OnlineMixture(GrowingTree, Learner):
         return self.shares(cursor, levels, last)
 
     def _known_followers(self) -> Followers:
-        self._followers = self._followers or Followers(self.tree, self.alphabet, self.depth)
+        self._followers = self._followers or Followers(self.tree, self.alphabet, self.settings)
         return self._followers
 
     def _place(self, context: Array) -> tuple[Array, Array]:

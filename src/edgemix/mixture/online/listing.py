@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgemix.backoff.building import blank_level
-from edgemix.backoff.table import BackoffTable, Level
+from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, blocks
 from edgemix.mixture.online.tree import (
     CONTEXT,
@@ -17,11 +17,15 @@ from edgemix.mixture.online.tree import (
 )
 
 _NO_CONTEXT = 0
-_SLOTS_FOR_A_SEARCH = 4  # that can be listed in the same time
-_ABOVE_DISCOUNTS = 6  # From here on, a discounted count exceeds every smaller one.
 
 
-def _followers(tree: Tree, values: Array, least: int | None) -> tuple[Array, Array, Array]:
+def word_values(alphabet: int) -> Array:
+    """The value of each word as a context."""
+    words = np.arange(alphabet, dtype=np.int32)
+    return np.where(words == END, START, words + FIRST_WORD)
+
+
+def extensions(tree: Tree, values: Array, least: int | None) -> tuple[Array, Array, Array]:
     """For contexts with these values, each longer n-gram's context, word and value, sorted."""
     number_of = np.full(tree.used[NODES], -1, np.int32)
     number_of[values[values > 0]] = np.flatnonzero(values > 0)
@@ -37,55 +41,18 @@ def _followers(tree: Tree, values: Array, least: int | None) -> tuple[Array, Arr
     words = np.concatenate([entries[:, WORD], tree.tails[~values[once]]])
     longer = np.concatenate([entries[:, VALUE], values[once] - 1])
     order = np.argsort(contexts.astype(np.int64) << 32 | words)
-    return contexts[order], words[order], np.where(words == END, _NO_CONTEXT, longer)[order]
+    return contexts[order], words[order], longer[order]
 
 
 def listed_ngrams(
     tree: Tree, alphabet: int, depth: int, order: int, singletons: bool
 ) -> BackoffTable:
     """Up to `order`. Without `singletons`, those of three words or more were seen twice."""
-    words = np.arange(alphabet, dtype=np.int32)
-    values = np.where(words == END, START, words + FIRST_WORD)
+    words, values = np.arange(alphabet, dtype=np.int32), word_values(alphabet)
     table = BackoffTable([blank_level(np.zeros(alphabet, np.int32), words, 1)])
     for length in range(2, min(order, depth + 1) + 1):
         # A value above 1 is a node or a count, and either way the n-gram is a repeated one.
-        contexts, words, longer = _followers(tree, values, None if singletons or length < 3 else 2)
+        contexts, words, longer = extensions(tree, values, None if singletons or length < 3 else 2)
         table.levels.append(blank_level(contexts, words, len(values)))
-        values = longer
+        values = np.where(words == END, _NO_CONTEXT, longer)
     return table
-
-
-class Followers:
-    """Which words followed each word, until the tree learns more. It spares a search for each."""
-
-    def __init__(self, tree: Tree, alphabet: int, depth: int) -> None:
-        self._source, self._asked = (tree, alphabet, depth), 0
-        self._pairs: Level | None = None
-        self._leading = 0, np.empty(0, np.bool_)
-
-    def possible(self, context: Array) -> Array:
-        """A flag for each word. All are set until the searches have cost as much as a list."""
-        tree, alphabet, depth = self._source
-        self._asked += alphabet
-        if self._pairs is None and depth and _SLOTS_FOR_A_SEARCH * self._asked > len(tree.entries):
-            self._pairs = listed_ngrams(*self._source, 2, True).levels[1]
-        if self._pairs is None or not len(context):
-            return np.ones(alphabet, np.bool_)
-        flags, last = np.zeros(alphabet, np.bool_), context[-1]
-        flags[self._pairs.word[self._pairs.bounds[last] : self._pairs.bounds[last + 1]]] = True
-        return flags
-
-    def leading(self, top: int, by_continuation: bool) -> Array:
-        """Flags for the words that can be among the `top` without having followed the last word.
-
-        Such a word's probability rises with its counts at the root, so it cannot pass `top`
-        words whose counts are all higher.
-        """
-        if (leading := self._leading)[0] != top:
-            tree, alphabet, _ = self._source
-            words = tree.nodes[FIRST_WORD : FIRST_WORD + alphabet]
-            counts = np.array([words["count"], words["continued" if by_continuation else "count"]])
-            least = counts[:, np.argsort(-counts[1])[:top]].min(axis=1, keepdims=True)
-            flags = (counts >= least).any(axis=0) | (least.min() < _ABOVE_DISCOUNTS)
-            leading = self._leading = top, flags
-        return leading[1]
