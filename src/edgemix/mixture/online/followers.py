@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgemix.backoff.table import context_bounds
 from edgemix.base.arrays import Array
 from edgemix.base.jit import kernel
 from edgemix.mixture.online.listing import extensions, word_values
@@ -114,5 +115,5 @@ class Followers:
             counts = np.maximum(values, 1)[np.newaxis]
         else:
             counts = counts_of(np.where(values < 0, SEEN_ONCE, values))
-        bounds = np.searchsorted(contexts, np.arange(self._alphabet + 1))
+        bounds = context_bounds(contexts, self._alphabet)
         return _Pairs(bounds, words, counts, counts_of(FIRST_WORD + np.arange(self._alphabet)))
