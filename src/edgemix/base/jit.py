@@ -9,7 +9,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from edgemix.base.kernel_cache import enable_caching
+try:
+    from edgemix.base.kernel_cache import enable_caching
+except ImportError:  # The cache builds on private classes, which a later numba may lack.
+
+    def enable_caching(dispatcher: Any) -> None:
+        """Leave the kernel to compile anew in each process."""
+
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")

@@ -4,6 +4,8 @@ import hashlib
 import inspect
 import os
 import pickle
+import re
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -14,7 +16,7 @@ import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
-from edgemix.base.provenance import code_hash
+from edgemix.base.provenance import cache_folder, code_hash
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
@@ -52,8 +54,16 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], stamp: str) -> None:
         super().__init__(function)
+        # numba's own names hold a line number and the source's path. Neither changes the code.
+        name = f"{function.__module__}.{function.__qualname__}.{sys.implementation.cache_tag}"
+        place = Path(self.cache_path)
+        folder = place.parent if place.parent.name == stamp else place
         # The stamp goes into the files too: numba picks another folder if ours is read-only.
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        self._cache_file = _CheckedFiles(str(folder), re.sub("[<>]", "", name), stamp)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        *machine, (_bytecode, closure) = super()._index_key(sig, codegen)
+        return (*machine, closure)  # A new docstring can change the bytecode.
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
@@ -75,9 +85,8 @@ def _stamp(source: str, checked: bool) -> str:
 def _folder(stamp: str) -> str:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return os.path.join(chosen, stamp)
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    # For a user with no home, "~" stays as it is. numba then chooses.
-    return "" if user_cache.startswith("~") else os.path.join(user_cache, "edgemix", stamp)
+    folder = cache_folder()
+    return str(folder / stamp) if folder else ""  # numba then chooses.
 
 
 def enable_caching(dispatcher: Any) -> None:

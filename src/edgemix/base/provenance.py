@@ -1,34 +1,91 @@
-"""Fingerprints of code, which tell Snakemake and numba's cache when it has changed."""
+"""Fingerprints of code, which tell Snakemake and numba's cache when it has changed.
 
+A Python file's fingerprint is that of its syntax tree without docstrings, so editing a comment, a
+docstring or the layout reruns nothing.
+"""
+
+import ast
 import hashlib
-import re
+import json
+import os
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow's files inside the package; a checkout has them at its top.
 HOME = PACKAGE / "home" if (PACKAGE / "home").is_dir() else PACKAGE.parents[1]
-_IMPORT = re.compile(r"^\s*from edgemix((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+
+
+def cache_folder() -> Path | None:
+    """The user's folder for what edgemix can compute again. A user with no home has none."""
+    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return None if root.startswith("~") else Path(root, "edgemix")
+
+
+def _sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _parse(source: bytes) -> tuple[str, list[str]]:
+    """A digest of the syntax tree, and the dotted names that it imports."""
+    tree, imported = ast.parse(source), []
+    for node in ast.walk(tree):
+        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node, clean=False) is not None:
+            del node.body[0]
+        elif isinstance(node, ast.Import):
+            imported += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = "." * node.level + (f"{node.module}." if node.module else "")
+            imported += [module + alias.name for alias in node.names]
+    return _sha256(ast.unparse(tree).encode()), imported
 
 
 @cache
-def _source(path: Path) -> str:
-    return path.read_text(encoding="utf-8")
+def _summary(path: Path) -> tuple[str, list[str]]:
+    """`_parse`, kept on disk: parsing the library would add a fifth to the time of its import."""
+    source = path.read_bytes()
+    if path.suffix != ".py":
+        return _sha256(source), []
+    if (folder := cache_folder()) is None:
+        return _parse(source)
+    kept = folder / f"syntax-1-{sys.implementation.cache_tag}" / _sha256(source)
+    with suppress(OSError, ValueError, TypeError):
+        digest, imported = json.loads(kept.read_bytes())
+        return digest, imported
+    summary = _parse(source)
+    with suppress(OSError):  # Half a file is no JSON, so it is only ever written again.
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(summary))
+    return summary
+
+
+@cache
+def _file_of(root: Path, name: str) -> Path | None:
+    """The module or `__init__.py` below `root` that an imported name comes from."""
+    place = root.joinpath(*name.split("."))
+    owners = (place,) if place == root else (place, place.parent)
+    files = (file for at in owners for file in (at / "__init__.py", Path(f"{at}.py")))
+    return next((file for file in files if file.is_file()), None)
 
 
 def _imported_files(path: Path) -> Iterator[Path]:
-    for module, names in _IMPORT.findall(_source(path)):
-        base = PACKAGE.joinpath(*module.split("."))
-        if base.is_dir():
-            submodules = (base / f"{name}.py" for name in re.findall(r"\w+", names))
-            yield from (file for file in submodules if file.is_file())
+    for name in _summary(path)[1]:
+        if level := len(name) - len(name.lstrip(".")):
+            found = _file_of(path.parents[level - 1], name[level:])
+        elif name.partition(".")[0] == "edgemix":
+            found = _file_of(PACKAGE, name.partition(".")[2])
         else:
-            yield base.with_suffix(".py")
+            found = None
+        if found:
+            yield found
 
 
 def code_hash(*files: Path) -> str:
-    """Hash `files` and every module that they reach through `from edgemix... import`."""
+    """Hash `files`, and every module of edgemix that their imports reach."""
     reached: set[Path] = set()
     pending = list(files)
     while pending:
@@ -36,5 +93,4 @@ def code_hash(*files: Path) -> str:
         if path not in reached:
             reached.add(path)
             pending.extend(_imported_files(path))
-    text = "\0".join(sorted(_source(path) for path in reached))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return _sha256(" ".join(sorted(_summary(path)[0] for path in reached)).encode())[:16]
