@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from peer import EDGEMIX, TASK, Run, kenlm_arguments, queried, timed, write_texts
 
-from edgemix.analysis.tables import Table
+from edgemix.analysis.common.tables import Table
 from edgemix.base.files import write_text
 from edgemix.base.tidy import write_table
 

@@ -13,9 +13,9 @@ from peer import TASK, timed
 
 import edgemix
 from edgemix import speech
-from edgemix.analysis.tables import Table
+from edgemix.analysis.common.tables import Table
 from edgemix.base.files import write_text
-from edgemix.corpus.dictionary import read_dictionary
+from edgemix.corpus.speech.dictionary import read_dictionary
 
 SENTENCES, WORDS = 40_000, 5000
 

@@ -9,7 +9,7 @@ from sklearn.metrics import log_loss
 from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.tree import DecisionTreeClassifier
 
-from edgemix.analysis.tables import Table
+from edgemix.analysis.common.tables import Table
 from edgemix.base.files import write_text
 from edgemix.decision import PruningMixtureClassifier
 

@@ -14,7 +14,7 @@ import pandas as pd
 from peer import KENLM, kenlm_arguments, timed, write_texts
 
 import edgemix
-from edgemix.analysis.tables import Table
+from edgemix.analysis.common.tables import Table
 from edgemix.base.files import write_text
 
 SENTENCES, CONTEXTS = 10_000, 300

@@ -11,6 +11,9 @@ from edgemix.base.errors import EdgemixError, EdgemixWarning
 from edgemix.moved import look_up
 
 if TYPE_CHECKING:
+    from edgemix import decision as decision
+    from edgemix import kenlm as kenlm
+    from edgemix import speech as speech
     from edgemix.analysis.folder import Results, results
     from edgemix.exploring import compare, draw_comparison, draw_prunings, shared_nodes
     from edgemix.language.blend_model import Blend
@@ -69,7 +72,7 @@ def snakefile() -> str:
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("kenlm", "speech"):
+    if name in ("decision", "kenlm", "speech"):
         return import_module(f"edgemix.{name}")
     if name not in _MODULES:
         return look_up(__name__, name)

@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from edgemix.analysis import figure4, graphs, prunings
+from edgemix.analysis.chunks import graphs
+from edgemix.analysis.text import figure4
+from edgemix.analysis.trees import prunings
 from edgemix.base.errors import require_integer
 from edgemix.base.jit import available_threads
-from edgemix.corpus.formats import Reading
+from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.experiments.chunks import describe_arcs
 from edgemix.experiments.text.curves import summarize
@@ -46,7 +48,7 @@ def compare(
         require_integer("vocabulary", vocabulary, 1)
     settings = ReplaySettings(depth, estimator, prior=prior)
     preparation = Preparation(tokenized, lowercase, paragraphs, characters)
-    tokens, kept = read_numbered(text, preparation, vocabulary, Reading(**reading))
+    tokens, kept = read_numbered(text, preparation, vocabulary, ReadOptions(**reading))
     pieces = Replay(tokens, len(kept), settings).pieces(available_threads())
     curve = summarize(pieces, len(tokens), every if every < len(tokens) else None)[0]
     name = Path(text).name.split(".")[0] if isinstance(text, str | os.PathLike) else "text"

@@ -19,9 +19,9 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
 from edgemix.corpus.interning import Interner
+from edgemix.engine.static import StaticBackoff
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.loading import load
-from edgemix.mixture.fixed import Fixed
 
 __all__ = [
     "ARPALoadComplain",
@@ -106,8 +106,12 @@ class Model:
             ) from None
         self.order = model.depth + 1
         # KenLM adds the suffixes that a pruned file lacks, and counts them as matches.
-        engine = Fixed(closed(model._ngrams)) if isinstance(model, BackoffModel) else model._engine
-        self._walk = engine.walk()
+        engine = (
+            StaticBackoff(closed(model._ngrams))
+            if isinstance(model, BackoffModel)
+            else model._engine
+        )
+        self._walk = engine.history_scorer()
         self._codes = {
             word: number.to_bytes(WIDTH, "little") for number, word in enumerate(model.words)
         }

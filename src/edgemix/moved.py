@@ -9,6 +9,10 @@ from typing import Any
 
 # A whole module, or one name of it.
 MOVED = {
+    "edgemix.analysis.figure3": "edgemix.analysis.chunks.figure3",
+    "edgemix.analysis.gains": "edgemix.analysis.text.gains",
+    "edgemix.analysis.graphs": "edgemix.analysis.chunks.graphs",
+    "edgemix.analysis.prunings": "edgemix.analysis.trees.prunings",
     "edgemix.decision.estimators": "edgemix.decision.scikit_learn",
     "edgemix.errors": "edgemix.base.errors",
     "edgemix.mixture.estimators": "edgemix.mixture.formulas.estimators",

@@ -39,7 +39,7 @@ job(
     input=[f"{EXHIBIT}.csv"],
     output=[in_report(f"{EXHIBIT}.png"), f"{EXHIBIT}.pdf"],
     runs="render",
-    reaches=["analysis/{name}.py", "analysis/edgemix.mplstyle"],
+    reaches=["analysis/**/{name}.py", "analysis/common/edgemix.mplstyle"],
     priority=FIRST,
     caption=caption,
 )
@@ -50,7 +50,7 @@ job(
     input=[f"{EXHIBIT}.csv"],
     output=[f"{EXHIBIT}.md", f"{EXHIBIT}.tex", in_report(f"{EXHIBIT}.html")],
     runs="render",
-    reaches=["analysis/{name}.py"],
+    reaches=["analysis/**/{name}.py"],
     caption=caption,
 )
 

@@ -1,7 +1,7 @@
 from edgemix.base.tidy import write_table
-from edgemix.corpus.prepared import Cut
+from edgemix.corpus.datasets.prepared import Cut
 from edgemix.experiments.classes import without_classes
-from edgemix.experiments.measuring import as_table
+from edgemix.experiments.evaluation import as_table
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):

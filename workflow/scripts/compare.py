@@ -1,6 +1,6 @@
 from edgemix.base.tidy import join_tables, write_table
-from edgemix.corpus.prepared import Cut, read_facts
-from edgemix.experiments.text.handing import labels, read_losses
+from edgemix.corpus.datasets.prepared import Cut, read_facts
+from edgemix.experiments.text.losses import labels, read_losses
 from edgemix.experiments.text.table1 import table1
 from edgemix.pipeline.job import reporting
 

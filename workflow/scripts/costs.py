@@ -1,6 +1,6 @@
 from edgemix.base.tidy import write_table
-from edgemix.corpus.prepared import Cut
-from edgemix.experiments.measuring import as_table
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.experiments.evaluation import as_table
 from edgemix.experiments.sensitivity import costs
 from edgemix.pipeline.job import reporting
 

@@ -1,5 +1,5 @@
 from edgemix.base.files import atomic
-from edgemix.corpus.sources import download_url, download_wheel, verify_file
+from edgemix.corpus.datasets.download import download_url, download_wheel, verify_file
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake), atomic(snakemake.output[0]) as partial:

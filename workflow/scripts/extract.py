@@ -1,5 +1,5 @@
 from edgemix.base.files import atomic_folder
-from edgemix.corpus.extraction import extract
+from edgemix.corpus.datasets.extraction import extract
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake), atomic_folder(snakemake.output[0]) as folder:

@@ -1,5 +1,5 @@
 from edgemix.base.tidy import write_table
-from edgemix.corpus.prepared import Cut, read_words
+from edgemix.corpus.datasets.prepared import Cut, read_words
 from edgemix.experiments.gains import gains
 from edgemix.pipeline.job import reporting
 

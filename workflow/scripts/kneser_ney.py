@@ -2,8 +2,8 @@ import numpy as np
 
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base.arrays import sentence_losses
-from edgemix.corpus.prepared import Cut
-from edgemix.experiments.text.handing import write_losses
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.experiments.text.losses import write_losses
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 
 from edgemix.base.tidy import write_table
-from edgemix.corpus import pronunciations
+from edgemix.corpus.speech import pronunciations
 from edgemix.experiments.letters.trees import experiment, prepare
 from edgemix.pipeline.job import reporting
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from edgemix.base.files import atomic_folder
-from edgemix.corpus.prepared import prepare, read_words
+from edgemix.corpus.datasets.prepared import prepare, read_words
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.pipeline.job import reporting
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from edgemix.base.tidy import join_tables, write_table
 from edgemix.experiments.recognition import runs
-from edgemix.experiments.spoken import with_dictionary
+from edgemix.experiments.speech_data import with_dictionary
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):

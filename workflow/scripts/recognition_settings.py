@@ -3,8 +3,8 @@ from pathlib import Path
 import pandas as pd
 
 from edgemix.base.tidy import write_table
-from edgemix.experiments.recognition import runs, views
-from edgemix.experiments.spoken import with_dictionary
+from edgemix.experiments.recognition import examples, runs
+from edgemix.experiments.speech_data import with_dictionary
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):
@@ -17,12 +17,12 @@ with reporting(snakemake):
 
     # The notebook's views come from this split too, so that they show nothing of the test set.
     model = bench.acoustics("tree", chosen["tree_states"])
-    shown = views.showable(corpus, bench.learned, grid["shown_words"])
+    shown = examples.showable(corpus, bench.learned, grid["shown_words"])
     heard = bench.heard("tree", chosen["tree_states"], runs.LOOP, runs.Weights())
     tables = {
-        "utterance": views.utterance(corpus, bench.trainer, model, shown),
-        "phone_tree": views.phone_tree(model),
-        "confusions": views.confusions(list(map(corpus.words, bench.tested)), heard),
+        "utterance": examples.utterance(corpus, bench.trainer, model, shown),
+        "phone_tree": examples.phone_tree(model),
+        "confusions": examples.confusions(list(map(corpus.words, bench.tested)), heard),
     }
     for name, rows in tables.items():
         write_table(pd.DataFrame(about | row for row in rows), snakemake.output[name])

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from edgemix.base.tidy import write_table
-from edgemix.experiments.units import runs, views
+from edgemix.experiments.units import examples, runs
 from edgemix.experiments.units.tasks import read_task
 from edgemix.pipeline.job import reporting
 
@@ -17,11 +17,11 @@ with reporting(snakemake):
     shown = bench.learned if bench.task.writer else corpus.only_of(params.shown, bench.learned)
     tables = {
         "units_settings": [bench.chosen],
-        "table2": views.frequent_units(corpus, shares),
-        "figure5": views.lost_data(corpus, shares),
-        "product_states": views.product_states(bench, system),
-        "posteriors": views.posteriors(bench, system, shown),
-        "frames": views.frames(bench, system),
+        "table2": examples.frequent_units(corpus, shares),
+        "figure5": examples.lost_data(corpus, shares),
+        "product_states": examples.product_states(bench, system),
+        "posteriors": examples.posteriors(bench, system, shown),
+        "frames": examples.frames(bench, system),
     }
     for name, rows in tables.items():
         about = {"corpus": snakemake.wildcards.corpus}

@@ -1,8 +1,8 @@
 import pandas as pd
 
 from edgemix.base.tidy import write_table
-from edgemix.corpus.prepared import read_facts
-from edgemix.experiments.text.handing import labels
+from edgemix.corpus.datasets.prepared import read_facts
+from edgemix.experiments.text.losses import labels
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):

@@ -1,6 +1,7 @@
 """Every figure and table. Each is made from `<name>.csv` alone, by the module of that name."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 FIGURE, TABLE = ("png", "pdf"), ("md", "tex", "html")
@@ -162,6 +163,11 @@ def corpora_of(name: str, run: Mapping[str, Sequence[str]]) -> list[str]:
     """The corpora that have this exhibit, given the config's `run`."""
     experiments = JUDGED if name == "verdicts" else [EXHIBITS[name].experiment]
     return list(dict.fromkeys(corpus for key in experiments for corpus in run[key]))
+
+
+def source_of(name: str) -> Path:
+    """The file of the module that draws or tabulates an exhibit."""
+    return next(Path(__file__).parent.rglob(f"{name}.py"))
 
 
 def files(name: str) -> Iterator[str]:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from edgemix.analysis import tables
-from edgemix.analysis.exhibits import EXHIBITS, FIGURE, TABLE
+from edgemix.analysis.common import tables
+from edgemix.analysis.exhibits import EXHIBITS, FIGURE, TABLE, source_of
 from edgemix.base.errors import EdgemixError, require_choice
 from edgemix.base.files import PathLike
+from edgemix.base.provenance import PACKAGE
 from edgemix.base.tidy import join_tables
 
 if TYPE_CHECKING:
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 
 def _made(source: Path, maker: str) -> Any:
     # Each exhibit's module is hashed by name, so that editing one redraws no other.
-    make = getattr(import_module(f"edgemix.analysis.{source.stem}"), maker)
+    module = source_of(source.stem).relative_to(PACKAGE.parent).with_suffix("")
+    make = getattr(import_module(".".join(module.parts)), maker)
     try:
         return make(join_tables([source]))
     except (KeyError, IndexError, AttributeError) as error:
@@ -31,7 +33,9 @@ def render(source: Path, suffixes: tuple[str, ...]) -> None:
     if suffixes == TABLE:
         tables.save(_made(source, "tabulate"), paths)
     else:
-        from edgemix.analysis import style  # Tables need no matplotlib, which is slow to import.
+        from edgemix.analysis.common import (
+            style,  # Tables need no matplotlib, which is slow to import.
+        )
 
         style.save(_made(source, "draw"), paths)
 

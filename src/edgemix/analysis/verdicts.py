@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from edgemix.analysis.claims import bengio, pereira_singer, picheny, wu
-from edgemix.analysis.tables import Table
+from edgemix.analysis.common.tables import Table
 
 CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
 # The manual quotes their verdicts. The small texts count only for what `enwiki` does not judge.

@@ -16,9 +16,9 @@ from edgemix.base.arrays import CAPITAL_UNKNOWN, END, RESERVED_WORDS, START_WORD
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.base.storage import starts_as_saved
-from edgemix.corpus.archives import members
-from edgemix.corpus.decoding import Chunk, chunks
 from edgemix.corpus.interning import Interner
+from edgemix.corpus.io.archives import members
+from edgemix.corpus.io.encodings import Chunk, chunks
 from edgemix.corpus.scanner import PADDING
 
 _MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)

@@ -19,7 +19,7 @@ from edgemix.base.arrays import CAPITAL_UNKNOWN, END, START_WORD, Array, blocks
 from edgemix.base.errors import warn
 from edgemix.base.files import PathLike, atomic_stream
 from edgemix.base.jit import available_threads, stream_threads
-from edgemix.corpus.archives import zstd
+from edgemix.corpus.io.archives import zstd
 
 START_LOG10 = -99  # `<s>` is never predicted.
 _ROUNDING = 1e-6

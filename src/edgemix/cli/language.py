@@ -12,14 +12,14 @@ from edgemix.base import storage
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
-from edgemix.corpus.arriving import arriving
-from edgemix.corpus.decoding import placed_lines
-from edgemix.corpus.formats import Reading
+from edgemix.corpus.io.encodings import placed_lines
+from edgemix.corpus.io.formats import ReadOptions
+from edgemix.corpus.io.stdin import arriving
 from edgemix.corpus.word_lists import read_word_list
 from edgemix.language import blending
 from edgemix.language.blend_model import Blend
 from edgemix.language.loading import load, restore
-from edgemix.language.mixture_model import LearningModel
+from edgemix.language.mixture_model import OnlineModel
 from edgemix.language.model import LanguageModel
 
 _TRAINING_OPTIONS = (
@@ -51,15 +51,15 @@ def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
         raise EdgemixError(str(error).replace("with --encoding", "with --model-encoding")) from None
 
 
-def _mixture(arguments: Namespace, ability: str) -> LearningModel:
+def _mixture(arguments: Namespace, ability: str) -> OnlineModel:
     model = _model(arguments)
-    if not isinstance(model, LearningModel):
+    if not isinstance(model, OnlineModel):
         raise EdgemixError(f"a back-off model cannot {ability}; use an edge or node mixture")
     return model
 
 
 def _reading(arguments: Namespace) -> dict[str, Any]:
-    return {field.name: getattr(arguments, field.name) for field in fields(Reading)}
+    return {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
 
 
 def _context(arguments: Namespace) -> str:
@@ -98,7 +98,7 @@ def blend(arguments: Namespace) -> None:
     require_destination(arguments.output, [*names, arguments.valid or ""])
     members = [_model(arguments, str(path)) for path in _existing(names)]
     model = blending.joined(
-        members, names, valid, arguments.weights, Reading(**_reading(arguments))
+        members, names, valid, arguments.weights, ReadOptions(**_reading(arguments))
     )
     with locked(arguments.output):
         model.save(arguments.output)
@@ -136,7 +136,9 @@ def perplexity(arguments: Namespace) -> None:
 def score(arguments: Namespace) -> None:
     """`edgemix score`."""
     files, model = _files(arguments), _model(arguments)
-    live = arguments.text == ["-"] and arriving(Reading(**_reading(arguments)), sys.stdout.flush)
+    live = arguments.text == ["-"] and arriving(
+        ReadOptions(**_reading(arguments)), sys.stdout.flush
+    )
     text: Any = live or files
     for words, logs, unknown in model.score(text, arguments.adapt, **_reading(arguments)):
         sentence, total = " ".join(words[:-1]), math.fsum(logs)

@@ -13,9 +13,9 @@ from typing import NoReturn
 import edgemix
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import write_text
-from edgemix.cli import brief
-from edgemix.corpus.archives import Member
-from edgemix.corpus.decoding import chunks
+from edgemix.cli import summary
+from edgemix.corpus.io.archives import Member
+from edgemix.corpus.io.encodings import chunks
 
 _LIST_FLAGS = {
     "-C": "--config",
@@ -84,7 +84,7 @@ def run(options: list[str]) -> NoReturn:
     except (EdgemixError, OSError) as error:
         sys.exit(f"edgemix: error: {error}")
     if "--brief" in options and not any(map(_SHOWS_ALL.fullmatch, options)):
-        sys.exit(brief.run(command))
+        sys.exit(summary.run(command))
     os.execv(sys.executable, command)
 
 

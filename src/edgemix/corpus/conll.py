@@ -11,8 +11,8 @@ from typing import NamedTuple
 from edgemix.base.errors import EdgemixError, EdgemixWarning, require_integer
 from edgemix.base.files import PathLike
 from edgemix.corpus import noun_phrases
-from edgemix.corpus.archives import members
-from edgemix.corpus.decoding import lines
+from edgemix.corpus.io.archives import members
+from edgemix.corpus.io.encodings import lines
 
 _LABEL = re.compile(r"O|[BIESLU](-[^-\s]\S*)?")
 _NEARLY_LABEL = re.compile(r"\w[-_]|[o0]$")

@@ -22,8 +22,6 @@ from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.base.jit import kernel
 from edgemix.corpus import scanner
-from edgemix.corpus.archives import STANDARD_INPUT, members
-from edgemix.corpus.arriving import Arriving
 from edgemix.corpus.characters import (
     GRAPHEME,
     IGNORABLE,
@@ -31,9 +29,11 @@ from edgemix.corpus.characters import (
     character_classes,
     late_ignorables,
 )
-from edgemix.corpus.decoding import MAX_WORD_BYTES, Chunk, chunks_in, word_too_long
-from edgemix.corpus.formats import Contents, Reading, contents
 from edgemix.corpus.interning import Interner
+from edgemix.corpus.io.archives import STANDARD_INPUT, members
+from edgemix.corpus.io.encodings import MAX_WORD_BYTES, Chunk, chunks_in, word_too_long
+from edgemix.corpus.io.formats import Contents, ReadOptions, contents
+from edgemix.corpus.io.stdin import StdinStream
 from edgemix.corpus.vocabulary import Vocabulary
 
 _DROPPED = -1
@@ -124,17 +124,17 @@ class Tokenizer:
         """
         return self._number(*self._scan(chunk, as_words or self.preparation.tokenized, by_line))
 
-    def contents_of(self, path: PathLike, reading: Reading) -> Iterator[Contents]:
+    def contents_of(self, path: PathLike, reading: ReadOptions) -> Iterator[Contents]:
         """Each file at `path`. Its running text comes in pieces that no sentence crosses."""
         for member in members(path):
             yield contents(member, reading, self._separator, holds_long_word=self._holds_long_word)
 
     def chunks_of(self, path: PathLike, encoding: str = "utf-8") -> Iterator[Chunk]:
         """The same for files that are known to be plain text."""
-        for running, _ in self.contents_of(path, Reading(encoding, "plain")):
+        for running, _ in self.contents_of(path, ReadOptions(encoding, "plain")):
             yield from running or ()
 
-    def chunks_arriving(self, text: Arriving, reading: Reading) -> Iterator[Chunk]:
+    def chunks_arriving(self, text: StdinStream, reading: ReadOptions) -> Iterator[Chunk]:
         """The same for text that is still being written."""
         return chunks_in(
             text.blocks, STANDARD_INPUT, reading.encoding, self._separator, self._holds_long_word

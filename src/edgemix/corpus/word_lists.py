@@ -3,7 +3,7 @@
 import re
 
 from edgemix.base.files import PathLike
-from edgemix.corpus.decoding import placed_lines
+from edgemix.corpus.io.encodings import placed_lines
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?")
 _KALDI_SYMBOL = re.compile(r"<eps>|#\d+|#nonterm.*")

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.jit import inlined, kernel
-from edgemix.decision import inputs
+from edgemix.decision import validation
 from edgemix.decision.questions import ABOVE, EQUALS, IN_SET, LEAF, WHICH, Problem, best_question
 
 _NODE = np.dtype(
@@ -57,7 +57,7 @@ def _gaussian_moments(y: Array, weights: Array, share: float) -> tuple[Array, Ar
     centred, variances = np.empty_like(y), np.empty(y.shape[1])
     for dimension, values in enumerate(y.T):
         # One outlier would lift the floor over all the others' variance, and so stop the growth.
-        usual = weights * inputs.within(values, inputs.fence(values, weights))
+        usual = weights * validation.within(values, validation.fence(values, weights))
         # Without centring, a large mean would swamp the variance.
         centred[:, dimension] = values - np.average(values, weights=usual)
         variances[dimension] = np.average(centred[:, dimension] ** 2, weights=usual) or 1
@@ -97,18 +97,18 @@ class LikelihoodTree:
     ) -> "LikelihoodTree":
         """Split each node by its best question, until counts or gains are too small."""
         require_choice("target", self.target, ("multinomial", "gaussian"))
-        table, y, names = inputs.as_table(X), np.asarray(y), inputs.column_names(X)
+        table, y, names = validation.as_table(X), np.asarray(y), validation.column_names(X)
         size = len(table)
         if y.shape[:1] != (size,) or y.ndim > 1 + (self.target == "gaussian"):
             raise EdgemixError(f"y must have a label, or a real vector, for each of {size} rows")
-        weights = inputs.row_weights(sample_weight, size)
-        weights /= inputs.unit_weight(weights)
+        weights = validation.row_weights(sample_weight, size)
+        weights /= validation.unit_weight(weights)
         if not (kept := weights > 0).all():
             table, y, weights = table[kept], y[kept], weights[kept]
         if self.target == "multinomial":
             classes = np.unique(y, return_inverse=True)[1]
             return self._grow(table, names, classes, weights[:, None], np.empty(0))
-        vectors = inputs.finite(y, "y").reshape(len(y), -1)
+        vectors = validation.finite(y, "y").reshape(len(y), -1)
         moments, floor = _gaussian_moments(vectors, weights, self.variance_floor)
         return self._grow(table, names, np.zeros(len(y)), moments, floor)
 
@@ -117,12 +117,16 @@ class LikelihoodTree:
 
         Counts may be fractional. `floor` has each dimension's least variance, not a share.
         """
-        table, moments, floor = inputs.as_table(X), np.array(moments, float), np.array(floor, float)
+        table, moments, floor = (
+            validation.as_table(X),
+            np.array(moments, float),
+            np.array(floor, float),
+        )
         if floor.ndim != 1 or not floor.size or moments.shape != (len(table), 1 + 2 * floor.size):
             raise EdgemixError("give D floors, and a count, D sums and D sums of squares by row")
         if not (np.isfinite(moments).all() and (moments[:, 0] >= 0).all() and (floor > 0).all()):
             raise EdgemixError("sums must be finite, counts 0 or more, and floors above 0")
-        return self._grow(table, inputs.column_names(X), np.zeros(len(table)), moments, floor)
+        return self._grow(table, validation.column_names(X), np.zeros(len(table)), moments, floor)
 
     def _question(self, node: int) -> tuple[int, list[Any]]:
         """The column that a two-way node asks about, and the categories that answer yes."""
@@ -162,10 +166,10 @@ class LikelihoodTree:
 
     def apply(self, X: ArrayLike) -> Array:
         """The deepest node that each row reaches. It stops where its category was never seen."""
-        table = inputs.as_table(X)
+        table = validation.as_table(X)
         if not hasattr(self, "_nodes") or table.shape[1] != len(self._members):
             raise EdgemixError("fit the tree first, on the same columns")
-        inputs.require_columns(self, table.shape[1], inputs.column_names(X))
+        validation.require_columns(self, table.shape[1], validation.column_names(X))
         ends = np.empty(len(table), np.int64)
         _descend(self._nodes, self._members, self._columns(table), ends)
         return ends
@@ -176,8 +180,8 @@ class LikelihoodTree:
         if names is not None:
             self.feature_names_in_ = names
         self._categories: dict[int, dict[Any, int]] = {}
-        for feature in inputs.column_numbers(self.categorical, width, names):
-            distinct = dict.fromkeys(chain(inputs.categories(table[:, feature]), *self.sets))
+        for feature in validation.column_numbers(self.categorical, width, names):
+            distinct = dict.fromkeys(chain(validation.categories(table[:, feature]), *self.sets))
             self._categories[feature] = {value: code for code, value in enumerate(distinct)}
         most = max(map(len, self._categories.values()), default=0)
         self._members = np.zeros((width, len(self.sets), most + 1), np.bool_)
@@ -190,10 +194,10 @@ class LikelihoodTree:
         columns = np.empty(table.shape[::-1])
         for feature, column in enumerate(table.T):
             if (code_of := self._categories.get(feature)) is None:
-                columns[feature] = inputs.finite(column, f"column {feature}")
+                columns[feature] = validation.finite(column, f"column {feature}")
             else:
                 columns[feature] = [
-                    code_of.get(value, len(code_of)) for value in inputs.categories(column)
+                    code_of.get(value, len(code_of)) for value in validation.categories(column)
                 ]
         return columns
 

@@ -19,7 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_integer
-from edgemix.decision import dealing, inputs, predictors, templates
+from edgemix.decision import folds, predictors, templates, validation
 from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import learning_rate
 from edgemix.decision.prunings import Prunings
@@ -92,10 +92,10 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         tree = self._template()
         options: dict[str, Any] = {}
         if isinstance(tree, LikelihoodTree):
-            X = inputs.dense(X)
+            X = validation.dense(X)
             if tree.categorical is not False:  # They may be of any type; the tree checks the rest.
                 options = {"dtype": object, "ensure_all_finite": False}
-        elif inputs.is_sparse(X):
+        elif validation.is_sparse(X):
             options = {"dtype": np.float32, "accept_sparse": "csr", "accept_large_sparse": False}
         else:
             options = {"dtype": np.float32, "ensure_all_finite": "allow-nan"}
@@ -104,11 +104,11 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
     def _grown(self, rows: _Rows, random: Any) -> Any:
         width, names = self.n_features_in_, getattr(self, "feature_names_in_", None)
         if isinstance(self.tree, FrozenEstimator):
-            inputs.require_columns(self.tree.estimator, width, names)
+            validation.require_columns(self.tree.estimator, width, names)
             return self.tree.estimator
         tree = self._new_tree()
         if isinstance(tree, LikelihoodTree) and not isinstance(tree.categorical, bool):
-            tree.set_params(categorical=inputs.column_numbers(tree.categorical, width, names))
+            tree.set_params(categorical=validation.column_numbers(tree.categorical, width, names))
         if "random_state" in tree.get_params():
             tree.set_params(random_state=random.randint(2**31 - 1))
         y = self.classes_[rows.targets] if is_classifier(self) else rows.targets
@@ -116,13 +116,13 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
 
     def _merged(self, rows: _Rows) -> tuple[_Rows, Array]:
         """The distinct rows, and how many copies there are of each."""
-        copies, tree = dealing.copies(rows.weights), self._template()
+        copies, tree = folds.copies(rows.weights), self._template()
         if templates.counts_rows(tree):
             return rows, copies
         listed = tree.categorical if isinstance(tree, LikelihoodTree) else False
         names = getattr(self, "feature_names_in_", None)
-        categorical = inputs.column_numbers(listed, self.n_features_in_, names)
-        order, starts = dealing.runs(rows.X, rows.targets, set(categorical))
+        categorical = validation.column_numbers(listed, self.n_features_in_, names)
+        order, starts = folds.runs(rows.X, rows.targets, set(categorical))
         weights, counts, copies = (
             np.add.reduceat(field[order], starts) for field in (rows.weights, rows.counts, copies)
         )
@@ -131,20 +131,20 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
     def _grow(self, rows: _Rows) -> None:
         require_integer("folds", self.folds, 1)
         random = check_random_state(self.random_state)
-        folds, shares = 1, np.ones((1, len(rows.targets)))
+        n_folds, shares = 1, np.ones((1, len(rows.targets)))
         if not isinstance(self.tree, FrozenEstimator):
             rows, copies = self._merged(rows)
-            folds = min(self.folds, len(copies))
-            shares = dealing.deal(rows.targets, copies, folds, random) / copies
+            n_folds = min(self.folds, len(copies))
+            shares = folds.deal(rows.targets, copies, n_folds, random) / copies
         members = []
         for held in shares:
-            grown = rows.part(1 - held) if folds > 1 else rows
+            grown = rows.part(1 - held) if n_folds > 1 else rows
             tree = self._grown(grown, random)
             parents = templates.parents(tree)
             sums = self._sums(parents, templates.ends(tree, grown.X), grown)
             members.append(member := _Member(tree, parents, sums))
             member.values = self._values(member)
-            self._weigh(member, rows.part(held), count=folds > 1)
+            self._weigh(member, rows.part(held), count=n_folds > 1)
         self._members, self.trees_ = members, [member.tree for member in members]
 
     def _weigh(self, member: _Member, rows: _Rows, count: bool = True) -> None:
@@ -160,13 +160,13 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
 
     def _rows(self, X: Any, targets: Array, given: Any, first: bool, by_class: Any = 1) -> _Rows:
         """The rows that have any weight."""
-        weights = inputs.row_weights(given, len(targets))
+        weights = validation.row_weights(given, len(targets))
         counts = weights * by_class
         if first:
             # Equal weights prefer no row. As repeats, they would put every row in every fold.
             equal = np.unique(weights[weights > 0])
-            scale = equal[0] if len(equal) == 1 else inputs.unit_weight(weights)
-            weights, self._unit = weights / scale, scale * inputs.unit_weight(counts / scale)
+            scale = equal[0] if len(equal) == 1 else validation.unit_weight(weights)
+            weights, self._unit = weights / scale, scale * validation.unit_weight(counts / scale)
         return _Rows(X, targets, weights, counts / self._unit).take(np.flatnonzero(counts > 0))
 
     def _learn(self, rows: _Rows, first: bool) -> Self:
@@ -268,10 +268,10 @@ class PruningMixtureRegressor(RegressorMixin, _PruningMixture):  # type: ignore[
 
     def _fit(self, X: Any, y: Any, weights: Any, first: bool) -> Self:
         X, y = self._validated(X, y, reset=first)
-        rows = self._rows(X, inputs.finite(y, "y"), weights, first)
+        rows = self._rows(X, validation.finite(y, "y"), weights, first)
         if first:
-            self._fence = inputs.fence(rows.targets, rows.counts)
-            usual = rows.targets[inputs.within(rows.targets, self._fence)]
+            self._fence = validation.fence(rows.targets, rows.counts)
+            usual = rows.targets[validation.within(rows.targets, self._fence)]
             self._range = float(np.ptp(usual)) or 1.0
         return self._learn(rows, first)
 
@@ -280,7 +280,7 @@ class PruningMixtureRegressor(RegressorMixin, _PruningMixture):  # type: ignore[
         return tree.set_params(target="gaussian") if isinstance(tree, LikelihoodTree) else tree
 
     def _sums(self, parents: Array, ends: Array, rows: _Rows) -> Array:
-        usual = inputs.within(rows.targets, self._fence)
+        usual = validation.within(rows.targets, self._fence)
         return predictors.value_sums(parents, ends, rows.targets, rows.counts, usual)
 
     def _values(self, member: _Member) -> Array:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from edgemix.base.jit import map_threads
-from edgemix.corpus import conll, splits
+from edgemix.corpus import conll
+from edgemix.corpus.datasets import splits
 from edgemix.transducer import phrases
 from edgemix.transducer.chunker import Chunker, Labelled, joined
 from edgemix.transducer.model import Transducer

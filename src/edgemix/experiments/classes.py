@@ -13,9 +13,9 @@ from edgemix.base.arrays import END, Array, perplexity
 from edgemix.base.counting import count_symbols
 from edgemix.base.jit import available_threads
 from edgemix.base.tidy import Row
-from edgemix.corpus.prepared import Cut
-from edgemix.experiments.measuring import KENLM_DEPTH, both_perplexities, trained
-from edgemix.mixture.classes.member import ClassMixture
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.experiments.evaluation import KENLM_DEPTH, both_perplexities, trained
+from edgemix.mixture.classes.model import ClassMixture
 from edgemix.mixture.classes.training import (
     Trained,
     find_classes,

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from edgemix.base.tidy import Row
-from edgemix.corpus.prepared import Cut
-from edgemix.experiments.measuring import baseline, frozen_and_adapting, replayed
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.experiments.evaluation import baseline, frozen_and_adapting, replayed
 from edgemix.mixture.online.settings import MixtureSettings
 from edgemix.mixture.replay.driver import ReplaySettings
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.arrays import END, START_WORD, Array
-from edgemix.corpus.prepared import Cut
-from edgemix.experiments.measuring import trained
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.experiments.evaluation import trained
 from edgemix.mixture.formulas.odds import PRUNINGS, log_odds
 from edgemix.mixture.online.settings import settings_for
 from edgemix.mixture.online.tree import CONTEXT, FIRST_WORD, START, VALUE, WORD, Tree

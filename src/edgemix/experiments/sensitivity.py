@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.tidy import Row
-from edgemix.corpus.prepared import Cut
-from edgemix.experiments.measuring import replayed, trained
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.experiments.evaluation import replayed, trained
 from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import settings_for

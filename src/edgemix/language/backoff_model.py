@@ -7,8 +7,8 @@ from edgemix.base import storage
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.model import LanguageModel, Scorer
-from edgemix.mixture.fixed import Fixed
+from edgemix.engine.static import StaticBackoff
+from edgemix.language.model import LanguageModel, ScoreFunction
 
 KIND = "backoff"
 
@@ -25,7 +25,7 @@ class BackoffModel(LanguageModel):
     ) -> None:
         super().__init__(vocabulary, preparation)
         self._ngrams, self._about = table, about
-        self._fixed = Fixed(table)
+        self._fixed = StaticBackoff(table)
 
     @classmethod
     def _restore(
@@ -39,10 +39,10 @@ class BackoffModel(LanguageModel):
         return cls(vocabulary, preparation, BackoffTable(levels), stored.about)
 
     @property
-    def _engine(self) -> Fixed:
+    def _engine(self) -> StaticBackoff:
         return self._fixed
 
-    def _scorer(self, adapt: str) -> Scorer:
+    def _scorer(self, adapt: str) -> ScoreFunction:
         if adapt != "none":
             raise EdgemixError("a back-off model cannot adapt; use an edge or node mixture")
         return self._ngrams.log_probabilities

@@ -9,16 +9,16 @@ from edgemix.base import storage
 from edgemix.base.arrays import Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.engine.interpolation import LinearInterpolation
 from edgemix.language.class_model import ClassModel
-from edgemix.language.mixture_model import Contribution, LearningModel
+from edgemix.language.mixture_model import Contribution, OnlineModel
 from edgemix.language.model import LanguageModel
-from edgemix.mixture.blending import Blended
 
 KIND = "blend"
 Restorer = Callable[[Vocabulary, Preparation, storage.Stored], LanguageModel]
 
 
-class Blend(LearningModel):
+class Blend(OnlineModel):
     """A weighted sum of models. Get one from `edgemix.blend`, or `edgemix.train` with `classes`.
 
     It learns and adapts as far as its members do. `explain` gives their paths one after another.
@@ -78,22 +78,24 @@ class Blend(LearningModel):
         return about | {"members": names}
 
     @property
-    def _engine(self) -> Blended:
+    def _engine(self) -> LinearInterpolation:
         return self._blended
 
     @property
     def _learns(self) -> bool:
-        return any(isinstance(member, LearningModel) and member._learns for member in self._members)
+        return any(isinstance(member, OnlineModel) and member._learns for member in self._members)
 
     def _join(self, weights: Array | None) -> None:
         numbers = [member._vocabulary.encode(self.words) for member in self._members]
-        self._blended = Blended([member._engine for member in self._members], weights, numbers)
+        self._blended = LinearInterpolation(
+            [member._engine for member in self._members], weights, numbers
+        )
 
     def _explain(self, context: Array, word: int) -> list[Contribution]:
         rows = []
         for index, (member, weight) in enumerate(zip(self._members, self.weights, strict=True)):
             own = self._blended.translated(index, np.append(context, np.int32(word)))
-            if isinstance(member, LearningModel):
+            if isinstance(member, OnlineModel):
                 path = member._explain(own[:-1], int(own[-1]))
             else:
                 probability = float(member._engine.next_probabilities(own[:-1], own[-1:])[0])
@@ -108,7 +110,7 @@ class Blend(LearningModel):
 
     def _take_in(self, words: Sequence[str], coming: Array) -> None:
         for member in self._members:
-            if isinstance(member, LearningModel):
+            if isinstance(member, OnlineModel):
                 member._take_in(words, coming)
         self._use(self._vocabulary.extended(words))
         self._join(self._blended.weights)

@@ -11,7 +11,7 @@ import numpy as np
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
-from edgemix.corpus.formats import Reading
+from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.blend_model import Blend
@@ -76,7 +76,7 @@ def joined(
     names: Sequence[str],
     valid: Text | None,
     weights: Sequence[float] | None,
-    reading: Reading,
+    reading: ReadOptions,
 ) -> Blend:
     """`blend`, of models that nothing else holds."""
     if len(members) < 2:
@@ -109,4 +109,6 @@ def blend(
     names = [
         f"model {n}" if isinstance(m, LanguageModel) else str(m) for n, m in enumerate(listed, 1)
     ]
-    return joined([_own_copy(model) for model in listed], names, valid, weights, Reading(**reading))
+    return joined(
+        [_own_copy(model) for model in listed], names, valid, weights, ReadOptions(**reading)
+    )

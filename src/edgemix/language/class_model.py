@@ -9,13 +9,13 @@ from edgemix.base import storage
 from edgemix.base.arrays import START_WORD, Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.mixture_model import Contribution, LearningModel, stored_settings
-from edgemix.mixture.classes.member import ClassMixture
+from edgemix.language.mixture_model import Contribution, OnlineModel, stored_settings
+from edgemix.mixture.classes.model import ClassMixture
 
 KIND = "classes"
 
 
-class ClassModel(LearningModel):
+class ClassModel(OnlineModel):
     """A word's class is predicted first, and then the word within it."""
 
     def __init__(
@@ -63,7 +63,7 @@ class ClassModel(LearningModel):
 
     def _take_in(self, words: Sequence[str], coming: Array) -> None:
         if (wider := self._vocabulary.extended(words)) is not self._vocabulary:
-            self._member.widen(len(wider), wider.encode(words).take(coming))
+            self._member.add_words(len(wider), wider.encode(words).take(coming))
             self._use(wider)
 
     def _stored(self) -> storage.Stored:

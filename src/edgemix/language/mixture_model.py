@@ -13,10 +13,10 @@ from edgemix.base import storage
 from edgemix.base.arrays import START_WORD, Array
 from edgemix.base.errors import EdgemixError
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.formats import Reading
+from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.model import Evaluation, LanguageModel, Scorer
+from edgemix.language.model import Evaluation, LanguageModel, ScoreFunction
 from edgemix.language.text import Text, Words
 from edgemix.mixture.online.checks import check_tree
 from edgemix.mixture.online.driver import OnlineMixture
@@ -40,7 +40,7 @@ def stored_settings(about: dict[str, Any]) -> MixtureSettings:
     return MixtureSettings(**{field.name: about[field.name] for field in fields(MixtureSettings)})
 
 
-class LearningModel(LanguageModel):
+class OnlineModel(LanguageModel):
     """What mixtures and blends share."""
 
     def learn(
@@ -53,7 +53,7 @@ class LearningModel(LanguageModel):
         """
         self._require_learning("learn more")
         reader = self._new_reader()
-        spelled = reader.whole(text, Reading(**reading))
+        spelled = reader.whole(text, ReadOptions(**reading))
         self._walk = None
         self._engine.end_sentence()
         if add_words:
@@ -95,20 +95,20 @@ class LearningModel(LanguageModel):
         """`told` gets what was predicted for each piece before it was seen."""
         with (
             progress_bar("learning", len(tokens), progress) as bar,
-            closing(self._engine.learning_alone(tokens)) as pieces,
+            closing(self._engine.learn_parallel(tokens)) as pieces,
         ):
             for probabilities in pieces:
                 bar.update(len(probabilities))
                 told(probabilities)
 
-    def _scorer(self, adapt: str) -> Scorer:
+    def _scorer(self, adapt: str) -> ScoreFunction:
         if adapt != "none":
             self._require_learning("adapt")
-        predict = (self._engine if adapt == "none" else self._engine.copy()).tester(adapt)
+        predict = (self._engine if adapt == "none" else self._engine.copy()).evaluator(adapt)
         return lambda tokens: np.log(predict(tokens))
 
 
-class MixtureModel(LearningModel):
+class MixtureModel(OnlineModel):
     """A mixture of all the edge-based, or all the node-based, prunings of a context tree."""
 
     def __init__(
@@ -138,7 +138,7 @@ class MixtureModel(LearningModel):
 
     def _take_in(self, words: Sequence[str], coming: Array) -> None:
         if (wider := self._vocabulary.extended(words)) is not self._vocabulary:
-            self._mixture.widen(len(wider))
+            self._mixture.add_words(len(wider))
             self._use(wider)
 
     def _stored(self) -> storage.Stored:

@@ -23,13 +23,13 @@ from edgemix.base.files import PathLike, require_writable
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
 from edgemix.base.jit import available_threads, stream_threads
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.formats import Reading
+from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.codes import MOST_SPELLINGS, Codes
+from edgemix.engine.token_model import HistoryScorer, TokenModel
 from edgemix.language.text import NO_WORDS, Reader, Text, Words, checked_words
+from edgemix.language.word_ids import MOST_SPELLINGS, WordIds
 from edgemix.mixture.formulas.odds import ADAPTATIONS
-from edgemix.mixture.learner import Learner, Walk
 from edgemix.mixture.online.settings import MAX_DEPTH
 
 KENLM_MAX_ORDER, SPHINX_MAX_ORDER = 6, 5
@@ -38,7 +38,7 @@ _LONGEST_HISTORY = WIDTH * (MAX_DEPTH + 2)
 PREPARATION_COMMENT = "edgemix preparation: "
 PLAIN_ARPA = Preparation(tokenized=True)
 _ENDED = re.compile(r"</s>(\s|<s>)*$")
-Scorer = Callable[[Array], Array]  # from whole sentences to each token's ln p
+ScoreFunction = Callable[[Array], Array]  # from whole sentences to each token's ln p
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class LanguageModel(ABC):
         with progress_bar("scoring", None, progress) as bar:
 
             def pieces() -> Iterator[tuple[Array, float]]:
-                read = self._new_reader().pieces(text, Reading(**reading))
+                read = self._new_reader().pieces(text, ReadOptions(**reading))
                 threads = available_threads() if adapt == "none" else 1
                 for numbers, _, logs in stream_threads(self._scoring(adapt), read, threads):
                     bar.update(len(numbers))
@@ -130,7 +130,7 @@ class LanguageModel(ABC):
     def score(self, text: Text, adapt: str = "none", **reading: Any) -> Iterator[ScoredSentence]:
         """Each sentence of a text in turn. An empty item, or tokenized line, is a sentence too."""
         reader = self._new_reader()
-        read = reader.pieces(text, Reading(**reading), aligned=True)
+        read = reader.pieces(text, ReadOptions(**reading), aligned=True)
         for numbers, spelled, logs in map(self._scoring(adapt), read):
             words = [reader.spellings[index] for index in spelled.tolist()]
             values, unknown = logs.tolist(), (numbers == UNKNOWN).tolist()
@@ -141,7 +141,7 @@ class LanguageModel(ABC):
         """The `top` likeliest next words, or all of them, with their probabilities."""
         require_integer("top", 1 if top is None else top, 1)
         history, top = self._context(context), top or len(self.words)
-        words = self._engine.contenders(history, top)
+        words = self._engine.candidates(history, top)
         probabilities = self._engine.next_probabilities(history, words)
         rank = max(len(words) - top, 0)
         likely = np.flatnonzero(probabilities >= np.partition(probabilities, rank)[rank])
@@ -228,23 +228,23 @@ class LanguageModel(ABC):
 
     @property
     @abstractmethod
-    def _engine(self) -> Learner:
+    def _engine(self) -> TokenModel:
         """The model itself, which knows only the words' numbers."""
 
     @abstractmethod
     def _stored(self) -> storage.Stored: ...
 
     def _use(self, vocabulary: Vocabulary) -> None:
-        self._vocabulary, self._codes = vocabulary, Codes(self._preparation, vocabulary)
+        self._vocabulary, self._codes = vocabulary, WordIds(self._preparation, vocabulary)
         self._per_thread = threading.local()
-        self._walk: Walk | None = None
+        self._walk: HistoryScorer | None = None
 
-    def _new_walk(self) -> Walk:
-        self._walk = walk = self._engine.walk()
-        return walk
+    def _new_walk(self) -> HistoryScorer:
+        self._walk = history_scorer = self._engine.history_scorer()
+        return history_scorer
 
     @abstractmethod
-    def _scorer(self, adapt: str) -> Scorer: ...
+    def _scorer(self, adapt: str) -> ScoreFunction: ...
 
     def _table(self, order: int) -> BackoffTable:
         return self._engine.table(order)

@@ -13,10 +13,10 @@ import numpy as np
 from edgemix.base.arrays import MARKERS, START_WORD, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
-from edgemix.corpus.arriving import Arriving
 from edgemix.corpus.characters import GRAPHEME
-from edgemix.corpus.decoding import Chunk
-from edgemix.corpus.formats import Reading, strip_html
+from edgemix.corpus.io.encodings import Chunk
+from edgemix.corpus.io.formats import ReadOptions, strip_html
+from edgemix.corpus.io.stdin import StdinStream
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
@@ -68,13 +68,13 @@ def _form(item: object) -> type:
 
 
 def read(
-    text: Any, tokenizer: Tokenizer, reading: Reading, aligned: bool = False
+    text: Any, tokenizer: Tokenizer, reading: ReadOptions, aligned: bool = False
 ) -> Iterator[Array]:
     """Whole sentences, piece by piece, in the tokenizer's numbers.
 
     To stay `aligned` with the input, an empty item or tokenized line is a sentence.
     """
-    if isinstance(text, Arriving):
+    if isinstance(text, StdinStream):
         tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
         yield from map(tokenizer.encode, tokenizer.chunks_arriving(text, reading))
         return
@@ -150,7 +150,7 @@ class Reader:
         return self._tokenizer.words
 
     def pieces(
-        self, text: Text, reading: Reading, aligned: bool = False
+        self, text: Text, reading: ReadOptions, aligned: bool = False
     ) -> Iterator[tuple[Array, Array]]:
         """Each piece of `text` in the model's numbers, and as indices into `spellings`."""
         for spelled in read(text, self._tokenizer, reading, aligned):
@@ -159,14 +159,14 @@ class Reader:
         if aligned and self._tokenizer.lines_dropped and not self._tokenizer.preparation.paragraphs:
             warn("raw text is scored by sentence, so blank lines get no score")
 
-    def whole(self, text: Text, reading: Reading) -> Array:
+    def whole(self, text: Text, reading: ReadOptions) -> Array:
         """All of a text that must have words, as indices into `spellings`."""
         pieces = [spelled for _, spelled in self.pieces(text, reading)]
         if not pieces:
             raise EdgemixError(NO_WORDS)
         return np.concatenate(pieces)
 
-    def whole_numbered(self, text: Text, reading: Reading) -> Array:
+    def whole_numbered(self, text: Text, reading: ReadOptions) -> Array:
         """The same in the model's numbers."""
         return self._numbered(self.whole(text, reading))
 

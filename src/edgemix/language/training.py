@@ -11,7 +11,7 @@ from edgemix.base.arrays import RESERVED_WORDS, START_WORD, Array, blocks
 from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.formats import Reading
+from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.backoff_model import BackoffModel
@@ -30,7 +30,7 @@ _BACKOFF_DEPTHS = {"katz": 2, "kneser-ney": 4}
 _MIN_COUNTS = (1, 2)  # Table 1's baseline drops singletons from trigrams up.
 
 
-def _read_all(text: Text, tokenizer: Tokenizer, reading: Reading, progress: bool) -> Array:
+def _read_all(text: Text, tokenizer: Tokenizer, reading: ReadOptions, progress: bool) -> Array:
     tokens = bytearray()  # It grows in place, where joining pieces would hold the text twice.
     with progress_bar("reading", None, progress) as bar:
         for piece in read(text, tokenizer, reading):
@@ -59,7 +59,7 @@ def read_numbered(
     text: Text,
     preparation: Preparation,
     vocabulary: int | Iterable[str] | None,
-    reading: Reading,
+    reading: ReadOptions,
     progress: bool = False,
 ) -> tuple[Array, Vocabulary]:
     """A whole text as token numbers, and the words that are kept of it."""
@@ -143,7 +143,7 @@ def train(
         raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
     numbers = _class_numbers(classes, valid, seed)
     preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
-    reading = Reading(encoding, format, column, strip_html)
+    reading = ReadOptions(encoding, format, column, strip_html)
 
     tokens, kept = read_numbered(text, preparation, vocabulary, reading, progress)
     if numbers:

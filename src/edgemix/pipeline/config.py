@@ -16,7 +16,7 @@ import yaml
 
 from edgemix.base.errors import EdgemixError
 from edgemix.base.provenance import HOME
-from edgemix.corpus.archives import files_in
+from edgemix.corpus.io.archives import files_in
 
 Config = dict[str, Any]
 _RENAMED_KEYS = {"transducers": "chunks"}  # Released configs may hold the first.

@@ -3,7 +3,7 @@
 from typing import Any
 
 from edgemix.base.files import PathLike
-from edgemix.corpus.recordings import Data
+from edgemix.corpus.speech.recordings import Data
 
 try:
     from edgemix.speech.alignment import Alignment

@@ -2,20 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from praatio import textgrid
 
 from edgemix.base.errors import require_choice
 from edgemix.base.files import PathLike, atomic, require_named, write_text
-from edgemix.speech.features import frame_sizes
-from edgemix.speech.graphs import PAUSE
-from edgemix.speech.listening import Heard
-from edgemix.speech.passes import Seen
-from edgemix.speech.units import STATE, Units
+from edgemix.speech.estimation.accumulators import UtterancePosteriors, word_spans
+from edgemix.speech.features.extraction import UtteranceFeatures
+from edgemix.speech.features.mfcc import frame_sizes
+from edgemix.speech.hmm.units import Units
 
 ALIGNMENT_FORMATS = ("textgrid", "ctm")
 
@@ -39,19 +36,9 @@ class Alignment:
     phones: list[Span]
 
 
-def word_spans(seen: Seen, units: Units) -> list[list[tuple[int, int, int]]]:
-    """For each word of a best path, each of its units with its first frame and the one after."""
-    states = seen.found.states
-    numbers, words = seen.graph.contexts[states, 0, STATE], seen.graph.words[states]
-    owners = np.searchsorted(units.bounds, numbers, side="right") - 1
-    # The same unit twice in a word shows as a step back among its states.
-    opens = (np.diff(owners) != 0) | (np.diff(words) != 0) | (np.diff(numbers) < 0)
-    spans = pairwise([0, *(np.flatnonzero(opens) + 1).tolist(), len(states)] if len(states) else [])
-    by_word = groupby(spans, lambda span: words[span[0]])
-    return [[(int(owners[a]), a, b) for a, b in own] for word, own in by_word if word != PAUSE]
-
-
-def alignment_of(seen: Seen, heard: Heard, units: Units, rate: int) -> Alignment:
+def alignment_of(
+    seen: UtterancePosteriors, heard: UtteranceFeatures, units: Units, rate: int
+) -> Alignment:
     """Frames become seconds, by the samples that each frame is the nearest to."""
     length, step = frame_sizes(rate)
     start, frames = heard.recording.start, len(heard.features)

@@ -12,14 +12,14 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.jit import map_threads
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.model import LanguageModel
-from edgemix.speech.acoustics import Acoustics
-from edgemix.speech.adaptation import adapted
-from edgemix.speech.gaussians import densities, moments_of
-from edgemix.speech.graphs import GraphBuilder
-from edgemix.speech.network import Network, network
-from edgemix.speech.passes import Passes, Spoken
-from edgemix.speech.search import Path, Search, best_paths
-from edgemix.speech.units import Pronunciation
+from edgemix.speech.estimation.accumulators import Accumulator, Utterance
+from edgemix.speech.estimation.fmllr import adapted
+from edgemix.speech.hmm.gmm import densities, moments_of
+from edgemix.speech.hmm.graphs import GraphBuilder
+from edgemix.speech.hmm.hmm_set import HmmSet
+from edgemix.speech.hmm.lexicon import Entry
+from edgemix.speech.search.beam_search import Path, Search, best_paths
+from edgemix.speech.search.network import Network, network
 
 _FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
 _RESCORED = 30
@@ -35,14 +35,6 @@ class Weights(NamedTuple):
     penalty: float = -10.0
 
 
-class Entry(NamedTuple):
-    """One way to say a word."""
-
-    word: str
-    phones: Pronunciation
-    chain: tuple[int, ...]  # its units: the phones, or one long unit
-
-
 class Decoded(NamedTuple):
     """A hypothesis."""
 
@@ -55,7 +47,7 @@ class Decoded(NamedTuple):
         return [entry.word for entry in self.entries]
 
 
-class Language:
+class Grammar:
     """A language model as the search takes it. With none, all `words` are alike: a word loop."""
 
     def __init__(self, model: LanguageModel | None, words: Iterable[str]) -> None:
@@ -97,7 +89,7 @@ class Decoder:
     """One acoustic model's network over some entries, with one language model."""
 
     def __init__(
-        self, model: Acoustics, entries: Sequence[Entry], language: Language, threads: int = 1
+        self, model: HmmSet, entries: Sequence[Entry], language: Grammar, threads: int = 1
     ) -> None:
         self._model, self._language, self._threads = model, language, threads
         self._entries = [entry for entry in entries if entry.word in language.numbers]
@@ -108,7 +100,7 @@ class Decoder:
         self._network: Network = network(model, [entry.chain for entry in self._entries], unigrams)
         self._densities = [densities(model.first_pass().gaussians), densities(model.gaussians)]
 
-    def transforms(self, data: Sequence[Spoken], weights: Weights) -> dict[str, Array]:
+    def transforms(self, data: Sequence[Utterance], weights: Weights) -> dict[str, Array]:
         """Adapt to each speaker, from what the model hears. The transcripts are not read."""
         transforms: dict[str, Array] = {}
         for _ in range(_ADAPTATIONS if self._model.unadapted else 0):
@@ -118,7 +110,7 @@ class Decoder:
                     data, self._search(data, weights, transforms, 1), strict=True
                 )
             ]
-            passes = Passes(
+            passes = Accumulator(
                 heard, GraphBuilder(self._model.units, self._model.in_context), self._threads
             )
             passes.transforms = transforms
@@ -130,7 +122,7 @@ class Decoder:
 
     def decode(
         self,
-        data: Sequence[Spoken],
+        data: Sequence[Utterance],
         weights: Weights,
         count: int = 1,
         transforms: Mapping[str, Array] | None = None,
@@ -165,7 +157,7 @@ class Decoder:
 
     def _search(
         self,
-        data: Sequence[Spoken],
+        data: Sequence[Utterance],
         weights: Weights,
         transforms: Mapping[str, Array],
         count: int,
@@ -174,7 +166,7 @@ class Decoder:
         weight, penalty = map(float, weights)
         beam = _BEAM + _BEAM_BY_WEIGHT * weight + abs(penalty) + (_BEAM if wide else 0)
 
-        def paths(spoken: Spoken) -> list[Path]:
+        def paths(spoken: Utterance) -> list[Path]:
             ready = self._densities[spoken.speaker in transforms]
             search = Search(
                 self._network,

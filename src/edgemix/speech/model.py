@@ -14,18 +14,22 @@ from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.recordings import Data, Recording, find_recordings, some
+from edgemix.corpus.speech.recordings import Data, Recording, find_recordings, some
 from edgemix.language.loading import load as load_language_model
 from edgemix.language.model import LanguageModel
-from edgemix.speech import long_units, screening
 from edgemix.speech.alignment import ALIGNMENT_FORMATS, Alignment, alignment_of, write_alignments
-from edgemix.speech.decoding import Decoder, Language, Weights
-from edgemix.speech.graphs import GraphBuilder
-from edgemix.speech.listening import Heard, Losses, listen
-from edgemix.speech.passes import Passes, Spoken
-from edgemix.speech.saved import KIND, Parts, from_stored, to_stored
+from edgemix.speech.decoding import Decoder, Grammar, Weights
+from edgemix.speech.estimation import cleanup, long_units
+from edgemix.speech.estimation.accumulators import Accumulator, Utterance
+from edgemix.speech.features.extraction import (
+    SkippedUtterances,
+    UtteranceFeatures,
+    extract_features,
+)
+from edgemix.speech.hmm.forward_backward import WIDEST_BEAM
+from edgemix.speech.hmm.graphs import GraphBuilder
+from edgemix.speech.serialization import KIND, Parts, from_stored, to_stored
 from edgemix.speech.threads import one_blas_thread, thread_count
-from edgemix.speech.trellis import WIDEST_BEAM
 
 _PIECE_FRAMES = 3000  # Longer speech is cut where it is quietest, in each piece's second half.
 _QUIET_FRAMES = 25
@@ -137,13 +141,13 @@ class AcousticModel:
         recordings = find_recordings(data, encoding, with_text=False)
         model = parts.acoustics if adapt else parts.acoustics.first_pass()
         decoder = Decoder(model, entries, self._language(lm, list(variants)), threads)
-        losses, found = Losses(len(recordings)), dict[str, list[Hypothesis]]()
+        losses, found = SkippedUtterances(len(recordings)), dict[str, list[Hypothesis]]()
         with progress_bar("transcribing", len(recordings), progress, "utterances") as bar:
             for batch in _by_speakers(recordings):
-                heard = listen(batch, parts.front, losses, threads)[0]
+                heard = extract_features(batch, parts.front, losses, threads)[0]
                 owners = [(h.recording, piece) for h in heard for piece in _pieces(h.features)]
                 pieces = [
-                    Spoken(str(n), r.speaker, piece, ()) for n, (r, piece) in enumerate(owners)
+                    Utterance(str(n), r.speaker, piece, ()) for n, (r, piece) in enumerate(owners)
                 ]
                 for (recording, _), decoded in zip(
                     owners, decoder.decode(pieces, weights, count), strict=True
@@ -174,11 +178,15 @@ class AcousticModel:
         if folder is not None:
             write_alignments([], folder, "textgrid")  # A bad folder fails before the work.
         recordings, parts = find_recordings(data, encoding), self._parts
-        losses, found, misfits = Losses(len(recordings)), dict[str, Alignment](), dict[str, float]()
+        losses, found, misfits = (
+            SkippedUtterances(len(recordings)),
+            dict[str, Alignment](),
+            dict[str, float](),
+        )
         with progress_bar("aligning", len(recordings), progress, "utterances") as bar:
             for batch in _by_speakers(parts.lexicon.spelled(recordings, losses)):
                 for recording, alignment, misfit in self._aligned(
-                    listen(batch, parts.front, losses, threads)[0], losses, threads
+                    extract_features(batch, parts.front, losses, threads)[0], losses, threads
                 ):
                     if alignment is None:
                         losses.add(recording, "no alignment was found; check its transcript")
@@ -188,22 +196,22 @@ class AcousticModel:
         losses.tell(most_may_be_lost=True)
         many = len(misfits) >= _ENOUGH_TO_COMPARE
         limit = (
-            screening.misfit_limit(np.array(list(misfits.values()))) if many else parts.misfit_limit
+            cleanup.misfit_limit(np.array(list(misfits.values()))) if many else parts.misfit_limit
         )
         if odd := [name for name, misfit in misfits.items() if misfit > limit]:
-            warn(f"{', '.join(odd)}: {screening.MISMATCH}")
+            warn(f"{', '.join(odd)}: {cleanup.MISMATCH}")
         if folder is not None:
             write_alignments(list(found.values()), folder, format)
         return found
 
     def _aligned(
-        self, heard: Sequence[Heard], losses: Losses, threads: int
+        self, heard: Sequence[UtteranceFeatures], losses: SkippedUtterances, threads: int
     ) -> Iterator[tuple[Recording, Alignment | None, float]]:
         model, lexicon, front = self._parts[:3]
         by_id = {own.recording.id: own for own in heard}
-        if not (data := screening.alignable(heard, lexicon, model.units, losses)):
+        if not (data := cleanup.alignable(heard, lexicon, model.units, losses)):
             return
-        passes = Passes(data, GraphBuilder(model.units, model.in_context), threads)
+        passes = Accumulator(data, GraphBuilder(model.units, model.in_context), threads)
         passes.beam = WIDEST_BEAM
         misfits, first = passes.misfits(model.first_pass()), model.first_pass()
         if model.unadapted is not None:
@@ -227,9 +235,9 @@ class AcousticModel:
             )
 
     @staticmethod
-    def _language(lm: LanguageModel | PathLike | None, words: list[str]) -> Language:
+    def _language(lm: LanguageModel | PathLike | None, words: list[str]) -> Grammar:
         model = load_language_model(lm) if isinstance(lm, str | os.PathLike) else lm
-        language = Language(model, words)
+        language = Grammar(model, words)
         if model is not None:
             numbers = set(language.numbers.values())
             if unsaid := [

@@ -8,8 +8,8 @@ from rapidfuzz.distance import Levenshtein
 
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
-from edgemix.corpus.dictionary import folded
-from edgemix.corpus.recordings import find_recordings, read_by_id, some
+from edgemix.corpus.speech.dictionary import folded
+from edgemix.corpus.speech.recordings import find_recordings, read_by_id, some
 
 Texts = PathLike | Mapping[str, str | Sequence[str]]
 

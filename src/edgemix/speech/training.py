@@ -7,21 +7,27 @@ from collections.abc import Iterable, Sequence
 from edgemix.base.errors import EdgemixError, require_choice, warn
 from edgemix.base.files import PathLike
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.decoding import lenient_lines
-from edgemix.corpus.dictionary import read_dictionary
-from edgemix.corpus.recordings import Data, find_recordings, some
-from edgemix.speech import long_units as long_
-from edgemix.speech import screening, tuning
-from edgemix.speech.features import NORMALISATIONS, STEP_SECONDS
-from edgemix.speech.lexicon import Lexicon
-from edgemix.speech.listening import Front, Losses, listen, lowest_rate
-from edgemix.speech.long_units import Sharing
+from edgemix.corpus.io.encodings import lenient_lines
+from edgemix.corpus.speech.dictionary import read_dictionary
+from edgemix.corpus.speech.recordings import Data, find_recordings, some
+from edgemix.speech import tuning
+from edgemix.speech.estimation import cleanup
+from edgemix.speech.estimation import long_units as long_
+from edgemix.speech.estimation.accumulators import Utterance
+from edgemix.speech.estimation.long_units import Sharing
+from edgemix.speech.estimation.recipe import Recipe, Trainer
+from edgemix.speech.features.extraction import (
+    FrontEnd,
+    SkippedUtterances,
+    extract_features,
+    lowest_rate,
+)
+from edgemix.speech.features.mfcc import NORMALISATIONS, STEP_SECONDS
+from edgemix.speech.hmm.lexicon import Lexicon
+from edgemix.speech.hmm.units import Units
 from edgemix.speech.model import AcousticModel
-from edgemix.speech.passes import Spoken
-from edgemix.speech.recipe import Recipe, Trainer
-from edgemix.speech.saved import Parts
+from edgemix.speech.serialization import Parts
 from edgemix.speech.threads import one_blas_thread, thread_count
-from edgemix.speech.units import Units
 
 
 def _question_sets(
@@ -46,7 +52,7 @@ def _question_sets(
     return list(filter(None, sets))
 
 
-def _warn_of_unspoken(data: Sequence[Spoken], phones: Sequence[str]) -> None:
+def _warn_of_unspoken(data: Sequence[Utterance], phones: Sequence[str]) -> None:
     said = {
         phone
         for spoken in data
@@ -88,22 +94,22 @@ def train(
     units = Units.of(lexicon.phones)
 
     recordings = find_recordings(data, encoding)
-    losses = Losses(len(recordings))
+    losses = SkippedUtterances(len(recordings))
     recordings = lexicon.spelled(recordings, losses)
     losses.tell()
-    heard, front = listen(
-        recordings, Front(lowest_rate(recordings), normalisation), losses, threads, progress
+    heard, front = extract_features(
+        recordings, FrontEnd(lowest_rate(recordings), normalisation), losses, threads, progress
     )
-    usable = screening.alignable(heard, lexicon, units, losses)
+    usable = cleanup.alignable(heard, lexicon, units, losses)
     losses.tell()
     recording_of = {recording.id: recording for recording in recordings}
 
     with progress_bar("training", None, progress, "iterations") as bar:
         trainer = Trainer(units, usable, threads, lambda: bar.update(1))
         misfits = trainer.passes(False).misfits(trainer.monophones())
-        fits = misfits <= screening.misfit_limit(misfits)
+        fits = misfits <= cleanup.misfit_limit(misfits)
         for spoken in (spoken for spoken, fit in zip(usable, fits, strict=True) if not fit):
-            losses.add(recording_of[spoken.id], screening.MISMATCH)
+            losses.add(recording_of[spoken.id], cleanup.MISMATCH)
         losses.tell()
         usable = [spoken for spoken, fit in zip(usable, fits, strict=True) if fit]
         _warn_of_unspoken(usable, lexicon.phones)
@@ -114,9 +120,7 @@ def train(
         model = trainer.system(recipe)
         entries = long_.entries(lexicon.variants, units, "short")
         weights = tuning.tuned(model, entries, held, texts, threads)
-        limit = screening.misfit_limit(
-            trainer.passes(model.in_context, held or rest).misfits(model)
-        )
+        limit = cleanup.misfit_limit(trainer.passes(model.in_context, held or rest).misfits(model))
         trainer.use(usable)
         model = trainer.adapted(model) if adapt else trainer.iterate(model, [1, 1])
 

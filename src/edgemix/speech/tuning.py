@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate, takewhile
 
 from edgemix.language.training import train
-from edgemix.speech.acoustics import Acoustics
-from edgemix.speech.decoding import Decoder, Entry, Language, Weights
-from edgemix.speech.passes import Spoken
+from edgemix.speech.decoding import Decoder, Grammar, Weights
+from edgemix.speech.estimation.accumulators import Utterance
+from edgemix.speech.hmm.hmm_set import HmmSet
+from edgemix.speech.hmm.lexicon import Entry
 from edgemix.speech.scoring import edits
 
 _EVERY, _MOST_FRAMES, _LEAST_UTTERANCES = 8, 12_000, 24
@@ -16,7 +17,7 @@ _FOR_A_LOOP = [_USUAL._replace(penalty=penalty) for penalty in (-40.0, 20.0)]
 _FOR_A_MODEL = [_USUAL._replace(weight=weight) for weight in (10.0, 19.0)] + _FOR_A_LOOP[:1]
 
 
-def held_out(data: Sequence[Spoken]) -> tuple[list[Spoken], list[Spoken]]:
+def held_out(data: Sequence[Utterance]) -> tuple[list[Utterance], list[Utterance]]:
     """The utterances to learn from, and up to two minutes to tune on, other speakers' if any."""
     speakers = sorted({spoken.speaker for spoken in data})
     if len(data) < _LEAST_UTTERANCES:
@@ -34,9 +35,9 @@ def held_out(data: Sequence[Spoken]) -> tuple[list[Spoken], list[Spoken]]:
 
 
 def tuned(
-    model: Acoustics,
+    model: HmmSet,
     entries: Sequence[Entry],
-    held: Sequence[Spoken],
+    held: Sequence[Utterance],
     texts: Mapping[str, list[str]],
     threads: int,
 ) -> tuple[Weights, Weights]:
@@ -45,10 +46,10 @@ def tuned(
     others = [text for name, text in texts.items() if name not in held_ids and text]
     if not held or not others:
         return _USUAL, _USUAL
-    bigram = Language(train(others, depth=1, tokenized=True, vocabulary=words), words)
+    bigram = Grammar(train(others, depth=1, tokenized=True, vocabulary=words), words)
     bigram.is_exact = True  # Rescoring would change little.
 
-    def best(language: Language, others: list[Weights]) -> Weights:
+    def best(language: Grammar, others: list[Weights]) -> Weights:
         decoder = Decoder(model, entries, language, threads)
 
         def errors(weights: Weights) -> int:
@@ -61,4 +62,4 @@ def tuned(
         }
         return min(counts, key=counts.__getitem__)
 
-    return best(Language(None, words), _FOR_A_LOOP), best(bigram, _FOR_A_MODEL)
+    return best(Grammar(None, words), _FOR_A_LOOP), best(bigram, _FOR_A_MODEL)

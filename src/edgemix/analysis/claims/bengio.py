@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from edgemix.analysis import papers
 from edgemix.analysis.claims.judging import Claim, Finding, grade, span
+from edgemix.analysis.common import paper_numbers
 
 
 def _by_budget(results: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -41,7 +41,9 @@ def _near_no_budget(results: pd.DataFrame) -> Finding:
     return Finding(f"{gap:.1f} points at {shared.index[-1]:.0f} nodes", grade([gap <= 2.4]))
 
 
-_GAINS = [100 * (papers.FIGURE3["shared"][b] - p) for b, p in papers.FIGURE3["tree"].items()]
+_GAINS = [
+    100 * (paper_numbers.FIGURE3["shared"][b] - p) for b, p in paper_numbers.FIGURE3["tree"].items()
+]
 CLAIMS = [
     Claim(
         "Merging helps",

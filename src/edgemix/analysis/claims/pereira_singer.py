@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from edgemix.analysis import letters, papers
 from edgemix.analysis.claims.judging import FAILS, HOLDS, IN_PART, Claim, Finding, grade, span
-from edgemix.analysis.sensitivity import crosses_over
+from edgemix.analysis.common import paper_numbers
+from edgemix.analysis.text.sensitivity import crosses_over
+from edgemix.analysis.trees import letters
 
 _CUT = ["vocabulary", "depth", "estimator"]
-_PAPER = papers.TABLE1
+_PAPER = paper_numbers.TABLE1
 
 
 def _percent(table: pd.DataFrame, a: tuple[str, str], b: tuple[str, str]) -> pd.Series:
@@ -30,7 +31,7 @@ def _nodes_lead_early(curves: pd.DataFrame) -> Finding:
     for (_, depth, _), curve in curves.groupby(_CUT):
         if curve["difference"].iloc[0] < 0:
             leads.append(curve["tokens"][curve["difference"] < 0].max())
-            timely = 0.5 <= leads[-1] / papers.CROSSOVERS.get(depth, leads[-1]) <= 2
+            timely = 0.5 <= leads[-1] / paper_numbers.CROSSOVERS.get(depth, leads[-1]) <= 2
             on_time.append(timely and curve["difference"].iloc[-1] > 0)
     if not leads:
         return Finding(f"not even at the first point, {curves['tokens'].min():,} tokens", FAILS)
@@ -43,9 +44,9 @@ def _some_setting_crosses(study: pd.DataFrame) -> Finding:
     crossing = study[crosses_over(study)]
     if crossing.empty:
         return Finding(f"none of {len(study)} runs", FAILS)
-    timely = (crossing["nodes_lead_until"] / crossing["depth"].map(papers.CROSSOVERS)).between(
-        0.5, 2
-    )
+    timely = (
+        crossing["nodes_lead_until"] / crossing["depth"].map(paper_numbers.CROSSOVERS)
+    ).between(0.5, 2)
     settings = crossing[timely].groupby(["escape", "prior"])["depth"].nunique()
     priors = ", ".join(f"{prior:g}" for prior in sorted(set(crossing["prior"])))
     runs = f"with priors {priors}, after {span(crossing['nodes_lead_until'], ',')} tokens"

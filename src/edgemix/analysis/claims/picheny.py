@@ -3,7 +3,7 @@
 import pandas as pd
 
 from edgemix.analysis.claims.judging import Claim, Finding, by_intervals, grade
-from edgemix.analysis.rates import change
+from edgemix.analysis.common.error_rates import change
 
 
 def _looped(systems: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from edgemix.analysis.claims.judging import HOLDS, Claim, Finding, by_intervals, grade
-from edgemix.analysis.rates import change
+from edgemix.analysis.common.error_rates import change
 
 _CURED = 0.01  # how far above the baseline's error rate still counts as a cure
 

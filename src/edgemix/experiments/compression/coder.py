@@ -11,7 +11,7 @@ import numpy as np
 
 from edgemix.base.arrays import END, Array, blocks, read_only
 from edgemix.base.jit import inlined, kernel
-from edgemix.mixture.learner import PIECE
+from edgemix.engine.token_model import PIECE
 from edgemix.mixture.online import kernels
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.path import Rules

@@ -9,7 +9,7 @@ import numpy as np
 
 from edgemix.base.arrays import Array, blocks
 from edgemix.base.tidy import Row
-from edgemix.corpus import splits
+from edgemix.corpus.datasets import splits
 from edgemix.decision import predictors
 from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import Hedge

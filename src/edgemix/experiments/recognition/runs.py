@@ -7,13 +7,13 @@ from itertools import product
 from typing import Any
 
 from edgemix.base.tidy import Row
-from edgemix.experiments.spoken import Split, SpokenCorpus
+from edgemix.experiments.speech_data import SpeechCorpus, Split
 from edgemix.language.model import LanguageModel
 from edgemix.language.training import train
-from edgemix.speech.acoustics import Acoustics
-from edgemix.speech.decoding import Decoder, Language, Weights
-from edgemix.speech.long_units import entries
-from edgemix.speech.recipe import Recipe, Trainer
+from edgemix.speech.decoding import Decoder, Grammar, Weights
+from edgemix.speech.estimation.long_units import entries
+from edgemix.speech.estimation.recipe import Recipe, Trainer
+from edgemix.speech.hmm.hmm_set import HmmSet
 
 Settings = Mapping[str, Any]
 # Each way to tie states: its context, and how its trees are pruned.
@@ -30,14 +30,14 @@ LOOP = ("loop", 0)
 class Bench:
     """One split's models, each trained once."""
 
-    def __init__(self, corpus: SpokenCorpus, split: Split) -> None:
+    def __init__(self, corpus: SpeechCorpus, split: Split) -> None:
         self.corpus, (self.learned, self.tested) = corpus, split
         self.trainer = Trainer(corpus.units, self.learned)
         self._entries = entries(corpus.lexicon.variants, corpus.units, "short")
         self.acoustics, self.language = cache(self._acoustics), cache(self._language)
         self.language_model, self.heard = cache(self._language_model), cache(self._heard)
 
-    def _acoustics(self, system: str, states: int) -> Acoustics:
+    def _acoustics(self, system: str, states: int) -> HmmSet:
         if system == "adapted":
             return self.trainer.adapted(self.acoustics("tree", states))
         if system == "mono":
@@ -50,8 +50,8 @@ class Bench:
             texts, words = map(self.corpus.words, self.learned), list(self.corpus.lexicon.variants)
             return train(texts, model=name, depth=order - 1, tokenized=True, vocabulary=words)
 
-    def _language(self, name: str, order: int) -> Language:
-        return Language(
+    def _language(self, name: str, order: int) -> Grammar:
+        return Grammar(
             self.language_model(name, order) if order else None, self.corpus.lexicon.variants
         )
 

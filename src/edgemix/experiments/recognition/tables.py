@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.tidy import Row
-from edgemix.experiments.spoken import Rates
+from edgemix.experiments.speech_data import Rates
 
 _RIVALS = {
     "clustered": "mono",

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from edgemix.base.tidy import write_table
-from edgemix.corpus.prepared import Cut
+from edgemix.corpus.datasets.prepared import Cut
 from edgemix.experiments.text.curves import Pieces, measure
-from edgemix.experiments.text.handing import labels, write_losses
+from edgemix.experiments.text.losses import labels, write_losses
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 

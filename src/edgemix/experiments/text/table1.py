@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.arrays import Array, sentence_bounds
-from edgemix.corpus.prepared import Cut
+from edgemix.corpus.datasets.prepared import Cut
 from edgemix.experiments.bootstrap import interval, resampled_ratios
-from edgemix.experiments.text.handing import Losses
+from edgemix.experiments.text.losses import Losses
 
 Key = tuple[str, str, str]  # estimator, model, adaptation
 

@@ -9,12 +9,12 @@ from pypinyin import Style, lazy_pinyin
 
 from edgemix.backoff.automaton import OPENING, step
 from edgemix.base.arrays import END
-from edgemix.corpus.recordings import find_recordings
-from edgemix.experiments.spoken import SpokenCorpus, loaded
+from edgemix.corpus.speech.recordings import find_recordings
+from edgemix.experiments.speech_data import SpeechCorpus, loaded
 from edgemix.language.training import train
-from edgemix.speech.decoding import Language
-from edgemix.speech.lexicon import Lexicon
-from edgemix.speech.units import Units
+from edgemix.speech.decoding import Grammar
+from edgemix.speech.hmm.lexicon import Lexicon
+from edgemix.speech.hmm.units import Units
 
 _SYLLABLE = regex.compile(r"([zcs]h|[bpmfdtnlgkhjqxrzcsyw])?(\w+\d)")
 _SHORT_INITIALS = set("bdglmnryw")
@@ -57,7 +57,7 @@ def read_sentences(text: Path, recorded: Iterable[str]) -> list[tuple[str, list[
     ]
 
 
-def read_corpus(folder: Path, normalisation: str) -> tuple[SpokenCorpus, dict[str, str]]:
+def read_corpus(folder: Path, normalisation: str) -> tuple[SpeechCorpus, dict[str, str]]:
     """The corpus in syllables, and the characters by id. A sentence's readings are one group."""
     recordings = find_recordings(folder / "train")
     characters = {recording.id: recording.text or "" for recording in recordings}
@@ -71,7 +71,7 @@ def read_corpus(folder: Path, normalisation: str) -> tuple[SpokenCorpus, dict[st
     return corpus, characters
 
 
-def add_syllables(corpus: SpokenCorpus, sentences: Sequence[tuple[str, list[str]]]) -> None:
+def add_syllables(corpus: SpeechCorpus, sentences: Sequence[tuple[str, list[str]]]) -> None:
     """Let the dictionary hold the text's syllables too, or it would give the recorded ones away."""
     known = set(corpus.lexicon.phones)
     more = {
@@ -93,7 +93,7 @@ class Writer:
             for character, syllable in zip(characters, own, strict=True):
                 self._readings[syllable][character] = None
         model = train([list(characters) for characters, _ in sentences], depth=2, tokenized=True)
-        self._language = Language(model, model.words[2:])
+        self._language = Grammar(model, model.words[2:])
         self._written: dict[tuple[str, ...], str] = {}
 
     def write(self, heard: Sequence[str]) -> str:

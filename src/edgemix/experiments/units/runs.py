@@ -6,13 +6,13 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from edgemix.base.tidy import Row
-from edgemix.experiments.spoken import Split
+from edgemix.experiments.speech_data import Split
 from edgemix.experiments.units.tasks import Task
-from edgemix.speech import long_units
-from edgemix.speech.acoustics import Acoustics
 from edgemix.speech.decoding import Decoder, Weights
-from edgemix.speech.long_units import SHARINGS, Sharing
-from edgemix.speech.recipe import Recipe, Trainer
+from edgemix.speech.estimation import long_units
+from edgemix.speech.estimation.long_units import SHARINGS, Sharing
+from edgemix.speech.estimation.recipe import Recipe, Trainer
+from edgemix.speech.hmm.hmm_set import HmmSet
 
 Settings = Mapping[str, Any]
 BASELINE = "baseline"
@@ -57,7 +57,7 @@ class Bench:
         sharing = "geometric" if system.sharing == "product" else system.sharing
         return self.trainer(sharing, system.share, system.width, system.amount)
 
-    def _model(self, system: System, setting: float = 0) -> Acoustics:
+    def _model(self, system: System, setting: float = 0) -> HmmSet:
         """`setting` is the product's iterations, or the frames that a smoothed state borrows."""
         trainer = self.trainer_of(system)
         recipe = Recipe(states=self.task.corpus.units.bounds[-1] + system.splits)

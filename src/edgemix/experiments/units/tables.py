@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from edgemix.base.tidy import Row
-from edgemix.experiments.spoken import Rates
+from edgemix.experiments.speech_data import Rates
 from edgemix.experiments.units.runs import BASELINE, PAPER, System
 
 _KEYS = [*System._fields, "units", "measure"]

@@ -6,23 +6,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from edgemix.base.tidy import Row
-from edgemix.experiments.spoken import SpokenCorpus, with_dictionary
+from edgemix.experiments.speech_data import SpeechCorpus, with_dictionary
 from edgemix.experiments.units import mandarin
 from edgemix.language.training import train
-from edgemix.speech.decoding import Language
-from edgemix.speech.passes import Spoken
+from edgemix.speech.decoding import Grammar
+from edgemix.speech.estimation.accumulators import Utterance
 
 
 @dataclass
 class Task:
     """Mandarin has a syllable bigram, and `characters` by id. Other corpora have a word loop."""
 
-    corpus: SpokenCorpus
-    language: Language
+    corpus: SpeechCorpus
+    language: Grammar
     writer: mandarin.Writer | None = None
     characters: dict[str, str] = field(default_factory=dict)
 
-    def counted(self, data: Sequence[Spoken], heard: Sequence[list[str]]) -> Iterator[Row]:
+    def counted(self, data: Sequence[Utterance], heard: Sequence[list[str]]) -> Iterator[Row]:
         """Each group's errors, in each measure."""
         yield from ({"measure": "words"} | row for row in self.corpus.counted(data, heard))
         if self.writer:
@@ -35,11 +35,11 @@ def read_task(recordings: str, text: Sequence[str], normalisation: str) -> Task:
     """From the folders that the workflow unpacked. Only Mandarin has one with `text`."""
     if not text:
         corpus = with_dictionary(Path(recordings), normalisation)
-        return Task(corpus, Language(None, corpus.lexicon.variants))
+        return Task(corpus, Grammar(None, corpus.lexicon.variants))
     corpus, characters = mandarin.read_corpus(Path(recordings), normalisation)
     sentences = mandarin.read_sentences(Path(text[0], "all.txt"), characters.values())
     mandarin.add_syllables(corpus, sentences)
     said, known = [syllables for _, syllables in sentences], list(corpus.lexicon.variants)
     with warnings.catch_warnings(action="ignore"):  # of discounts, for so few different words
         bigram = train(said, model="kneser-ney", depth=1, tokenized=True, vocabulary=known)
-    return Task(corpus, Language(bigram, known), mandarin.Writer(sentences), characters)
+    return Task(corpus, Grammar(bigram, known), mandarin.Writer(sentences), characters)

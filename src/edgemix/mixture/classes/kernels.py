@@ -196,7 +196,7 @@ def run(
         mixed = path.mix_up(tree, rules, cursor[SEEN], levels, last, mode != FROZEN)
         out[index] *= mixed
         if mode == COUNTING:
-            updates.climb(tree, rules, cursor, levels, last, base, mixed)
+            updates.gradient_step(tree, rules, cursor, levels, last, base, mixed)
             _count(tree, cursor, levels, _symbol_key(factor, word))
             if cursor[SEEN] < cursor[LENGTH]:
                 insert(tree, levels[cursor[SEEN] - 1].node, key, ~position)

@@ -7,9 +7,9 @@ import numpy as np
 
 from edgemix.base.arrays import END, Array
 from edgemix.base.jit import available_threads, map_threads
-from edgemix.mixture.blending import Blended
+from edgemix.engine.interpolation import LinearInterpolation
 from edgemix.mixture.classes import clustering
-from edgemix.mixture.classes.member import ClassMixture
+from edgemix.mixture.classes.model import ClassMixture
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MixtureSettings
 
@@ -56,9 +56,9 @@ class Trained(NamedTuple):
     by_classes: list[ClassMixture]
     weights: Array
 
-    def blended(self) -> Blended:
+    def blended(self) -> LinearInterpolation:
         """As one model."""
-        return Blended([self.words, *self.by_classes], self.weights)
+        return LinearInterpolation([self.words, *self.by_classes], self.weights)
 
 
 def class_settings(settings: MixtureSettings) -> MixtureSettings:
@@ -79,9 +79,9 @@ def train_members(
         ClassMixture(class_of, paths_for(class_of.max() + 1, len(tokens)), class_settings(settings))
         for class_of in classes
     ]
-    blend = Blended([words, *members])
+    blend = LinearInterpolation([words, *members])
     known, held = (valid, tokens[valid:]) if isinstance(valid, int) else (len(tokens), valid)
-    for piece in blend.learning(tokens[:known]):
+    for piece in blend.learn_batches(tokens[:known]):
         told(len(piece))
     blend.fit(held)
     if isinstance(valid, int):  # A few sentences must not switch a member off for good.

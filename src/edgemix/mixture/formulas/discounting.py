@@ -49,7 +49,7 @@ def interpolate(
 
 
 @inlined
-def climb(
+def gradient_step(
     shapes: Array,
     row: int,
     count: int,

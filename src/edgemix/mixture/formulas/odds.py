@@ -53,6 +53,6 @@ def log_odds(odds: float, scale: int) -> float:
 
 
 @inlined
-def temper(step: float, prediction: float, mixed: float) -> float:
+def damp(step: float, prediction: float, mixed: float) -> float:
     """What to give `update`, for P(stop) to go only `step` of the way to its posterior."""
     return step * prediction + (1 - step) * mixed

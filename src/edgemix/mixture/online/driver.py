@@ -8,15 +8,15 @@ import numpy as np
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, blocks, read_only
 from edgemix.base.jit import available_threads, bound
+from edgemix.engine.token_model import PIECE, HistoryScorer, TokenModel
 from edgemix.mixture.formulas.estimators import make_predictor
-from edgemix.mixture.learner import PIECE, Learner, Walk
-from edgemix.mixture.online import kernels, path, queries, relay
-from edgemix.mixture.online.followers import Followers
-from edgemix.mixture.online.growth import GrowingTree
-from edgemix.mixture.online.listing import listed_ngrams
+from edgemix.mixture.online import kernels, parallel, path, queries
+from edgemix.mixture.online.add_words import with_more_words
+from edgemix.mixture.online.candidates import Candidates
+from edgemix.mixture.online.ngrams import listed_ngrams
+from edgemix.mixture.online.resize import GrowingTree
 from edgemix.mixture.online.settings import MixtureSettings
 from edgemix.mixture.online.tree import START
-from edgemix.mixture.online.widening import with_more_words
 
 # On validation text, a long n-gram seen once is worth less than the mixture thinks. Such n-grams
 # are candidates only for a file this many times as large as all the others make.
@@ -24,7 +24,7 @@ _WORTH_SINGLETONS = 1.3
 _WORTH_RELAY = 1 << 22  # tokens. Fewer would not repay compiling its kernels.
 
 
-class OnlineMixture(GrowingTree, Learner):
+class OnlineMixture(GrowingTree, TokenModel):
     """Works on token arrays. `arrays` is what another's `arrays()` gave."""
 
     def __init__(
@@ -33,7 +33,7 @@ class OnlineMixture(GrowingTree, Learner):
         super().__init__(alphabet, settings, arrays)
         self.alphabet, self.settings = alphabet, settings
         self._cursor = self._place(np.array([END]))[0] if arrays is None else arrays["cursor"]
-        self._followers: Followers | None = None
+        self._followers: Candidates | None = None
 
     @property
     def depth(self) -> int:
@@ -50,7 +50,7 @@ class OnlineMixture(GrowingTree, Learner):
         arrays = {name: array.copy() for name, array in self.arrays().items()}
         return OnlineMixture(self.alphabet, self.settings, arrays)
 
-    def learning(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
+    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
         levels, hashes = self.new_path()[1], kernels.new_hashes()
         for block in blocks(len(tokens), PIECE):
             piece, self._followers = read_only(tokens[block]), None
@@ -59,17 +59,17 @@ class OnlineMixture(GrowingTree, Learner):
             kernels.learn(self.tree, self.rules, self._cursor, levels, hashes, piece, counting, out)
             yield out
 
-    def learning_alone(self, tokens: Array) -> Generator[Array, None, None]:
+    def learn_parallel(self, tokens: Array) -> Generator[Array, None, None]:
         if len(tokens) < _WORTH_RELAY or available_threads() < 2:
-            return super().learning_alone(tokens)
+            return super().learn_parallel(tokens)
         self._followers = None
-        return relay.learning(self, self._cursor, tokens)
+        return parallel.learn_batches(self, self._cursor, tokens)
 
     def end_sentence(self) -> None:
         if self._cursor[path.PATH + 1] != START:
             self.learn(np.array([END], np.int32))
 
-    def widen(self, alphabet: int) -> None:
+    def add_words(self, alphabet: int) -> None:
         """Take in more words, none of them seen yet."""
         self._followers = None
         self.tree = with_more_words(self.tree, self._cursor, self.depth, self.alphabet, alphabet)
@@ -88,8 +88,8 @@ class OnlineMixture(GrowingTree, Learner):
         queries.score_words(self.tree, self.rules, *place, read_only(words), possible, memo, out)
         return out
 
-    def contenders(self, context: Array, top: int) -> Array:
-        flags = self._known_followers().contenders(context, self._place(context)[0], top)
+    def candidates(self, context: Array, top: int) -> Array:
+        flags = self._known_followers().candidates(context, self._place(context)[0], top)
         return np.flatnonzero(flags).astype(np.int32)
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
@@ -105,8 +105,8 @@ class OnlineMixture(GrowingTree, Learner):
                 return repeated
         return listed(singletons=True)
 
-    def walk(self) -> Walk:
-        return bound(queries.walk, (self.tree, self.rules, *self.new_path()), (b"", 0))
+    def history_scorer(self) -> HistoryScorer:
+        return bound(queries.history_scorer, (self.tree, self.rules, *self.new_path()), (b"", 0))
 
     def explain(self, context: Array, word: int) -> list[tuple[int, float, float]]:
         """From the root down, each node's visits, its prediction and its weight."""
@@ -114,8 +114,8 @@ class OnlineMixture(GrowingTree, Learner):
         last = queries.predict_word(self.tree, self.rules, cursor, levels, word)[1]
         return self.shares(cursor, levels, last)
 
-    def _known_followers(self) -> Followers:
-        self._followers = self._followers or Followers(self.tree, self.alphabet, self.settings)
+    def _known_followers(self) -> Candidates:
+        self._followers = self._followers or Candidates(self.tree, self.alphabet, self.settings)
         return self._followers
 
     def _place(self, context: Array) -> tuple[Array, Array]:

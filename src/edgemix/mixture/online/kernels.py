@@ -78,7 +78,7 @@ def weigh(tree: Tree, rules: Rules, cursor: Array, levels: Array, counting: bool
     mixed = path.mix_up(tree, rules, cursor[SEEN], levels, last, True)
     if counting:
         if rules.predictor.estimator == KNESER_NEY:
-            updates.climb(tree, rules, cursor, levels, last, base, mixed)
+            updates.gradient_step(tree, rules, cursor, levels, last, base, mixed)
         for depth in range(cursor[SEEN]):
             updates.tally(tree, cursor, levels, depth)
     return mixed

@@ -9,7 +9,7 @@ from edgemix.base.jit import inlined
 from edgemix.mixture.formulas import discounting
 from edgemix.mixture.formulas.discounting import ROWS, size_row
 from edgemix.mixture.formulas.estimators import KNESER_NEY, Predictor, predict
-from edgemix.mixture.formulas.odds import mix, temper, update
+from edgemix.mixture.formulas.odds import damp, mix, update
 from edgemix.mixture.online.tree import (
     FIRST_WORD,
     ROOT,
@@ -153,7 +153,7 @@ def mix_up(tree: Tree, rules: Rules, seen: int, levels: Array, last: int, learn:
         level.odds, level.below = odds, below
         mixed = mix(odds, level.own, below)
         if learn and at < seen:
-            own, deeper = temper(rules.step, level.own, mixed), temper(rules.step, below, mixed)
+            own, deeper = damp(rules.step, level.own, mixed), damp(rules.step, below, mixed)
             holder.odds, holder.scale = update(holder.odds, holder.scale, own, deeper)
         below = mixed
     return below

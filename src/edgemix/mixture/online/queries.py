@@ -111,10 +111,10 @@ def score_ngrams(
 
 
 @exclusive_kernel
-def walk(
+def history_scorer(
     tree: Tree, rules: Rules, cursor: Array, levels: Array, history: bytes, first: int
 ) -> tuple[float, int, int]:
-    """A `Walk`. All its callers share the cursor."""
+    """A `HistoryScorer`. All its callers share the cursor."""
     _forget(rules, cursor)
     total, matched, size = 0.0, 1, len(history) // WIDTH
     single = pair = triple = 0  # the hashes of the n-grams that end at a word

@@ -20,7 +20,7 @@ _LEAST_LEAN = 1e-4
 
 
 @inlined
-def climb(
+def gradient_step(
     tree: Tree, rules: Rules, cursor: Array, levels: Array, last: int, base: float, mixed: float
 ) -> None:
     """Back-propagate through the mixture, to Kneser-Ney's discounts and to the priors."""
@@ -43,7 +43,7 @@ def climb(
             node = tree.nodes[level.node]
             lower = levels[depth - 1].lower if depth else base
             raw = (level.row, level.count, path.raw_totals(node), lower, level.own)
-            discounting.climb(rules.shapes, *raw, shape_step * level.weight)
+            discounting.gradient_step(rules.shapes, *raw, shape_step * level.weight)
             if depth < last:
                 totals = path.continued_totals(node)
                 continued = (
@@ -53,7 +53,7 @@ def climb(
                     lower,
                     level.lower,
                 )
-                discounting.climb(rules.shapes, *continued, shape_step * to_lower)
+                discounting.gradient_step(rules.shapes, *continued, shape_step * to_lower)
                 to_lower *= level.continued_escape
         to_lower += level.weight * level.raw_escape
 

@@ -92,21 +92,21 @@ class Replay:
         cursors[:, totals == 0] = root.ELSEWHERE
         visits = root.new_visits(totals.sum(), plan.predictor.alphabet)
 
-        def deal(group: slice) -> None:
+        def partition(group: slice) -> None:
             span = slice(spans[group.start].start, spans[group.stop - 1].stop)
-            root.deal(plan, span, cursors[group.start].copy(), visits)
+            root.partition(plan, span, cursors[group.start].copy(), visits)
 
-        map_threads(deal, blocks(len(spans), per_thread), threads)
+        map_threads(partition, blocks(len(spans), per_thread), threads)
         results = self._descend(visits, totals, threads)
 
-        def collect(index: int) -> Piece:
+        def merge(index: int) -> Piece:
             piece = {pruning: np.empty(sizes[index].sum()) for pruning in plan.prunings}
             span, starts = spans[index], cursors[index]
             for pruning, out in piece.items():
-                root.collect(plan.tokens, span.start, starts.copy(), results[pruning], out)
+                root.merge(plan.tokens, span.start, starts.copy(), results[pruning], out)
             return piece
 
-        return stream_threads(collect, range(len(spans)), threads)
+        return stream_threads(merge, range(len(spans)), threads)
 
     def _descend(self, visits: Array, sizes: Array, threads: int) -> Piece:
         """Run the subtrees, whose `visits` lie one after another, and put results in place."""

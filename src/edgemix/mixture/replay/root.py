@@ -48,7 +48,7 @@ def _deal(tokens: Array, start: int, predicted: Array, cursors: Array, visits: A
 
 
 @kernel
-def collect(tokens: Array, start: int, cursors: Array, results: Array, out: Array) -> None:
+def merge(tokens: Array, start: int, cursors: Array, results: Array, out: Array) -> None:
     """Fill `out` with dealt `results` in text order, from position `start` on."""
     position, filled = start, 0
     while filled < len(out):
@@ -108,7 +108,7 @@ class _Predictions:
             yield start, values
 
 
-def deal(plan: Plan, span: slice, cursors: Array, visits: Array) -> None:
+def partition(plan: Plan, span: slice, cursors: Array, visits: Array) -> None:
     """Write each token of `span` to `visits`, at its previous word's cursor."""
     for start, values in _Predictions(plan, span.start).take(span.stop - span.start):
         _deal(plan.tokens, start, values, cursors, visits)

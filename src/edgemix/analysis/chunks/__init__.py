@@ -1,0 +1,1 @@
+"""The figures and tables of Bengio et al.'s experiment."""

@@ -1,0 +1,29 @@
+"""Where the edge-based mixture's gain comes from."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from edgemix.analysis.common.style import BLACK, BLUE, GREY, panels, styled
+
+_TITLES = {
+    "visits": "times the two-word context was seen",
+    "out_degree": "children of its parent, the previous word",
+}
+
+
+@styled
+def draw(groups: pd.DataFrame) -> Figure:
+    """Draw gains.csv: each group's share of the tokens and of the gain."""
+    figure, all_axes = panels(2, sharey=True)
+    for axes, (by, part) in zip(all_axes, groups.groupby("by", sort=False), strict=True):
+        places = pd.RangeIndex(len(part))
+        for column, shift, colour in (("tokens", -0.2, GREY), ("gain", 0.2, BLUE)):
+            share = 100 * part[column] / (abs(part[column].sum()) or 1)
+            axes.bar(places + shift, share, 0.4, color=colour, label=f"share of the {column}")
+        axes.axhline(0, color=BLACK, linewidth=0.8)
+        axes.set_xticks(places, [f"{least}{'+' * (least > 1)}" for least in part["least"]])
+        axes.set_xlabel(_TITLES[by])
+    all_axes[0].set_ylabel("per cent")
+    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.suptitle(f"The edge-based gain in test ln P on {groups['corpus'].iloc[0]}")
+    return figure

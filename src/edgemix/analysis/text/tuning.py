@@ -1,0 +1,20 @@
+"""What each of the default mixture's settings is worth."""
+
+import pandas as pd
+
+from edgemix.analysis.common.tables import Table
+
+
+def _cell(value: float, default: float) -> str:
+    return "" if pd.isna(value) else f"{value:.2f} ({value - default:+.2f})"
+
+
+def tabulate(results: pd.DataFrame) -> list[Table]:
+    """Lay out tuning.csv, whose first row is the default."""
+    default = results.iloc[0]
+    caption = f"Validation perplexity on {default['corpus']}, and its distance from the default's."
+    rows = [
+        [row["change"]] + [_cell(row[how], default[how]) for how in ("frozen", "adapting")]
+        for _, row in results.iterrows()
+    ]
+    return [Table(caption, ["Change", "Frozen", "Adapting"], rows)]

@@ -1,0 +1,40 @@
+"""Drawings of a small tree's prunings."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from edgemix.analysis.common.style import BLUE, COLUMN_INCHES, Drawing, styled
+
+_PER_ROW = 7
+_PALE = "#cccccc"
+
+
+def _places(parents: Sequence[int]) -> list[tuple[float, float]]:
+    places, widths = [(0.5, 0.0)], [1.0]
+    for node, parent in enumerate(parents[1:], 1):
+        siblings = [other for other, above in enumerate(parents) if above == parent]
+        widths.append(widths[parent] / len(siblings))
+        shift = siblings.index(node) - (len(siblings) - 1) / 2
+        places.append((places[parent][0] + shift * widths[node], places[parent][1] - 1))
+    return places
+
+
+@styled
+def draw(parents: Sequence[int], prunings: pd.DataFrame) -> Figure:
+    """Draw each row's `kept` nodes, under its `weight`."""
+    places, rows = _places(parents), math.ceil(len(prunings) / _PER_ROW)
+    figure = Drawing(figsize=(2 * COLUMN_INCHES, rows))
+    for number, (kept, weight) in enumerate(zip(prunings["kept"], prunings["weight"], strict=True)):
+        axes = figure.add_subplot(rows, _PER_ROW, number + 1)
+        for node, parent in enumerate(parents):
+            colour = BLUE if kept[node] else _PALE
+            axes.scatter(*places[node], 18, color=colour, zorder=3)
+            line = zip(places[max(parent, 0)], places[node], strict=True)
+            axes.plot(*line, color=colour, linestyle="-" if kept[node] else ":")
+        axes.set_title(f"{weight:.3f}")
+        axes.margins(0.2)
+        axes.set_axis_off()
+    return figure

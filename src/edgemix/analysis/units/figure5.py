@@ -1,0 +1,28 @@
+"""Wu et al.'s Figure 5: the short units that lose most data to long ones."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from edgemix.analysis.common.style import panels, styled
+
+_SHOWN = 8
+
+
+@styled
+def draw(results: pd.DataFrame) -> Figure:
+    """Draw figure5.csv. As in the paper, the smaller set decides which are shown."""
+    figure, (axes,) = panels(1, height=3.3)
+    counts = results.pivot(index="phone", columns="share", values="count")
+    shown = counts.loc[(counts.iloc[:, 0] - counts.iloc[:, 1]).nlargest(_SHOWN).index]
+    width = 0.8 / shown.shape[1]
+    for number, share in enumerate(shown):
+        label = f"long units cover {100 * share:g} %" if share else "no long units"
+        axes.bar(
+            np.arange(len(shown)) - 0.4 + (number + 0.5) * width, shown[share], width, label=label
+        )
+    axes.set_xticks(range(len(shown)), shown.index)
+    axes.set(ylabel="training tokens left")
+    figure.legend(loc="outside lower center")
+    figure.suptitle(f"What short units lose on {results['corpus'].iloc[0]}")
+    return figure

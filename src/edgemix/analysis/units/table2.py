@@ -1,0 +1,23 @@
+"""Wu et al.'s Table 2: the frequent syllables."""
+
+import pandas as pd
+
+from edgemix.analysis.common import paper_numbers
+from edgemix.analysis.common.tables import Table
+
+
+def tabulate(results: pd.DataFrame) -> list[Table]:
+    """Lay out table2.csv."""
+    caption = (
+        f"{results['corpus'].iloc[0]}: what gets a long unit, with its count. A set holds the "
+        f"smaller ones too. The paper's first ten are {', '.join(paper_numbers.WU_SYLLABLES)}."
+    )
+    rows = [
+        [
+            str(own.index[-1] + 1),
+            f"{100 * own['covered'].max():.1f} %",
+            ", ".join(own["word"] + " " + own["count"].astype(str)),
+        ]
+        for _, own in results.groupby("share")
+    ]
+    return [Table(caption, ["Units", "Cover", "Added"], rows)]

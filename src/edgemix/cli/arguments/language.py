@@ -1,0 +1,89 @@
+"""The options of the commands for language models."""
+
+from argparse import ArgumentTypeError
+from typing import Any
+
+from edgemix.cli.arguments.common import FLAG, READING, add_command
+
+
+def _depth(text: str) -> int | str:
+    try:
+        return text if text == "unbounded" else int(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is neither a number nor 'unbounded'") from None
+
+
+def _counts(text: str) -> list[int]:
+    try:
+        return [int(count) for count in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a list such as 1,2") from None
+
+
+def _weights(text: str) -> list[float]:
+    try:
+        return [float(weight) for weight in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a list such as 0.7,0.3") from None
+
+
+def _add_training(commands: Any) -> None:
+    add = add_command(
+        commands, "language.train", "train a language model", f"text output {READING} json"
+    )
+    add("--model", choices=["edge", "node", "katz", "kneser-ney"], default="edge")
+    add("--depth", type=_depth, help="words of context, up to 32, or 'unbounded', which is 32")
+    estimators = ["witten-bell", "good-turing", "kneser-ney"]
+    add("--estimator", choices=estimators, help="a mixture's (default: kneser-ney)")
+    add("--vocabulary", type=int, metavar="K", help="keep the K most frequent words (default: all)")
+    add("--words", metavar="FILE", help="keep just the words in this file")
+    add("--tokenized", **FLAG, help="a sentence a line, split on ASCII white space only")
+    add("--lowercase", **FLAG, help="turn capitals into small letters")
+    add("--characters", **FLAG, help="predict characters, not words")
+    add("--paragraphs", **FLAG, help="only a blank line ends a paragraph, as in hard-wrapped text")
+    add("--prior", type=float, help="a mixture's prior probability of pruning")
+    add("--step", type=float, help="tempers a mixture's update; 1 is Bayes's rule")
+    add("--min-counts", type=_counts, help="Katz's cut-offs from bigrams up (default: 1,2)")
+    add("--classes", type=_counts, help="blend in class-based members, such as 50,150,500")
+    add("--valid", metavar="FILE", help="text that sets their weights (default: the last of TEXT)")
+    add("--seed", type=int, help="of the clustering (default: 0)")
+    add = add_command(
+        commands, "language.blend", "blend language models", f"arpa output {READING} json"
+    )
+    add("models", metavar="MODEL", nargs="+", help="saved models, or ARPA files")
+    add("--valid", metavar="FILE", help="text to fit the weights to")
+    add("--weights", type=_weights, help="or else the weights, such as 0.7,0.3")
+
+
+def add_commands(commands: Any) -> None:
+    """Add these commands to the top parser's."""
+    _add_training(commands)
+    reading = f"model arpa text adapt {READING} json"
+    add_command(commands, "language.perplexity", "measure a text's perplexity", reading)
+    add = add_command(commands, "language.score", "print each sentence's ln p", reading)
+    add("--words", **FLAG, help="print each word's ln p")
+    add = add_command(
+        commands, "language.predict", "list likely next words", "model arpa context json"
+    )
+    add("--top", type=int, default=10, metavar="K", help="how many (default: 10)")
+    summary = "show how a mixture predicts the last of some words"
+    add_command(commands, "language.explain", summary, "model arpa context json")
+    add = add_command(commands, "language.sample", "draw sentences", "model arpa context json")
+    add("-n", "--count", type=int, default=1, help="how many (default: 1)")
+    add("--seed", type=int, help="the same seed draws the same sentences")
+    add("--max-words", type=int, default=100, metavar="N", help="in a sentence (default: 100)")
+    add = add_command(
+        commands, "language.update", "learn more text", f"model arpa text {READING} json"
+    )
+    add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
+    add("--add-words", **FLAG, help="add new words to the vocabulary (default: learn <unk>)")
+    add_command(commands, "language.classes", "list a model's word classes", "model arpa json")
+    add_command(commands, "language.info", "describe any saved model", "model arpa json")
+    add = add_command(commands, "language.export", "write an ARPA file", "model arpa output")
+    add(
+        "--order",
+        type=int,
+        metavar="N",
+        help="the longest n-grams (default: at most 6, or 5 with --ngrams)",
+    )
+    add("--ngrams", type=int, metavar="N", help="prune and refit to at most N n-grams")

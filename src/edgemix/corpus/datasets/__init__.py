@@ -1,0 +1,1 @@
+"""The workflow's corpora: downloading, extracting and splitting them."""

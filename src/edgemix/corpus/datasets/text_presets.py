@@ -1,0 +1,52 @@
+"""Two forms in which only the preset corpora come: Python source, and UDS graphs."""
+
+import ast
+import json
+import warnings
+from collections.abc import Iterator
+
+from edgemix.base.errors import EdgemixError
+from edgemix.corpus.io.archives import Member
+from edgemix.corpus.io.encodings import chunks
+
+
+def _whole(member: Member, encoding: str) -> bytes:
+    return b"".join(chunk.data for chunk in chunks(member, encoding))
+
+
+def python_string(member: Member, encoding: str, key: str) -> Iterator[bytes]:
+    """The literal in a statement `name[key] = "..."` of Python source, which is never run."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about escapes, which are the text's own
+            statements = ast.parse(_whole(member, encoding)).body
+    except SyntaxError:
+        raise EdgemixError(f"{member.label} is not Python source; correct `format`") from None
+    for statement in statements:
+        match statement:
+            case ast.Assign(
+                targets=[ast.Subscript(slice=ast.Constant(value=found))],
+                value=ast.Constant(value=str(text)),
+            ) if found == key:
+                yield text.encode()
+                return
+    raise EdgemixError(f"{member.label} assigns no string to [{key!r}]; correct `parts`")
+
+
+def uds(member: Member, encoding: str) -> Iterator[bytes]:
+    """The syntax trees in a JSON file of Universal Decompositional Semantics, as CoNLL-U."""
+    try:
+        for graph in json.loads(_whole(member, encoding))["data"].values():
+            heads = {
+                arc["id"]: (node.get("position", 0), arc["deprel"])
+                for node, arcs in zip(graph["nodes"], graph["adjacency"], strict=True)
+                for arc in arcs
+                if "deprel" in arc
+            }
+            words = [node for node in graph["nodes"] if node.get("type") == "token"]
+            for word in sorted(words, key=lambda word: word["position"]):
+                tags = [word["upos"], word["xpos"], "_", *heads.get(word["id"], (0, "root"))]
+                row = [word["position"], word["form"], "_", *tags, "_", "_"]
+                yield "\t".join(map(str, row)).encode() + b"\n"
+            yield b"\n"
+    except (json.JSONDecodeError, KeyError, TypeError):
+        raise EdgemixError(f"{member.label} is not a UDS file; correct `format`") from None

@@ -1,0 +1,1 @@
+"""From files, archives and standard input to UTF-8 text."""

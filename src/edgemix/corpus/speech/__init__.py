@@ -1,0 +1,1 @@
+"""Sound files, transcripts and pronunciation dictionaries."""

@@ -1,0 +1,1 @@
+"""What all models over token numbers share, and the simplest of those models."""

@@ -1,0 +1,107 @@
+"""What every model that learns from token arrays can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterator, Sequence
+
+import numpy as np
+
+from edgemix.backoff import pruning
+from edgemix.backoff.building import filled
+from edgemix.backoff.table import BackoffTable
+from edgemix.base.arrays import Array
+from edgemix.engine.unigram_cache import UnigramCache
+
+PIECE = 1 << 14  # tokens that are learned at once
+_LEAST_SOURCE_ORDER = 5
+# A walk takes a history, as the bytes of int32 tokens, and scores it from a given token on. It
+# returns their summed ln p, the length of the n-gram that predicted the last, and the first token
+# that the future still depends on. `END` may open the history, for `<s>`, or close it.
+HistoryScorer = Callable[[bytes, int], tuple[float, int, int]]
+
+
+class TokenModel(ABC):
+    """A context opens with `END` for `<s>`, or else what came before it is not known."""
+
+    alphabet: int
+    by_classes = False
+
+    @property
+    @abstractmethod
+    def depth(self) -> int:
+        """The most words of context that it uses."""
+
+    @property
+    def uses_recency(self) -> bool:
+        """Whether adapting to a text also favours its latest words."""
+        return False
+
+    @abstractmethod
+    def copy(self) -> "TokenModel":
+        """An independent model in the same state."""
+
+    @abstractmethod
+    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
+        """Learn each `PIECE` of `tokens`, giving what was predicted for each before it was seen."""
+
+    @abstractmethod
+    def end_sentence(self) -> None:
+        """Learn the end of a sentence that was left open."""
+
+    @abstractmethod
+    def probabilities(self, tokens: Array) -> Array:
+        """Each token's probability, in a text that starts a sentence. Nothing is learned."""
+
+    @abstractmethod
+    def next_probabilities(self, context: Array, words: Array) -> Array:
+        """The probability of each of `words` after `context`."""
+
+    @abstractmethod
+    def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
+        """The probability of each row's last word. Paths end with the `longest` rows."""
+
+    @abstractmethod
+    def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
+        """The n-grams worth listing. Their values mean nothing.
+
+        Where only the `most` useful will be kept, these are the candidates.
+        """
+
+    @abstractmethod
+    def history_scorer(self) -> HistoryScorer:
+        """The quick way to score a few words. It is good until the model learns."""
+
+    def candidates(self, context: Array, top: int) -> Array:
+        """Words in rising order, among which are the `top` likeliest after `context`."""
+        return np.arange(self.alphabet, dtype=np.int32)
+
+    def learn_parallel(self, tokens: Array) -> Generator[Array, None, None]:
+        """`learn_batches` on all cores. Close the generator before asking the model anything."""
+        yield from self.learn_batches(tokens)
+
+    def learn(self, tokens: Array, counting: bool = True) -> Array:
+        """`learn_batches`, all at once. Without `counting`, only the odds move."""
+        return np.concatenate([np.empty(0), *self.learn_batches(tokens, counting)])
+
+    def table(self, order: int, most: int | None = None) -> BackoffTable:
+        """A back-off table: exact for the n-grams listed, and renormalised for the rest."""
+        return filled(self.ngrams(order, most), self.ngram_probabilities)
+
+    def pruned(self, order: int, sizes: Sequence[int]) -> list[BackoffTable]:
+        """For each size, the table of at most so many n-grams that is most like this model."""
+        # Lower orders serve only what longer n-grams miss, so those go by refitting too.
+        whole = self.table(max(order, _LEAST_SOURCE_ORDER), max(sizes))
+        return pruning.pruned(whole, order, sizes)
+
+    def evaluator(self, adapt: str) -> Callable[[Array], Array]:
+        """What gives the probabilities of a test text's pieces. Adapting changes this model."""
+        if adapt == "none":
+            return self.probabilities
+        self.end_sentence()
+        adapting = self._adapting(counting=adapt == "all")
+        if adapt == "all" and self.uses_recency:
+            recency = UnigramCache(self.alphabet)
+            return lambda tokens: recency.blend(tokens, adapting(tokens))
+        return adapting
+
+    def _adapting(self, counting: bool) -> Callable[[Array], Array]:
+        return lambda tokens: self.learn(tokens, counting)

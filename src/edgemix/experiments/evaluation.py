@@ -1,0 +1,56 @@
+"""What the experiments on words share: running a model on a cut, and labelling their rows."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from edgemix.backoff.kneser_ney import estimate_kneser_ney
+from edgemix.base.arrays import Array, perplexity
+from edgemix.base.tidy import Row
+from edgemix.corpus.datasets.prepared import Cut
+from edgemix.engine.token_model import TokenModel
+from edgemix.experiments.text.curves import summarize
+from edgemix.mixture.online.driver import OnlineMixture
+from edgemix.mixture.online.settings import MixtureSettings
+from edgemix.mixture.replay.driver import Replay, ReplaySettings
+
+KENLM_DEPTH = 4  # the 5-gram that people train
+
+
+def trained(cut: Cut, settings: MixtureSettings) -> OnlineMixture:
+    """An online mixture that has learned the training text."""
+    mixture = OnlineMixture(cut.alphabet, settings)
+    for _ in mixture.learn_batches(cut.train):
+        pass
+    return mixture
+
+
+def both_perplexities(model: TokenModel, text: Array) -> Row:
+    """Frozen, and then adapting, which changes the model."""
+    frozen = perplexity(model.probabilities(text))
+    return {"frozen": frozen, "adapting": perplexity(model.evaluator("all")(text))}
+
+
+def frozen_and_adapting(cut: Cut, settings: MixtureSettings, text: Array) -> Row:
+    """A trained mixture's two perplexities on `text`."""
+    return both_perplexities(trained(cut, settings), text)
+
+
+def baseline(cut: Cut, depth: int, text: Array) -> Row:
+    """The same for modified Kneser-Ney, which cannot adapt."""
+    logs = estimate_kneser_ney(cut.train, cut.alphabet, depth + 1).log_probabilities(text)
+    return {"frozen": perplexity(np.exp(logs)), "adapting": np.nan}
+
+
+def replayed(cut: Cut, settings: ReplaySettings) -> tuple[dict[str, Array], Row]:
+    """The paper's mixtures: their learning curve, and each one's frozen test perplexity."""
+    run = Replay(cut.text, cut.alphabet, settings, test_start=cut.test_start)
+    curve, tested = summarize(run.pieces(), cut.test_start)
+    return curve, {pruning: perplexity(values) for pruning, values in tested.items()}
+
+
+def as_table(corpus: str, cut: Cut, rows: Iterable[Row]) -> pd.DataFrame:
+    """Rows about one cut, each with the cut's name and size."""
+    about = {"corpus": corpus, "alphabet": cut.alphabet, "train_tokens": cut.test_start}
+    return pd.DataFrame(about | row for row in rows)

@@ -1,0 +1,218 @@
+"""A class-based member: P(class | history) times P(word | class, history), each a mixture."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from edgemix.backoff.building import blank_level
+from edgemix.backoff.table import BackoffTable
+from edgemix.base.arrays import END, Array, blocks, read_only
+from edgemix.base.counting import count_symbols
+from edgemix.base.histories import as_tokens
+from edgemix.base.storage import named_within, prefixed, require, require_array, within
+from edgemix.engine.token_model import PIECE, HistoryScorer, TokenModel
+from edgemix.mixture.classes import clustering, kernels
+from edgemix.mixture.classes.kernels import COUNTING, FROZEN, NOTHING, UNSEEN, WEIGHING, Factor
+from edgemix.mixture.online.checks import check_arrays
+from edgemix.mixture.online.path import Rules
+from edgemix.mixture.online.resize import GrowingTree, lengthened
+from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings
+
+Step = tuple[int, bool]  # how many words back it looks, and whether it asks only for the class
+_FACTORS = ("class", "word")
+# Two words are paired if their ranks multiply to at most the file's size, held between so many
+# alphabets.
+_PAIRED_RANKS = np.array([10, 60])
+_ENTRIES_FOR_EACH_STEP = 5  # more than a token can add
+
+
+def steps_of(path: str) -> list[Step]:
+    """`c1 w1 c2` asks for the last word's class, for that word, and for the class before it."""
+    steps = [(int(step[1:]), step[0] == "c") for step in path.split()]
+    rises = np.diff([0, *(back for back, _ in steps)])
+    require(0 < len(steps) <= MAX_DEPTH and rises[0] == 1 and within(rises, 0, 2), "path")
+    return steps
+
+
+class ClassMixture(TokenModel):
+    """`paths` are the two factors'. `arrays` is what another's `arrays()` gave."""
+
+    by_classes = True
+
+    def __init__(
+        self,
+        class_of: Array,
+        paths: Sequence[str],
+        settings: MixtureSettings,
+        arrays: Mapping[str, Array] | None = None,
+    ) -> None:
+        self.paths, self.settings = tuple(paths), settings
+        self.steps = [steps_of(path) for path in paths]
+        self._set_classes(class_of)
+        self.trees = [
+            GrowingTree(
+                self.classes,
+                replace(settings, depth=len(steps)),
+                None if arrays is None else named_within(arrays, name),
+            )
+            for name, steps in zip(_FACTORS, self.steps, strict=True)
+        ]
+        self._text = np.array([END], np.int32) if arrays is None else arrays["text"]
+        self._length = len(self._text)
+        self._ranked: tuple[object, Array] = None, class_of
+
+    @classmethod
+    def checked(
+        cls,
+        alphabet: int,
+        paths: Sequence[str],
+        settings: MixtureSettings,
+        arrays: Mapping[str, Array],
+    ) -> "ClassMixture":
+        """From stored arrays, whose indices the kernels will trust."""
+        class_of, text = arrays["class_of"], arrays["text"]
+        require_array(class_of, np.int32, (alphabet,), "classes")
+        require_array(text, np.int32, (None,), "text")
+        require(within(class_of, 0, alphabet) and np.bincount(class_of).all(), "classes")
+        require(within(text, 0, alphabet) and text[0] == END, "text")
+        require(settings.estimator == "kneser-ney", "estimator")
+        for own in (named_within(arrays, name) for name in _FACTORS):
+            check_arrays(own, class_of.max() + 1)
+            _, nodes, held, tails = own["used"].tolist()
+            found = kernels.sound_entries(own["entries"], nodes, tails, len(text))
+            require(0 <= found == held < len(own["entries"]), "entries")
+            require(within(own["tails"], 1, np.inf), "tails")
+        return cls(class_of, paths, settings, arrays)
+
+    @property
+    def depth(self) -> int:
+        return max(steps[-1][0] for steps in self.steps)
+
+    @property
+    def classes(self) -> int:
+        """How many there are."""
+        return len(self._sizes)
+
+    @property
+    def text(self) -> Array:
+        """All that has been learned, after an `END`. Contexts seen once point into it."""
+        return self._text[: self._length]
+
+    def commonest_first(self) -> Array:
+        """All words, by how often they were learned."""
+        if self._ranked[0] != (state := (self._length, self.alphabet)):
+            self._ranked = (
+                state,
+                np.argsort(-count_symbols(self.text, self.alphabet), kind="stable"),
+            )
+        return self._ranked[1]
+
+    def arrays(self) -> dict[str, Array]:
+        """The whole state, not copied."""
+        trees = {name: tree.arrays() for name, tree in zip(_FACTORS, self.trees, strict=True)}
+        return {"class_of": self.class_of, "text": self.text, **prefixed(trees)}
+
+    def copy(self) -> "ClassMixture":
+        arrays = {name: array.copy() for name, array in self.arrays().items()}
+        return ClassMixture(arrays["class_of"], self.paths, self.settings, arrays)
+
+    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
+        if self._length + len(tokens) > len(self._text):
+            self._text = lengthened(self._text, self._length, 2 * self._length + len(tokens))
+        for block in blocks(len(tokens), PIECE):
+            first, size = self._length, block.stop - block.start
+            for tree in self.trees:
+                tree.make_room(size, len(tokens) - block.start, _ENTRIES_FOR_EACH_STEP)
+            self._text[first : first + size] = tokens[block]
+            self._length += size
+            yield self._run(self.text, first, 1, COUNTING if counting else WEIGHING)
+
+    def end_sentence(self) -> None:
+        if self.text[-1] != END:
+            self.learn(np.array([END], np.int32))
+
+    def add_words(self, alphabet: int, coming: Array) -> None:
+        """Take in more words, and place each by its neighbours in the `coming` text."""
+        new = np.arange(self.alphabet, alphabet)
+        class_of = np.append(self.class_of, 1 + new % (self.classes - 1)).astype(np.int32)
+        text = np.concatenate([self.text[1:], coming])
+        clustering.place(clustering.neighbours(text, alphabet), class_of, new)
+        self._set_classes(class_of)
+
+    def probabilities(self, tokens: Array) -> Array:
+        return self._run(np.append(np.int32(END), tokens), 1, 1)
+
+    def next_probabilities(self, context: Array, words: Array) -> Array:
+        context = context[-self.depth :]
+        rows = np.column_stack([np.tile(context, (len(words), 1)), words])
+        return self._run(*_as_text(rows, UNSEEN))
+
+    def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
+        rules = [tree.rules_for_any_past() for tree in self.trees]
+        ended = self._run(*_as_text(rows, NOTHING), rules=rules)
+        # Where a file backs off, the word before is new to the n-gram, but its class may not be.
+        return ended if longest else (ended + self._run(*_as_text(rows, UNSEEN), rules=rules)) / 2
+
+    def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
+        """The word mixture lists what was seen. Classes also know of common words' unseen pairs."""
+        words = np.arange(self.alphabet, dtype=np.int32)
+        table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
+        if most is not None and order > 1:
+            ranked = self.commonest_first()
+            product = np.clip(most, *_PAIRED_RANKS * self.alphabet)
+            sizes = np.minimum(product // (words + 1), self.alphabet)
+            pairs = [first << 32 | ranked[:size] for first, size in zip(ranked, sizes, strict=True)]
+            first, second = np.array(np.divmod(np.sort(np.concatenate(pairs)), 1 << 32), np.int32)
+            table.levels.append(blank_level(first, second, self.alphabet))
+        return table
+
+    def history_scorer(self) -> HistoryScorer:
+        def history_scorer(history: bytes, first: int) -> tuple[float, int, int]:
+            tokens = as_tokens(history, self.alphabet)
+            found = self._run(np.append(np.int32(UNSEEN), tokens), first + 1, 1)
+            return math.fsum(np.log(found)), 1, max(len(tokens) - self.depth, 0)
+
+        return history_scorer
+
+    def explain(self, context: Array, word: int) -> list[tuple[int, float, float]]:
+        """The class factor's path: each node's visits, the word's probability by it, its weight."""
+        text, first, _ = _as_text(np.append(context, word)[None], UNSEEN)
+        tree, of_class = self.trees[0], np.ones(1)
+        place = tree.new_path()
+        last = kernels.run(
+            tree.tree,
+            tree.rules,
+            self._factor(0),
+            *place,
+            read_only(text),
+            first,
+            1,
+            FROZEN,
+            of_class,
+        )
+        in_class = float(self._run(text, first, 1)[0] / of_class[0])
+        return [(visits, own * in_class, share) for visits, own, share in tree.shares(*place, last)]
+
+    def _set_classes(self, class_of: Array) -> None:
+        self.class_of, self.alphabet, self._sizes = class_of, len(class_of), np.bincount(class_of)
+
+    def _factor(self, index: int) -> Factor:
+        back, by_class = map(np.array, zip(*self.steps[index], strict=True))
+        return Factor(index == 1, back, by_class, self.class_of, self._sizes, read_only(self.text))
+
+    def _run(
+        self, text: Array, first: int, stride: int, mode: int = FROZEN, rules: Sequence[Rules] = ()
+    ) -> Array:
+        out, text = np.ones(len(range(first, len(text), stride))), read_only(text)
+        for index, tree in enumerate(self.trees):
+            own = (tree.tree, rules[index] if rules else tree.rules, self._factor(index))
+            kernels.run(*own, *tree.new_path(), text, first, stride, mode, out)
+        return out
+
+
+def _as_text(rows: Array, before: int) -> tuple[Array, int, int]:
+    """Rows end to end, each after a mark; where the first row's last word is; and the stride."""
+    text = np.column_stack([np.full(len(rows), before), rows]).astype(np.int32)
+    return text.reshape(-1), rows.shape[1], rows.shape[1] + 1

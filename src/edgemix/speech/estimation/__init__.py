@@ -1,0 +1,1 @@
+"""Training acoustic models: Baum-Welch, state tying, long units and fMLLR."""

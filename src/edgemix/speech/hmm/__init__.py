@@ -1,0 +1,1 @@
+"""Hidden Markov models: their units, graphs, output densities and posteriors."""

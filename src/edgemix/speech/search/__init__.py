@@ -1,0 +1,1 @@
+"""The decoding network, and the beam search through it."""

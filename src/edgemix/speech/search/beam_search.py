@@ -1,0 +1,245 @@
+"""Viterbi beam search by token passing. A token is a node with a language model's state.
+
+Only the pairs that the beam reaches ever exist. Each word that a token takes is written down as a
+link, and links that meet in one token are its rivals, from which n-best lists are read.
+"""
+
+import heapq
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgemix.backoff.automaton import OPENING, Automaton, step
+from edgemix.base.arrays import END, Array
+from edgemix.base.jit import inlined, kernel
+from edgemix.speech.hmm.gmm import Densities, log_density, new_shares
+from edgemix.speech.search.network import BRANCH, FAN, NO_WORD, Network
+
+_NO_LINK = -1
+_TOKEN = np.dtype(
+    [(name, np.int32) for name in ("node", "state", "word", "link", "slot")] + [("score", float)],
+    align=True,
+)
+_LINK = np.dtype([(name, np.int32) for name in ("word", "before", "rival")] + [("score", float)])
+_NOW, _NEXT, _BRANCHES, _FANS, _LINKS = range(5)  # lists, and their lengths
+_ROOM, _SLOTS = 1 << 16, 1 << 18
+_LINKS_A_FRAME = 3000
+_BINS = 64
+_SLACK = 10.0
+_EXIT_MARGIN = 0.25  # of the beam. Leaving a unit makes many tokens, so the worst may not.
+
+
+class Search(NamedTuple):
+    """What stays the same for all utterances."""
+
+    network: Network
+    densities: Densities
+    language: Automaton
+    numbers: Array  # each chain's word in the language model
+    weight: float
+    penalty: float  # added for each word
+    beam: float
+    most_tokens: int
+    keeps_rivals: bool  # Tokens with different last words then stay apart, for n-best lists.
+
+
+class _Work(NamedTuple):
+    tokens: Array  # by list
+    sizes: Array
+    slots: Array  # a hash table of places in the lists
+    links: Array
+    logs: Array  # each tied state's density,
+    known_at: Array  # and the frame that it is for
+    shares: Array
+    bins: Array
+
+
+class Path(NamedTuple):
+    """A hypothesis: its score, and its chains' numbers."""
+
+    score: float
+    chains: tuple[int, ...]
+
+
+@inlined
+def _token_for(work: _Work, which: int, node: int, state: int, word: int) -> Any:
+    """The token of that name in a list. A new one scores -inf; a full list gives its spare."""
+    mixed = (
+        np.uint64(node) * np.uint64(0x9E3779B1) + np.uint64(state + 977 * word + 977)
+    ) * np.uint64(0x9E3779B97F4A7C15)
+    slot = np.int64(mixed >> np.uint64(46))
+    while work.slots[slot] >= 0:
+        token = work.tokens[work.slots[slot]]
+        if token.node == node and token.state == state and token.word == word:
+            return token
+        slot = (slot + 1) & (_SLOTS - 1)
+    place = which * _ROOM + work.sizes[which]
+    token = work.tokens[place]
+    token.node, token.state, token.word, token.slot = node, state, word, slot
+    token.link, token.score = _NO_LINK, -np.inf
+    if work.sizes[which] + 1 < _ROOM:
+        work.slots[slot] = place
+        work.sizes[which] += 1
+    return token
+
+
+@inlined
+def _link(work: _Work, into: Any, word: int, before: int, score: float, keeps_rivals: bool) -> None:
+    """Offer a word to a token. Its best link stays first, and the rivals follow."""
+    room = len(work.links) - _ROOM * (word != NO_WORD)  # Some is kept for the endings.
+    if work.sizes[_LINKS] >= room or not (keeps_rivals or score > into.score):
+        return
+    number = into.link
+    if keeps_rivals or number == _NO_LINK:
+        number = work.sizes[_LINKS]
+        work.sizes[_LINKS] += 1
+    link = work.links[number]
+    link.word, link.before, link.score, link.rival = word, before, score, _NO_LINK
+    if score > into.score:
+        link.rival = into.link if keeps_rivals else _NO_LINK
+        into.link, into.score = number, score
+    else:
+        link.rival, work.links[into.link].rival = work.links[into.link].rival, number
+
+
+@kernel
+def _pass_on(
+    search: Search,
+    work: _Work,
+    which: int,
+    least: float,
+    beam: float,
+    moments: Array,
+    frame: int,
+    best: float,
+) -> float:
+    """Move one list's tokens along their arcs, into `frame`. Returns the best score there."""
+    network = search.network
+    for index in range(work.sizes[which]):
+        token = work.tokens[which * _ROOM + index]
+        if token.score + search.weight * network.ahead[token.node] < least:
+            continue
+        for arc in range(network.bounds[token.node], network.bounds[token.node + 1]):
+            target, score = network.targets[arc], token.score + network.weights[arc]
+            kind, ahead = network.kinds[target], search.weight * network.ahead[target]
+            if kind == FAN:
+                chain = network.words[arc]
+                word = search.numbers[chain]
+                log, state = step(search.language, token.state, word)
+                score += search.weight * log + search.penalty
+                if score >= least:
+                    into = _token_for(
+                        work, _FANS, target, state, word if search.keeps_rivals else NO_WORD
+                    )
+                    _link(work, into, chain, token.link, score, search.keeps_rivals)
+                continue
+            if score + ahead < least or (kind != BRANCH and frame == len(moments)):
+                continue
+            if kind != BRANCH:
+                if work.known_at[kind] != frame:
+                    work.logs[kind] = log_density(
+                        search.densities, kind, moments, frame, work.shares
+                    )
+                    work.known_at[kind] = frame
+                score += work.logs[kind]
+                if score + ahead < best - beam:
+                    continue
+                best = max(best, score + ahead)
+            elif score + ahead < least + _EXIT_MARGIN * beam:
+                continue
+            into = _token_for(
+                work, _BRANCHES if kind == BRANCH else _NEXT, target, token.state, token.word
+            )
+            if score > into.score:
+                into.score, into.link = score, token.link
+    return best
+
+
+@inlined
+def _turn_over(search: Search, work: _Work, best: float) -> float:
+    """The next frame's tokens become this one's, the best first. Returns the least to keep."""
+    for which in (_NEXT, _BRANCHES, _FANS):
+        for index in range(work.sizes[which]):
+            work.slots[work.tokens[which * _ROOM + index].slot] = -1
+    count, width = 0, search.beam / _BINS
+    for number in range(_BINS):
+        work.bins[number] = 0
+    for index in range(work.sizes[_NEXT]):
+        token = work.tokens[_NEXT * _ROOM + index]
+        below = best - (token.score + search.weight * search.network.ahead[token.node])
+        if below < search.beam:
+            work.bins[min(max(int(below / width), 0), _BINS - 1)] += 1
+            work.tokens[count] = work.tokens[0] if below == 0 else token
+            if below == 0:
+                work.tokens[0] = token
+            count += 1
+    work.sizes[_NOW], work.sizes[_NEXT], work.sizes[_BRANCHES], work.sizes[_FANS] = count, 0, 0, 0
+    kept = 0
+    for number in range(_BINS):
+        kept += work.bins[number]
+        if kept > search.most_tokens:
+            return best - (number + 1) * width
+    return best - search.beam
+
+
+@kernel
+def _run(search: Search, work: _Work, moments: Array) -> int:
+    """Returns the best last link, whose rivals are the other endings."""
+    for node in search.network.starts:
+        _token_for(work, _BRANCHES, node, OPENING, NO_WORD).score = 0.0
+    least, beam = -np.inf, search.beam
+    for frame in range(len(moments)):
+        best = -np.inf
+        for which in (_NOW, _BRANCHES, _FANS):
+            best = _pass_on(search, work, which, least, beam, moments, frame, best)
+        least = _turn_over(search, work, best)
+        # Where too many tokens narrowed the beam, the next frame's would only be made in vain.
+        beam = min(search.beam, best - least + _SLACK)
+    _pass_on(search, work, _NOW, -np.inf, beam, moments, len(moments), 0.0)
+    ending = work.tokens[_FANS * _ROOM]
+    ending.link, ending.score = _NO_LINK, -np.inf
+    for which in (_BRANCHES, _NOW):  # A recording may be cut off in the middle of a word.
+        for index in range(work.sizes[which] * (ending.link == _NO_LINK)):
+            token = work.tokens[which * _ROOM + index]
+            if which == _NOW or search.network.is_final[token.node]:
+                score = token.score + search.weight * step(search.language, token.state, END)[0]
+                _link(work, ending, NO_WORD, token.link, score, search.keeps_rivals)
+    return ending.link
+
+
+def _best_paths(links: Array, last: int, count: int) -> list[Path]:
+    """A* from the end back. A link's score is the best way to it, so paths come out in order."""
+    found: dict[tuple[int, ...], float] = {}
+    done: set[tuple[int, tuple[int, ...]]] = set()
+    heap: list[tuple[float, int, tuple[int, ...]]] = [(-float(links["score"][last]), last, ())]
+    while heap and len(found) < count:
+        cost, number, later = heapq.heappop(heap)
+        if number == _NO_LINK:
+            found.setdefault(later, -cost)
+        elif (number, later) not in done:
+            done.add((number, later))
+            best = float(links["score"][number])
+            while number != _NO_LINK:
+                word, before, number, score = links[number].item()
+                heapq.heappush(
+                    heap,
+                    (cost + (best - score), before, (word, *later) if word != NO_WORD else later),
+                )
+    return [Path(score, chains) for chains, score in found.items()]
+
+
+def best_paths(search: Search, moments: Array, count: int = 1) -> list[Path]:
+    """The best different sequences of chains for some frames, the best first."""
+    states = len(search.densities.bounds)
+    work = _Work(
+        np.empty(4 * _ROOM, _TOKEN),
+        np.zeros(5, np.int64),
+        np.full(_SLOTS, -1, np.int32),
+        np.empty(len(moments) * _LINKS_A_FRAME + 2 * _ROOM, _LINK),
+        np.empty(states),
+        np.full(states, -1, np.int32),
+        new_shares(),
+        np.zeros(_BINS, np.int64),
+    )
+    last = _run(search._replace(keeps_rivals=count > 1), work, moments)
+    return [Path(0.0, ())] if last == _NO_LINK else _best_paths(work.links, last, count)

@@ -1,0 +1,161 @@
+"""The repository's own rules."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from importlib.util import find_spec
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from edgemix.analysis.exhibits import EXHIBITS
+from edgemix.base.provenance import HOME, PACKAGE
+from edgemix.pipeline.config import complete
+
+
+def pins(lines):
+    pairs = (line.split("==") for line in lines if not line.startswith("#"))
+    return {canonicalize_name(name): version for name, version in pairs}
+
+
+def test_environment_yml_has_the_packages_of_pyproject_at_the_pinned_versions():
+    project = tomllib.loads((HOME / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    wanted = {canonicalize_name(r.name): r for group in groups for r in map(Requirement, group)}
+    pinned = pins((HOME / "constraints.txt").read_text().splitlines())
+    python, _, pip = yaml.safe_load((HOME / "environment.yml").read_text())["dependencies"]
+    assert python.startswith("python" + project["requires-python"])
+    assert pip["pip"][0] == "--editable ."
+    assert pins(pip["pip"][1:]) == {name: pinned[name] for name in wanted}
+    assert [name for name in wanted if pinned[name] not in wanted[name].specifier] == []
+
+
+def program(path, script):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+
+
+@pytest.mark.parametrize(
+    ("refused", "options", "tries", "installed", "notice"),
+    [
+        ("nothing", [], 1, True, "Installing"),
+        ("*--constraint*", [], 2, True, "did not install here"),
+        ("*--constraint*", ["PINNED=1"], 1, False, "Installing"),
+        ("*", [], 2, False, "See Requirements"),
+    ],
+)
+def test_pins_that_do_not_install_give_way(tmp_path, refused, options, tries, installed, notice):
+    for name in ("Makefile", "pyproject.toml", "constraints.txt"):
+        shutil.copy(HOME / name, tmp_path)
+    pip = f'echo "$*" >>calls; case "$*" in {refused}) exit 1;; esac'
+    program(tmp_path / ".venv/bin/python", pip)
+    command = ["make", ".venv/.installed", "PYTHON=true", *options]
+    env = {"PATH": os.environ["PATH"]}
+    result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    calls = (tmp_path / "calls").read_text().splitlines()
+    assert ["--constraint" in call for call in calls] == [True, False][:tries]
+    assert (result.returncode == 0) == (tmp_path / ".venv/.installed").exists() == installed
+    assert notice in result.stdout + result.stderr
+
+
+def test_costs_takes_the_whole_machine_but_one_core_of_a_cluster(tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    (tmp_path / "mine.txt").write_text("a b")
+    (tmp_path / "mine.yaml").write_text("text: mine.txt\ncuts: [{vocabulary: 5, depth: 2}]")
+    (tmp_path / "results/mine/work/v5-d2/tokens").mkdir(parents=True)
+    program(tmp_path / "bin/sbatch", f'echo "$*" >"{tmp_path}/asked"; exit 1')
+    for name in ("sacct", "sacctmgr", "scancel", "scontrol", "sinfo", "squeue", "srun"):
+        program(tmp_path / "bin" / name, "")
+    env = os.environ | {"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
+    command = [sys.executable, "-m", "snakemake", "results/mine/costs.csv", "--cores=7"]
+    command += ["-s", HOME / "Snakefile", "--configfile=mine.yaml", "--allowed-rules=costs"]
+
+    def run(*options):
+        ran = subprocess.run([*command, *options], cwd=tmp_path, env=env, capture_output=True)
+        return (ran.stdout + ran.stderr).decode()
+
+    assert "threads: 7" in run("--dry-run")
+    quick = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
+    output = run("--profile", HOME / "profiles/slurm", "--slurm-no-account", *quick)
+    assert (tmp_path / "asked").exists(), output
+    assert "--cpus-per-task=1 " in (tmp_path / "asked").read_text()
+
+
+# Each part may import those of earlier layers, and no others.
+LAYERS = [
+    {"moved"},
+    {"base"},
+    {"corpus", "analysis"},
+    {"backoff", "pipeline"},
+    {"engine"},
+    {"mixture"},
+    {"language", "transducer", "decision"},
+    {"speech"},
+    {"experiments"},
+    {"exploring", "kenlm"},
+    {"cli"},
+]
+ONLY = {"analysis": {"base"}, "pipeline": {"base", "analysis", "corpus"}}
+
+
+def test_imports_point_one_way():
+    layer = {part: number for number, parts in enumerate(LAYERS) for part in parts}
+    for path in PACKAGE.rglob("*.py"):
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        if not part.startswith("__"):
+            named = re.findall(
+                r"(?:from |import |import_module\(f?.)edgemix\.(\w+)", path.read_text()
+            )
+            earlier = {other for other in layer if layer[other] < layer[part]}
+            allowed = ONLY.get(part, earlier - (set() if layer[part] > 8 else set(ONLY)))
+            assert set(named) - {part} <= allowed, path
+
+
+def test_an_experiment_has_one_name_everywhere():
+    for name in complete({})["run"]:
+        assert (HOME / f"workflow/rules/{name}.smk").exists()
+        assert find_spec(f"edgemix.experiments.{name}")
+        assert name in {exhibit.experiment for exhibit in EXHIBITS.values()}
+
+
+def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
+    env = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    probe = (
+        "import numpy as np; from edgemix.mixture.replay.kernels import gather; "
+        "a = np.arange(3); gather(a, a, a[:1])"
+    )
+    overrun = subprocess.run([sys.executable, "-c", probe], env=env, capture_output=True, text=True)
+    assert "IndexError" in overrun.stderr, "bounds checks are not on"
+    names = (
+        "replay",
+        "backoff",
+        "text",
+        "online",
+        "arpa",
+        "transducers",
+        "hedge",
+        "growing",
+        "shards",
+        "blends",
+        "pruning",
+        "compression",
+    )
+    modules = [f"tests/test_{name}.py" for name in names]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-x",
+        "-k",
+        "not penn_treebank and not workflow and not commands",
+        *modules,
+    ]
+    result = subprocess.run(command, cwd=HOME, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-3000:]
