@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 INSTALLED := .venv/.installed
 # config/local.yaml, which git ignores, is the place for the paths of corpora on your disk.
 LOCAL := $(wildcard config/local.yaml)
@@ -12,7 +13,7 @@ OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 TEXT_OPTION := $(if $(OWN_TEXT),'--config=text=$(subst ','\'',$(OWN_TEXT))')
 unexport TEXT
 
-.PHONY: all paper study speech publish figures verify report test lint install benchmark scale slurm-check
+.PHONY: all paper study speech publish figures verify report test test-slow api lint install benchmark scale slurm-check
 
 all: $(INSTALLED)
 	@$(call snakemake) $(TEXT_OPTION)
@@ -45,7 +46,14 @@ report: all
 	@$(call snakemake,--report=results/report.html) $(TEXT_OPTION)
 
 test: lint
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile
+	$(PYTEST) -m 'not slow'
+
+test-slow: $(INSTALLED)
+	$(PYTEST) -m slow
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m 'kernels and not slow'
+
+api: $(INSTALLED)
+	$(BIN)/python docs/make_api.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from edgemix.language.blend_model import Blend
     from edgemix.language.blending import blend
     from edgemix.language.loading import load
-    from edgemix.language.mixture_model import MixtureModel
+    from edgemix.language.mixture_model import MixtureModel, OnlineModel
     from edgemix.language.model import Evaluation, LanguageModel
     from edgemix.language.training import train
     from edgemix.transducer.chunker import Chunker
@@ -34,6 +34,7 @@ __all__ = [
     "Evaluation",
     "LanguageModel",
     "MixtureModel",
+    "OnlineModel",
     "Results",
     "Transducer",
     "blend",
@@ -47,12 +48,14 @@ __all__ = [
     "train",
 ]
 # These load on first use, since numba takes most of a second to import.
+_PACKAGES = ("decision", "kenlm", "speech")
 _MODULES = {
     "Blend": "language.blend_model",
     "Chunker": "transducer.chunker",
     "Evaluation": "language.model",
     "LanguageModel": "language.model",
     "MixtureModel": "language.mixture_model",
+    "OnlineModel": "language.mixture_model",
     "Transducer": "transducer.model",
     "Results": "analysis.folder",
     "blend": "language.blending",
@@ -67,12 +70,23 @@ _MODULES = {
 
 
 def snakefile() -> str:
-    """The path of the workflow, for another workflow to import as a `module`."""
+    """Find the workflow, so that another Snakemake workflow can import it as a `module`.
+
+    Returns
+    -------
+    str
+        The path of edgemix's Snakefile.
+
+    Examples
+    --------
+    >>> edgemix.snakefile().endswith("Snakefile")
+    True
+    """
     return str(import_module("edgemix.base.provenance").HOME / "Snakefile")
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("decision", "kenlm", "speech"):
+    if name in _PACKAGES:
         return import_module(f"edgemix.{name}")
     if name not in _MODULES:
         return look_up(__name__, name)
@@ -80,4 +94,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, *_PACKAGES})

@@ -6,8 +6,11 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from contextlib import nullcontext
 from importlib.util import find_spec
 
+import numba
+import numpy as np
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -15,6 +18,7 @@ from packaging.utils import canonicalize_name
 
 from edgemix.analysis.exhibits import EXHIBITS
 from edgemix.base.provenance import HOME, PACKAGE
+from edgemix.mixture.replay.kernels import gather
 from edgemix.pipeline.config import complete
 
 
@@ -124,38 +128,9 @@ def test_an_experiment_has_one_name_everywhere():
         assert name in {exhibit.experiment for exhibit in EXHIBITS.values()}
 
 
-def test_kernels_pass_with_bounds_checks_on_a_cold_cache(tmp_path):
-    env = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
-    probe = (
-        "import numpy as np; from edgemix.mixture.replay.kernels import gather; "
-        "a = np.arange(3); gather(a, a, a[:1])"
-    )
-    overrun = subprocess.run([sys.executable, "-c", probe], env=env, capture_output=True, text=True)
-    assert "IndexError" in overrun.stderr, "bounds checks are not on"
-    names = (
-        "replay",
-        "backoff",
-        "text",
-        "online",
-        "arpa",
-        "transducers",
-        "hedge",
-        "growing",
-        "shards",
-        "blends",
-        "pruning",
-        "compression",
-    )
-    modules = [f"tests/test_{name}.py" for name in names]
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "-x",
-        "-k",
-        "not penn_treebank and not workflow and not commands",
-        *modules,
-    ]
-    result = subprocess.run(command, cwd=HOME, env=env, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout[-3000:]
+@pytest.mark.kernels
+def test_bounds_checks_are_on_just_when_they_are_asked_for():
+    room, source = np.zeros(3, int), np.arange(3)
+    with pytest.raises(IndexError) if numba.config.BOUNDSCHECK else nullcontext():
+        gather(source, source, room[:1])  # It overruns the view, but stays inside `room`.
+    assert room.tolist() == ([0, 0, 0] if numba.config.BOUNDSCHECK else [0, 1, 2])

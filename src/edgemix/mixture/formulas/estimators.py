@@ -20,6 +20,8 @@ class Predictor(NamedTuple):
     estimator: int
     escape: int
     alphabet: int
+    address: int = 0  # of a user's compiled estimator, which replay then calls instead
+    depth: int = 0  # of the node, for that estimator
 
 
 def make_predictor(estimator: str, escape: str, alphabet: int) -> Predictor:
@@ -30,7 +32,7 @@ def make_predictor(estimator: str, escape: str, alphabet: int) -> Predictor:
 
 @inlined
 def add_half(count: float, visits: float, alphabet: int) -> float:
-    """Krichevsky and Trofimov's estimate."""
+    """Krichevsky and Trofimov's (n_w + 1/2) / (n + V/2), for `count` n_w and `visits` n."""
     return (count + 0.5) / (visits + 0.5 * alphabet)
 
 
@@ -38,7 +40,11 @@ def add_half(count: float, visits: float, alphabet: int) -> float:
 def predict(
     predictor: Predictor, count: int, visits: int, distinct: int, singletons: int, parent: float
 ) -> float:
-    """The probability of a word seen `count` times here, to which the parent gives `parent`."""
+    """P(w | u) = (1 - e) n_w / n + e P(w | parent), or its variant under another escape rule.
+
+    n_w is `count` and n is `visits`. The escape mass e is r / (n + r) for Witten-Bell, where r is
+    `distinct`, and t1 / n for Good-Turing, where t1 is `singletons`.
+    """
     if predictor.estimator == KT:
         return add_half(count, visits, predictor.alphabet)
     if visits == 0:
