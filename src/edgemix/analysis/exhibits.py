@@ -1,4 +1,7 @@
-"""Every figure and table. Each is made from `<name>.csv` alone, by the module of that name."""
+"""The list of exhibits: every figure and table that the workflow can make.
+
+Each is made from `<name>.csv` alone, by `draw` or `tabulate` in the module of that name.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -15,12 +18,13 @@ JUDGED = ("text", "sensitivity", "chunks", "letters", "compression", "recognitio
 
 
 class Exhibit(NamedTuple):
-    """`experiment` is the key of the config's `run` that asks for it."""
+    """A CSV file, and the figure or table that is made from it."""
 
-    experiment: str
+    experiment: str  # the key of the config's `run` that asks for it
     suffixes: tuple[str, ...]
     paper: str
-    caption: str
+    caption: str  # Its first sentence is the title.
+    optional: bool = False  # It needs a further key of the config, so `run` alone does not make it.
 
 
 EXHIBITS = {
@@ -28,141 +32,268 @@ EXHIBITS = {
         "",
         TABLE,
         "Verdicts",
-        "Each claim of the papers, what was measured, and the rule that gives the verdict.",
+        "Verdicts. Each claim of the papers, what this run measured, and the rule that gives the "
+        "verdict.",
     ),
     "figure4": Exhibit(
         "text",
         FIGURE,
         EDGES,
-        "Figure 4. The running mean of ln P(edge) - ln P(node) as both mixtures learn online. "
-        "Above zero, the edge-based mixture is ahead.",
+        "Figure 4: edges against nodes, online. Both mixtures predict each training token and "
+        "then learn it. A curve is the running mean of ln P(edge) - ln P(node), so above zero the "
+        "edge-based mixture is ahead.",
     ),
     "table1": Exhibit(
         "text",
         TABLE,
         EDGES,
-        "Table 1. Test perplexities, with intervals from a paired bootstrap over sentences.",
+        "Table 1: test perplexity. Lower is better. A mixture is frozen after training, unless "
+        "its row says that it adapts to the test text. The intervals come from a paired bootstrap "
+        "over test sentences.",
     ),
-    "coverage": Exhibit("text", (), EDGES, "How much of the text each vocabulary covers."),
+    "coverage": Exhibit(
+        "text", (), EDGES, "Coverage. How much of the text each vocabulary covers."
+    ),
     "sensitivity": Exhibit(
         "sensitivity",
         FIGURE + TABLE,
         EDGES,
-        "The study that the paper calls for: how the prior and the escape rule change the "
-        "edge-based mixture's lead.",
+        "The prior and the escape rule. How the edge-based mixture's lead depends on the prior "
+        "probability of pruning, and on the rule that gives unseen words their probability.",
     ),
     "crossover": Exhibit(
         "sensitivity",
         FIGURE,
         EDGES,
-        "Figure 4 again, with the lowest prior of our grid, and the points where the paper's "
-        "curves cross. The prior came from that grid; we do not know the paper's.",
+        "Figure 4 with the lowest prior. The prior is the lowest of the config's grid. A dot "
+        "marks where edges overtake nodes.",
     ),
-    "uniform_figure4": Exhibit("sensitivity", (), EDGES, "Figure 4 under the uniform rule."),
-    "uniform_table1": Exhibit("sensitivity", (), EDGES, "Table 1 under the uniform rule."),
-    "costs": Exhibit("sensitivity", (), EDGES, "The time and space of each kind of pruning."),
+    "uniform_figure4": Exhibit(
+        "sensitivity",
+        (),
+        EDGES,
+        "Figure 4 under the uniform escape rule. Unseen words get equal shares.",
+    ),
+    "uniform_table1": Exhibit(
+        "sensitivity",
+        (),
+        EDGES,
+        "Table 1 under the uniform escape rule. Unseen words get equal shares.",
+    ),
+    "costs": Exhibit(
+        "sensitivity", (), EDGES, "Costs. The training time and the size of each mixture."
+    ),
     "gains": Exhibit(
         "gains",
         FIGURE,
         EDGES,
-        "Where the edge-based mixture gains on test text, by how often the two-word context was "
-        "seen and by how many children its parent has.",
+        "Where edges gain. Test tokens are grouped by how often their two-word context was seen, "
+        "and by how many children its parent has. Each group has a share of the tokens and a "
+        "share of the gain.",
     ),
-    "edges": Exhibit("gains", (), EDGES, "Edges that are firmly kept, beside siblings firmly cut."),
+    "edges": Exhibit(
+        "gains",
+        (),
+        EDGES,
+        "Edges kept and pruned. Siblings of which the mixture keeps one and prunes another.",
+    ),
     "letters": Exhibit(
         "letters",
         TABLE,
         EDGES,
-        "Letter to sound with decision trees: do edges help more as the out-degree grows?",
+        "Letter to sound. Decision trees predict each letter's phone. Do edge-based prunings help "
+        "more when a node has more children?",
     ),
     "hedge": Exhibit(
         "letters",
         FIGURE,
         EDGES,
-        "Hedge's cumulative expected 0/1 loss, between the best pruning's and Theorem 1's bound.",
+        "Hedge and Theorem 1. The expected number of mistakes of the Hedge algorithm, beside "
+        "those of the best single pruning and the bound of Theorem 1.",
     ),
     "comparison": Exhibit(
         "comparison",
         FIGURE + TABLE,
         BEYOND,
-        "Test perplexity against depth, for our mixtures and for modified Kneser-Ney.",
+        "Perplexity against depth. The mixtures and the baselines on the same test text, as the "
+        "context grows longer.",
     ),
     "tuning": Exhibit(
         "tuning",
         TABLE,
         BEYOND,
-        "Validation perplexity of the default mixture, with each setting changed in turn.",
+        "What each setting is worth. Validation perplexity of the default mixture, with each "
+        "setting changed in turn.",
     ),
     "classes": Exhibit(
         "classes",
         TABLE,
         BEYOND,
-        "Test perplexity of blends with class-based members, with their time, memory and size.",
+        "Word classes. Test perplexity of blends with class-based models, with their time, memory "
+        "and size.",
     ),
-    "word_classes": Exhibit("classes", (), BEYOND, "Common words, their classes and their edges."),
+    "word_classes": Exhibit(
+        "classes",
+        (),
+        BEYOND,
+        "Words and their classes. The most frequent words, each with its class.",
+    ),
     "compression": Exhibit(
         "compression",
         TABLE,
         EDGES,
-        "Bits for each byte, from a real coder, beside PPMd and others.",
+        "Compression. The mixtures drive an arithmetic coder, and are compared with PPMd and "
+        "other compressors.",
     ),
     "figure3": Exhibit(
         "chunks",
         FIGURE + TABLE,
         SHARED,
-        "Figure 3. Test errors in telling tokens inside noun phrases from those outside, under "
-        "a node budget. No setting was chosen on test data.",
+        "Figure 3: merging contexts. Test errors in telling the tokens inside a phrase from those "
+        "outside, when a model may have only so many nodes. No setting was chosen on test data.",
     ),
     "graphs": Exhibit(
         "chunks",
         FIGURE,
         SHARED,
-        "The transducers of the smallest budget. A path reads the current tag, then earlier ones; "
-        "a node with several arcs into it is shared.",
+        "Context graphs. The transducers of the smallest node budget. A path reads the current "
+        "tag, and then earlier ones. A node that several arcs enter is shared by several "
+        "contexts.",
     ),
     "systems": Exhibit(
         "recognition",
         TABLE,
         LECTURE,
-        "Word errors of monophones, triphones and trees, and with adaptation.",
+        "Acoustic models. Word error rates with monophones, clustered triphones, decision trees "
+        "and speaker adaptation.",
     ),
     "tied_states": Exhibit(
         "recognition",
         FIGURE + TABLE,
         LECTURE,
-        "Word errors against the number of tied states, for each way to tie.",
+        "Tied states. Word error rate against the number of tied states, for each method of tying.",
     ),
     "lm_weight": Exhibit(
-        "recognition", FIGURE, LECTURE, "Word errors against the language model's weight."
+        "recognition",
+        FIGURE,
+        LECTURE,
+        "The language model's weight. Word error rate against the weight of the language model in "
+        "the decoder's score.",
     ),
     "perplexity": Exhibit(
         "recognition",
         FIGURE + TABLE,
         LECTURE,
-        "Word errors against the language model's perplexity.",
+        "Perplexity and errors. Word error rate against the perplexity of the language model.",
     ),
-    "recognition_settings": Exhibit("recognition", (), LECTURE, "What held-out speakers chose."),
-    "utterance": Exhibit("recognition", FIGURE, LECTURE, "A spectrogram, with its alignment."),
-    "phone_tree": Exhibit("recognition", FIGURE, LECTURE, "One state's tree, with its questions."),
-    "confusions": Exhibit("recognition", (), LECTURE, "The commonest errors."),
-    "table2": Exhibit("units", TABLE, PRODUCT, "Table 2. The syllables or words with long units."),
-    "figure5": Exhibit("units", FIGURE, PRODUCT, "Figure 5. The data that short units lose."),
-    "table3": Exhibit("units", TABLE, PRODUCT, "Table 3. Errors of each set and way of training."),
-    "figure6": Exhibit("units", FIGURE, PRODUCT, "Figure 6. Errors with the short units alone."),
-    "sharing": Exhibit("units", TABLE, PRODUCT, "Each way to share data, and each asynchrony."),
-    "amounts": Exhibit("units", FIGURE, PRODUCT, "How the effects change with more speech."),
-    "frames": Exhibit("units", FIGURE, PRODUCT, "The product loses frames to its neighbours."),
-    "product_states": Exhibit("units", FIGURE, PRODUCT, "The states of one product HMM."),
-    "posteriors": Exhibit("units", FIGURE, PRODUCT, "What each chain gets of one utterance."),
-    "contrasts": Exhibit("units", (), PRODUCT, "The differences that the verdicts rest on."),
-    "units_settings": Exhibit("units", (), PRODUCT, "What held-out speech chose."),
+    "recognition_settings": Exhibit(
+        "recognition",
+        (),
+        LECTURE,
+        "The recogniser's settings. They were chosen on held-out training speakers.",
+    ),
+    "utterance": Exhibit(
+        "recognition",
+        FIGURE,
+        LECTURE,
+        "A forced alignment. The spectrogram of one utterance, with the times of its words and "
+        "phones.",
+    ),
+    "phone_tree": Exhibit(
+        "recognition",
+        FIGURE,
+        LECTURE,
+        "A phonetic decision tree. Its questions sort the contexts of one HMM state into tied "
+        "states.",
+    ),
+    "confusions": Exhibit(
+        "recognition", (), LECTURE, "Confusions. The recogniser's most frequent errors."
+    ),
+    "table2": Exhibit(
+        "units",
+        TABLE,
+        PRODUCT,
+        "Table 2: the long units. The frequent syllables or words that get an HMM of their own.",
+    ),
+    "figure5": Exhibit(
+        "units",
+        FIGURE,
+        PRODUCT,
+        "Figure 5: the data that short units lose. The training examples that are left to a phone "
+        "once long units have taken theirs.",
+    ),
+    "table3": Exhibit(
+        "units",
+        TABLE,
+        PRODUCT,
+        "Table 3: plain and product training. Error rates for each set of long units and each "
+        "training method.",
+    ),
+    "figure6": Exhibit(
+        "units",
+        FIGURE,
+        PRODUCT,
+        "Figure 6: decoding with short units alone. The long units are trained but not used, "
+        "which shows what their training does to the short ones.",
+    ),
+    "sharing": Exhibit(
+        "units",
+        TABLE,
+        PRODUCT,
+        "Ways to share training data. Each method by which long and short units can learn from "
+        "the same frames.",
+    ),
+    "amounts": Exhibit(
+        "units",
+        FIGURE,
+        PRODUCT,
+        "More and less speech. How the effect of long units changes with the amount of training "
+        "speech.",
+    ),
+    "frames": Exhibit(
+        "units",
+        FIGURE,
+        PRODUCT,
+        "The frames that the product loses. The shares of the training frames that go to long "
+        "units and to silence, as training goes on.",
+    ),
+    "product_states": Exhibit(
+        "units",
+        FIGURE,
+        PRODUCT,
+        "A product HMM. Each state is a pair: a state of the short units, and a state of the long "
+        "unit.",
+    ),
+    "posteriors": Exhibit(
+        "units",
+        FIGURE,
+        PRODUCT,
+        "Posteriors in a lattice and in a product. The share of each frame of one utterance that "
+        "goes to the long unit, and to its short units.",
+    ),
+    "contrasts": Exhibit(
+        "units", (), PRODUCT, "Contrasts. The differences in error rate that the verdicts rest on."
+    ),
+    "units_settings": Exhibit(
+        "units",
+        (),
+        PRODUCT,
+        "The settings for long units. They were chosen on held-out training speech.",
+    ),
 }
 
 
 def corpora_of(name: str, run: Mapping[str, Sequence[str]]) -> list[str]:
-    """The corpora that have this exhibit, given the config's `run`."""
+    """The corpora for which the config's `run` alone makes this exhibit."""
+    if EXHIBITS[name].optional:
+        return []
     experiments = JUDGED if name == "verdicts" else [EXHIBITS[name].experiment]
     return list(dict.fromkeys(corpus for key in experiments for corpus in run[key]))
+
+
+def names_in(folder: Path) -> list[str]:
+    """The exhibits whose CSV files are in a corpus's folder."""
+    return [name for name in EXHIBITS if (folder / f"{name}.csv").is_file()]
 
 
 def source_of(name: str) -> Path:

@@ -1,6 +1,7 @@
 """Readable tables, in Markdown, LaTeX and HTML, in which every cell is plain text."""
 
 import html
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from edgemix.base.files import PathLike, write_text
 
+HTML_CHARSET = '<meta charset="utf-8">'  # Each table's HTML starts with it.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*|<>$&~]|(?<!\w)_|_(?!\w)|\](?=\()")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -21,6 +23,7 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "[": "{[}",
         "½": "1/2",
+        "±": r"\textpm{}",
     }
 )
 _ACCENTED = re.compile("[a-zA-Z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØœŒłŁ]")
@@ -28,7 +31,7 @@ _NUMERIC = re.compile(r"([-+]?[\d.].*)?")
 
 
 def _markdown_text(text: str) -> str:
-    return _MARKDOWN_SPECIAL.sub(lambda match: "\\" + match.group(), text)
+    return _MARKDOWN_SPECIAL.sub(lambda match: "\\" + match.group(), " ".join(text.splitlines()))
 
 
 def _latex_character(character: str) -> str:
@@ -39,9 +42,8 @@ def _latex_character(character: str) -> str:
 
 
 def _latex_text(text: str) -> str:
-    unjoined = re.sub(
-        r"(?<=[-'`!?])(?=[-'`])|^(?=\*)", "{}", text.translate(_LATEX)
-    )  # no ligatures
+    escaped = " ".join(text.splitlines()).translate(_LATEX)
+    unjoined = re.sub(r"(?<=[-'`!?])(?=[-'`])|^(?=\*)", "{}", escaped)  # no ligatures
     return "".join(map(_latex_character, unjoined))
 
 
@@ -54,7 +56,8 @@ class Table:
     rows: Sequence[Sequence[str]]
 
     def _numeric(self) -> list[bool]:
-        return [all(map(_NUMERIC.fullmatch, column)) for column in zip(*self.rows, strict=True)]
+        columns = zip(self.header, *self.rows, strict=True)
+        return [all(map(_NUMERIC.fullmatch, cells)) for _, *cells in columns]
 
     def markdown(self) -> str:
         """The caption as a paragraph, and a pipe table."""
@@ -66,7 +69,7 @@ class Table:
     def latex(self) -> str:
         """A `table` environment that needs no package."""
         header, *rows = (
-            " & ".join(_latex_text(cell) for cell in row) + r" \\"
+            " & ".join(_latex_text(text) for text in row) + r" \\"
             for row in [self.header, *self.rows]
         )
         columns = "".join("r" if numeric else "l" for numeric in self._numeric())
@@ -83,9 +86,14 @@ class Table:
             cells = zip(sides, map(html.escape, row), strict=True)
             return "<tr>" + "".join(f'<{tag} align="{s}">{text}</{tag}>' for s, text in cells)
 
-        opening = ['<meta charset="utf-8">', f"<p>{html.escape(self.caption)}</p>"]
+        opening = [HTML_CHARSET, f"<p>{html.escape(self.caption)}</p>"]
         rows = [line("th", self.header), *(line("td", row) for row in self.rows)]
         return "\n".join([*opening, '<table rules="rows" cellpadding="6">', *rows, "</table>", ""])
+
+
+def cell(value: float | None, form: str) -> str:
+    """A number in the format `form`, or nothing if it is missing."""
+    return "" if value is None or math.isnan(value) else format(value, form)
 
 
 def save(tables: Sequence[Table], paths: Iterable[PathLike]) -> None:

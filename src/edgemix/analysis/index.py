@@ -1,0 +1,153 @@
+"""index.html: a run's verdicts, figures and tables on one page, which needs no server."""
+
+import os
+import struct
+from collections.abc import Iterable, Iterator
+from html import escape
+from pathlib import Path
+from urllib.parse import quote
+
+from edgemix.analysis.common.tables import HTML_CHARSET
+from edgemix.analysis.exhibits import EXHIBITS, names_in
+from edgemix.base.errors import warn
+from edgemix.base.files import write_text
+
+_GENERATOR = '<meta name="generator" content="edgemix">'
+_FORMATS = {"csv": "CSV", "pdf": "PDF", "png": "PNG", "md": "Markdown", "tex": "LaTeX"}
+_SCREEN_SCALE = 0.7  # The PNG files have 170 dots an inch, too many to show one for one.
+_OPEN_TABLES = 2  # An exhibit's further tables are folded, so that the page stays short.
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
+  max-width: 64rem; margin: 0 auto; padding: 0 1rem 3rem; overflow-wrap: break-word }
+h2 { margin-top: 3rem; border-bottom: 2px solid #0072b2 }
+h3 { margin: 2.2rem 0 0 }
+h3 small { font-weight: normal; color: #555; display: block }
+p { margin: .5rem 0; max-width: 48rem }
+a { color: #005f94 }
+nav p, .files, .tables p { font-size: .875rem }
+nav p { max-width: none }
+img { max-width: 100%; height: auto }
+summary { cursor: pointer; color: #005f94 }
+table { display: block; overflow-x: auto; border: 0; border-collapse: collapse;
+  margin-bottom: 1.2rem; font-size: .875rem; font-variant-numeric: tabular-nums }
+tr { border: 0 }
+th, td { border-bottom: 1px solid #ddd; padding: .3rem .6rem; vertical-align: top }
+th { border-bottom-color: #555; vertical-align: bottom }
+td[align=left] { min-width: 7.5rem }
+td[align=right] { white-space: nowrap }
+"""
+
+
+def _url(*parts: str) -> str:
+    return "/".join(quote(os.fsencode(part)) for part in parts)
+
+
+def _link(target: str, text: str) -> str:
+    return f'<a href="{target}">{escape(text)}</a>'
+
+
+def _title(name: str) -> str:
+    return EXHIBITS[name].caption.partition(". ")[0]
+
+
+def _image(path: Path, description: str) -> str:
+    with path.open("rb") as file:
+        pixels = struct.unpack(">II", file.read(24)[16:].ljust(8, b"\0"))
+    width, height = (round(_SCREEN_SCALE * side) for side in pixels)
+    source = _url(path.parent.name, path.name)
+    image = f'<img src="{source}" width="{width}" height="{height}" alt="{escape(description)}">'
+    return f'<a href="{source}">{image}</a>'
+
+
+def _tables(path: Path) -> str:
+    """The tables of a file that `Table.html` wrote, and so has escaped already."""
+    tables = path.read_text(encoding="utf-8", errors="replace").split(HTML_CHARSET)[1:]
+    shown, folded = "".join(tables[:_OPEN_TABLES]), tables[_OPEN_TABLES:]
+    if folded:
+        shown += (
+            f"<details><summary>More tables ({len(folded)})</summary>{''.join(folded)}</details>"
+        )
+    return f'<div class="tables">{shown}</div>'
+
+
+def _exhibit(place: Path, name: str, files: set[str]) -> Iterator[str]:
+    exhibit = EXHIBITS[name]
+    paper = f"<small>{escape(exhibit.paper)}</small>" * (name != "verdicts")
+    yield f'<h3 id="{_url(place.name, name)}">{escape(_title(name))}{paper}</h3>'
+    yield f"<p>{escape(exhibit.caption.partition('. ')[2])}</p>"
+    if f"{name}.png" in files:
+        yield _image(place / f"{name}.png", f"{_title(name)}, on {place.name}")
+    if f"{name}.html" in files:
+        yield _tables(place / f"{name}.html")
+    links = [
+        _link(_url(place.name, file), label)
+        for suffix, label in _FORMATS.items()
+        if (file := f"{name}.{suffix}") in files
+    ]
+    yield f'<p class="files">{" · ".join(links)}</p>'
+
+
+def _shown(files: set[str]) -> list[str]:
+    return [name for name in EXHIBITS if EXHIBITS[name].suffixes and f"{name}.csv" in files]
+
+
+def _corpus(place: Path, files: set[str]) -> Iterator[str]:
+    yield f'<h2 id="{_url(place.name)}">{escape(place.name)}</h2>'
+    manifest = "manifest.json"
+    if manifest in files or (place / manifest).is_file():
+        link = _link(_url(place.name, manifest), manifest)
+        yield f"<p>{link} records the config, the versions and the checksums of this run.</p>"
+    for name in (shown := _shown(files)):
+        yield from _exhibit(place, name, files)
+    if others := sorted(f for f in files - {manifest} if f.partition(".")[0] not in shown):
+        yield "<h3>Other files</h3><ul>"
+        for file in others:
+            exhibit = EXHIBITS.get(file.removesuffix(".csv"))
+            about = f": {escape(exhibit.caption)}" if exhibit else ""
+            yield f"<li>{_link(_url(place.name, file), file)}{about}</li>"
+        yield "</ul>"
+
+
+def _contents(corpus: str, files: set[str]) -> str:
+    links = (_link(f"#{_url(corpus, name)}", _title(name).split(":")[0]) for name in _shown(files))
+    return f"<p><b>{_link(f'#{_url(corpus)}', corpus)}</b>: {' · '.join(links)}</p>"
+
+
+def _everything_in(folder: Path) -> Iterator[Path]:
+    for place in filter(names_in, sorted(folder.iterdir())):
+        for pattern in ("[!.]*.*", "notebooks/*.ipynb", "split/*.txt"):
+            yield from place.glob(pattern)
+
+
+def write_index(folder: Path, paths: Iterable[Path] | None = None) -> Path:
+    """Write `<folder>/index.html` for `paths`, each `<folder>/<corpus>/<file>`, or for all there.
+
+    An index.html that edgemix did not write is left as it is, with a warning.
+    """
+    page = folder / "index.html"
+    if page.is_file() and page.stat().st_size and _GENERATOR.encode() not in page.read_bytes():
+        warn(
+            f"{page} was not made by edgemix, so it is left alone; move it to get the results' page"
+        )
+        return page
+    corpora: dict[str, set[str]] = {}
+    for path in _everything_in(folder) if paths is None else paths:
+        corpus, _, file = Path(os.path.relpath(path, folder)).as_posix().partition("/")
+        if file:
+            corpora.setdefault(corpus, set()).add(file)
+    lines = [
+        '<!doctype html>\n<html lang="en">',
+        HTML_CHARSET,
+        _GENERATOR,
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>edgemix results: {escape(', '.join(corpora))}</title>",
+        f"<style>{_STYLE}</style>",
+        "<h1>edgemix results</h1>",
+        "<nav>",
+        *(_contents(corpus, files) for corpus, files in corpora.items()),
+        "</nav>",
+        *(line for corpus, files in corpora.items() for line in _corpus(folder / corpus, files)),
+        "</html>\n",
+    ]
+    write_text(page, "\n".join(lines).encode(errors="replace").decode())  # a name that is no UTF-8
+    return page
