@@ -24,7 +24,7 @@ from edgemix.speech.hmm.graphs import GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet, TyingBuilder, tied_states
 from edgemix.speech.hmm.units import LEFT, PLACE, RIGHT, Units
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 VARIANTS = {"a": [(1,)], "ab": [(1, 2), (2, 2)], "bab": [(2, 1, 2)]}
 
 
@@ -105,14 +105,19 @@ def test_forward_backward_and_viterbi_equal_enumeration(random):
     )
     builder = GraphBuilder(model.units, True)
     graph = builder.graph(transcript)
-    arguments = (model, forward_backward.scorer(model, builder), graph, moments_of(frames(values)))
+    arguments = (
+        model,
+        forward_backward.prepare_hmms(model, builder),
+        graph,
+        moments_of(frames(values)),
+    )
     paths = list(all_paths(model, transcript, values))
     total, expected = sum(p for p, _ in paths), np.zeros((len(values), size))
     for probability, states in paths:
         expected[range(len(values)), states] += probability / total
     found, best = (
-        forward_backward.posteriors(*arguments),
-        forward_backward.posteriors(*arguments, best_only=True),
+        forward_backward.forward_backward(*arguments),
+        forward_backward.forward_backward(*arguments, viterbi=True),
     )
     assert found.log_likelihood == pytest.approx(np.log(total), abs=1e-4)
     assert by_tied_state(found, len(values), size) == pytest.approx(expected, abs=1e-3)

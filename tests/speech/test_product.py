@@ -21,7 +21,7 @@ from edgemix.speech.hmm.hmm_set import tied_states
 from edgemix.speech.hmm.lexicon import Lexicon
 from edgemix.speech.hmm.units import Units
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 WORD = (1, 2)
 
 
@@ -99,8 +99,8 @@ def test_posteriors_equal_enumeration_and_both_chains_get_them_whole(random, nor
     model, values = small_model(random, long=[WORD]), random.normal(size=7)
     builder, size = GraphBuilder(model.units, True, "paired"), len(model.gaussians.bounds) - 1
     graph = builder.graph([[WORD]])
-    ready = forward_backward.scorer(model, builder, normalised)
-    found = forward_backward.posteriors(model, ready, graph, moments_of(frames(values)))
+    prepared = forward_backward.prepare_hmms(model, builder, normalised)
+    found = forward_backward.forward_backward(model, prepared, graph, moments_of(frames(values)))
     paths = list(product_paths(model, values, normalised))
     total, expected = sum(weight for weight, _ in paths), np.zeros((2, len(values), size + 1))
     for (weight, states), chain in product(paths, range(2)):

@@ -39,13 +39,13 @@ class SpeechCorpus:
     group: dict[str, str]  # Utterances of one group stay in one fold, and are resampled together.
     tested: set[str]  # the ids of a standard test set
 
-    def words(self, spoken: Utterance) -> list[str]:
-        """What was said."""
-        return (self.recordings[spoken.id].text or "").split()
+    def words(self, utterance: Utterance) -> list[str]:
+        """An utterance's transcript."""
+        return (self.recordings[utterance.id].text or "").split()
 
     def only_of(self, words: Collection[str], data: Sequence[Utterance]) -> list[Utterance]:
         """The utterances that hold no other words, for a corpus whose others are private."""
-        allowed = [spoken for spoken in data if set(self.words(spoken)) <= set(words)]
+        allowed = [utterance for utterance in data if set(self.words(utterance)) <= set(words)]
         if not allowed:
             raise EdgemixError("no utterance is made of `shown_words` alone; list more of them")
         return allowed
@@ -53,24 +53,24 @@ class SpeechCorpus:
     def split(self, name: str, folds: int, seed: int) -> Split:
         """`test`, a fold's number, or `held`: some of the training data, to choose settings on."""
         if name == "test":
-            return _parted(self.data, lambda spoken: spoken.id in self.tested)
+            return _partition(self.data, lambda utterance: utterance.id in self.tested)
         data = self.data
         if name == "held":  # With no standard test set, the first fold stands in for it.
             data = self.split("test" if self.tested else "0", folds, seed)[0]
         groups = np.random.default_rng(seed).permutation(sorted({self.group[s.id] for s in data}))
         chosen = set(groups[0 if name == "held" else int(name) :: folds])
-        return _parted(data, lambda spoken: self.group[spoken.id] in chosen)
+        return _partition(data, lambda utterance: self.group[utterance.id] in chosen)
 
     def counted(
         self,
         data: Sequence[Utterance],
-        heard: Iterable[Sequence[str]],
-        said: Callable[[Utterance], Sequence[str]] | None = None,
+        hypotheses: Iterable[Sequence[str]],
+        reference: Callable[[Utterance], Sequence[str]] | None = None,
     ) -> Iterator[Row]:
         """Each group's words and errors."""
         sums: dict[str, Any] = {}
-        for spoken, own in zip(data, heard, strict=True):
-            words, group = (said or self.words)(spoken), self.group[spoken.id]
+        for utterance, own in zip(data, hypotheses, strict=True):
+            words, group = (reference or self.words)(utterance), self.group[utterance.id]
             sums[group] = sums.get(group, 0) + np.array([len(words), len(edits(words, own))])
         return (
             {"group": group, "words": words, "errors": errors}
@@ -78,7 +78,7 @@ class SpeechCorpus:
         )
 
 
-def _parted(data: Sequence[Utterance], is_tested: Callable[[Utterance], bool]) -> Split:
+def _partition(data: Sequence[Utterance], is_tested: Callable[[Utterance], bool]) -> Split:
     return [s for s in data if not is_tested(s)], [s for s in data if is_tested(s)]
 
 
@@ -86,13 +86,13 @@ def loaded(
     recordings: Sequence[Recording], lexicon: Lexicon, units: Units, normalisation: str
 ) -> SpeechCorpus:
     """A corpus whose groups are its speakers."""
-    losses = SkippedUtterances(len(recordings))
-    recordings = lexicon.spelled(recordings, losses)
-    heard = extract_features(
-        recordings, FrontEnd(lowest_rate(recordings), normalisation), losses, 1
+    skipped = SkippedUtterances(len(recordings))
+    recordings = lexicon.spelled(recordings, skipped)
+    hypotheses = extract_features(
+        recordings, FrontEnd(lowest_rate(recordings), normalisation), skipped, 1
     )[0]
-    data = alignable(heard, lexicon, units, losses)
-    losses.tell()
+    data = alignable(hypotheses, lexicon, units, skipped)
+    skipped.tell()
     tested = {r.id for r in recordings if r.path.parents[1].name == "test"}
     return SpeechCorpus(
         lexicon,
@@ -139,15 +139,15 @@ class Rates:
         change = round(sum(sign * self._rates[system] for sign, system in terms), 9)
         return {"change": change, "change_low": low, "change_high": high}
 
-    def table(self, rival: Callable[[Row], Mapping[str, Any]]) -> pd.DataFrame:
-        """A row for each. `rival` gives the keys in which the system to compare with differs."""
+    def table(self, baseline: Callable[[Row], Mapping[str, Any]]) -> pd.DataFrame:
+        """A row for each system. `baseline` gives the keys in which the one to compare differs."""
         rows = []
         for system, drawn in self._drawn.items():
             row = dict(zip(self._keys, system, strict=True))
-            other = row | dict(rival(row))
-            has_rival = other != row and tuple(other.values()) in self._drawn
+            other = row | dict(baseline(row))
+            has_baseline = other != row and tuple(other.values()) in self._drawn
             row |= {"words": self._words, "error_rate": self._rates[system]}
             row["confidence"] = self._confidence
             row["low"], row["high"] = interval(drawn, self._confidence)
-            rows.append(row | (self.change([row], [other]) if has_rival else {}))
+            rows.append(row | (self.change([row], [other]) if has_baseline else {}))
         return pd.DataFrame(rows)

@@ -24,7 +24,7 @@ from edgemix.speech.search.network import Network, network
 _FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
 _RESCORED = 30
 _BEAM, _BEAM_BY_WEIGHT = 80.0, 5.0  # A word's cost comes at once, and must not fall out of it.
-_MOST_TOKENS = 2000
+_MAX_TOKENS = 2000
 _ADAPTATIONS = 2
 
 
@@ -36,7 +36,7 @@ class Weights(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    """A hypothesis."""
+    """A hypothesis: its path's score, and the pronunciations along it."""
 
     score: float
     entries: tuple[Entry, ...]
@@ -89,35 +89,33 @@ class Decoder:
     """One acoustic model's network over some entries, with one language model."""
 
     def __init__(
-        self, model: HmmSet, entries: Sequence[Entry], language: Grammar, threads: int = 1
+        self, model: HmmSet, entries: Sequence[Entry], grammar: Grammar, threads: int = 1
     ) -> None:
-        self._model, self._language, self._threads = model, language, threads
-        self._entries = [entry for entry in entries if entry.word in language.numbers]
-        self._numbers = np.array(
-            [language.numbers[entry.word] for entry in self._entries], np.int32
-        )
-        unigrams = language.table.levels[0].log_probability[self._numbers]
+        self._model, self._grammar, self._threads = model, grammar, threads
+        self._entries = [entry for entry in entries if entry.word in grammar.numbers]
+        self._numbers = np.array([grammar.numbers[entry.word] for entry in self._entries], np.int32)
+        unigrams = grammar.table.levels[0].log_probability[self._numbers]
         self._network: Network = network(model, [entry.chain for entry in self._entries], unigrams)
         self._densities = [densities(model.first_pass().gaussians), densities(model.gaussians)]
 
     def transforms(self, data: Sequence[Utterance], weights: Weights) -> dict[str, Array]:
-        """Adapt to each speaker, from what the model hears. The transcripts are not read."""
+        """Adapt to each speaker, from the model's own hypotheses."""
         transforms: dict[str, Array] = {}
         for _ in range(_ADAPTATIONS if self._model.unadapted else 0):
-            heard = [
-                spoken._replace(transcript=[[entry.phones] for entry in best.entries])
-                for spoken, (best,) in zip(
+            labelled = [
+                utterance._replace(transcript=[[entry.phones] for entry in best.entries])
+                for utterance, (best,) in zip(
                     data, self._search(data, weights, transforms, 1), strict=True
                 )
             ]
-            passes = Accumulator(
-                heard, GraphBuilder(self._model.units, self._model.in_context), self._threads
+            accumulator = Accumulator(
+                labelled, GraphBuilder(self._model.units, self._model.in_context), self._threads
             )
-            passes.transforms = transforms
+            accumulator.transforms = transforms
             if not transforms:
-                passes.adapt(self._model, self._model.first_pass())
-            passes.adapt(self._model)
-            transforms = passes.transforms
+                accumulator.adapt(self._model, self._model.first_pass())
+            accumulator.adapt(self._model)
+            transforms = accumulator.transforms
         return transforms
 
     def decode(
@@ -129,7 +127,7 @@ class Decoder:
     ) -> list[list[Decoded]]:
         """Each utterance's `count` best different sentences."""
         transforms = self.transforms(data, weights) if transforms is None else transforms
-        exact = self._language.is_exact
+        exact = self._grammar.is_exact
         # Several paths may differ only in their pronunciations.
         lists = self._search(
             data,
@@ -141,7 +139,7 @@ class Decoder:
         results = []
         for found in lists:
             if not exact:
-                changes = weights.weight * self._language.correction([d.words for d in found])
+                changes = weights.weight * self._grammar.correction([d.words for d in found])
                 found = sorted(
                     (
                         d._replace(score=d.score + change)
@@ -166,21 +164,23 @@ class Decoder:
         weight, penalty = map(float, weights)
         beam = _BEAM + _BEAM_BY_WEIGHT * weight + abs(penalty) + (_BEAM if wide else 0)
 
-        def paths(spoken: Utterance) -> list[Path]:
-            ready = self._densities[spoken.speaker in transforms]
+        def paths(utterance: Utterance) -> list[Path]:
+            prepared = self._densities[utterance.speaker in transforms]
             search = Search(
                 self._network,
-                ready,
-                self._language.automaton,
+                prepared,
+                self._grammar.automaton,
                 self._numbers,
                 weight,
                 penalty,
                 beam,
-                _MOST_TOKENS,
+                _MAX_TOKENS,
                 False,
             )
             return best_paths(
-                search, moments_of(adapted(spoken.features, transforms.get(spoken.speaker))), count
+                search,
+                moments_of(adapted(utterance.features, transforms.get(utterance.speaker))),
+                count,
             )
 
         return [

@@ -83,12 +83,12 @@ class AcousticModel:
 
     def info(self) -> dict[str, Any]:
         """What the model is, and what it was trained on."""
-        model, lexicon, front, loop, weights, _, chosen, training = self._parts
+        model, lexicon, front_end, loop, weights, _, chosen, training = self._parts
         return {
             "kind": KIND,
             **training,
-            "rate": front.rate,
-            "normalisation": front.normalisation,
+            "rate": front_end.rate,
+            "normalisation": front_end.normalisation,
             "words": len(lexicon.variants),
             "phones": len(lexicon.phones) - 1,
             "long_units": len(model.units.long),
@@ -141,11 +141,11 @@ class AcousticModel:
         recordings = find_recordings(data, encoding, with_text=False)
         model = parts.acoustics if adapt else parts.acoustics.first_pass()
         decoder = Decoder(model, entries, self._language(lm, list(variants)), threads)
-        losses, found = SkippedUtterances(len(recordings)), dict[str, list[Hypothesis]]()
+        skipped, found = SkippedUtterances(len(recordings)), dict[str, list[Hypothesis]]()
         with progress_bar("transcribing", len(recordings), progress, "utterances") as bar:
             for batch in _by_speakers(recordings):
-                heard = extract_features(batch, parts.front, losses, threads)[0]
-                owners = [(h.recording, piece) for h in heard for piece in _pieces(h.features)]
+                extracted = extract_features(batch, parts.front_end, skipped, threads)[0]
+                owners = [(h.recording, piece) for h in extracted for piece in _pieces(h.features)]
                 pieces = [
                     Utterance(str(n), r.speaker, piece, ()) for n, (r, piece) in enumerate(owners)
                 ]
@@ -156,7 +156,7 @@ class AcousticModel:
                     joined = (Hypothesis(a.words + b.words, a.score + b.score) for a, b in pairs)
                     found[recording.id] = heapq.nlargest(count, joined, key=lambda h: h.score)
                 bar.update(len(batch))
-        losses.tell(most_may_be_lost=True)
+        skipped.tell(most_may_be_lost=True)
         return {
             recording.id: found[recording.id] for recording in recordings if recording.id in found
         }
@@ -178,57 +178,63 @@ class AcousticModel:
         if folder is not None:
             write_alignments([], folder, "textgrid")  # A bad folder fails before the work.
         recordings, parts = find_recordings(data, encoding), self._parts
-        losses, found, misfits = (
+        skipped, found, mismatches = (
             SkippedUtterances(len(recordings)),
             dict[str, Alignment](),
             dict[str, float](),
         )
         with progress_bar("aligning", len(recordings), progress, "utterances") as bar:
-            for batch in _by_speakers(parts.lexicon.spelled(recordings, losses)):
-                for recording, alignment, misfit in self._aligned(
-                    extract_features(batch, parts.front, losses, threads)[0], losses, threads
+            for batch in _by_speakers(parts.lexicon.spelled(recordings, skipped)):
+                for recording, alignment, mismatch in self._aligned(
+                    extract_features(batch, parts.front_end, skipped, threads)[0], skipped, threads
                 ):
                     if alignment is None:
-                        losses.add(recording, "no alignment was found; check its transcript")
+                        skipped.add(recording, "no alignment was found; check its transcript")
                     else:
-                        found[recording.id], misfits[recording.id] = alignment, misfit
+                        found[recording.id], mismatches[recording.id] = alignment, mismatch
                 bar.update(len(batch))
-        losses.tell(most_may_be_lost=True)
-        many = len(misfits) >= _ENOUGH_TO_COMPARE
+        skipped.tell(most_may_be_lost=True)
+        many = len(mismatches) >= _ENOUGH_TO_COMPARE
         limit = (
-            cleanup.misfit_limit(np.array(list(misfits.values()))) if many else parts.misfit_limit
+            cleanup.misfit_limit(np.array(list(mismatches.values())))
+            if many
+            else parts.misfit_limit
         )
-        if odd := [name for name, misfit in misfits.items() if misfit > limit]:
+        if odd := [name for name, mismatch in mismatches.items() if mismatch > limit]:
             warn(f"{', '.join(odd)}: {cleanup.MISMATCH}")
         if folder is not None:
             write_alignments(list(found.values()), folder, format)
         return found
 
     def _aligned(
-        self, heard: Sequence[UtteranceFeatures], losses: SkippedUtterances, threads: int
+        self, extracted: Sequence[UtteranceFeatures], skipped: SkippedUtterances, threads: int
     ) -> Iterator[tuple[Recording, Alignment | None, float]]:
-        model, lexicon, front = self._parts[:3]
-        by_id = {own.recording.id: own for own in heard}
-        if not (data := cleanup.alignable(heard, lexicon, model.units, losses)):
+        model, lexicon, front_end = self._parts[:3]
+        by_id = {own.recording.id: own for own in extracted}
+        if not (data := cleanup.alignable(extracted, lexicon, model.units, skipped)):
             return
-        passes = Accumulator(data, GraphBuilder(model.units, model.in_context), threads)
-        passes.beam = WIDEST_BEAM
-        misfits, first = passes.misfits(model.first_pass()), model.first_pass()
+        accumulator = Accumulator(data, GraphBuilder(model.units, model.in_context), threads)
+        accumulator.beam = WIDEST_BEAM
+        mismatches, first = accumulator.mismatches(model.first_pass()), model.first_pass()
         if model.unadapted is not None:
-            passes.adapt(model, first)
+            accumulator.adapt(model, first)
         for own, chosen in ((True, model), (False, first)):  # Some said too little to be adapted.
-            part = [spoken for spoken in data if (spoken.speaker in passes.transforms) == own]
-            some_passes = passes.only(part)
-            some_passes.transforms = passes.transforms
-            results = some_passes.each(
+            part = [
+                utterance
+                for utterance in data
+                if (utterance.speaker in accumulator.transforms) == own
+            ]
+            subset = accumulator.only(part)
+            subset.transforms = accumulator.transforms
+            results = subset.each(
                 chosen,
-                lambda seen: (
-                    alignment_of(seen, by_id[seen.spoken.id], model.units, front.rate)
-                    if len(seen.found.frames)
+                lambda aligned: (
+                    alignment_of(aligned, by_id[aligned.utterance.id], model.units, front_end.rate)
+                    if len(aligned.posteriors.frames)
                     else None
                 ),
             )
-            misfit_of = dict(zip((spoken.id for spoken in data), misfits, strict=True))
+            misfit_of = dict(zip((utterance.id for utterance in data), mismatches, strict=True))
             yield from (
                 (by_id[s.id].recording, r, misfit_of[s.id])
                 for s, r in zip(part, results, strict=True)

@@ -11,7 +11,7 @@ from edgemix.base.storage import Stored, require, require_array, within, writabl
 from edgemix.speech.decoding import Weights
 from edgemix.speech.features.extraction import LOWEST_RATE, WIDE_BAND, FrontEnd
 from edgemix.speech.features.mfcc import DIMENSIONS, NORMALISATIONS, STATIC
-from edgemix.speech.hmm.gmm import MOST_GAUSSIANS, Gaussians
+from edgemix.speech.hmm.gmm import MAX_GAUSSIANS, Gaussians
 from edgemix.speech.hmm.hmm_set import HmmSet, Tying
 from edgemix.speech.hmm.lexicon import Lexicon
 from edgemix.speech.hmm.units import ALONE, LEFT, PLACE, Units
@@ -24,7 +24,7 @@ class Parts(NamedTuple):
 
     acoustics: HmmSet
     lexicon: Lexicon
-    front: FrontEnd
+    front_end: FrontEnd
     loop_weights: Weights
     model_weights: Weights
     misfit_limit: float
@@ -34,7 +34,7 @@ class Parts(NamedTuple):
 
 def to_stored(parts: Parts) -> Stored:
     """As arrays and JSON."""
-    model, front = parts.acoustics, parts.front
+    model, front_end = parts.acoustics, parts.front_end
     groups = {"tying": model.tying, "gaussians": model.gaussians, "unadapted": model.unadapted}
     arrays = {
         f"{group}.{name}": array
@@ -42,11 +42,11 @@ def to_stored(parts: Parts) -> Stored:
         if own
         for name, array in own._asdict().items()
     }
-    arrays |= {"transitions": model.transitions, "spread": np.asarray(front.spread)}
+    arrays |= {"transitions": model.transitions, "spread": np.asarray(front_end.variance)}
     arrays["dictionary"] = np.frombuffer(json.dumps(parts.lexicon.entries).encode(), np.uint8)
     about = {
-        "rate": front.rate,
-        "normalisation": front.normalisation,
+        "rate": front_end.rate,
+        "normalisation": front_end.normalisation,
         "phone_states": list(model.units.phone_states),
         "skips": model.units.skips,
         "long_units": [list(phones) for phones in model.units.long],
@@ -60,7 +60,7 @@ def _gaussians(arrays: dict[str, Array]) -> Gaussians:
     size = len(found.weights)
     require_array(found.bounds, np.int32, (None,), "states")
     require(found.bounds[0] == 0 and found.bounds[-1] == size, "states")
-    require(within(np.diff(found.bounds), 1, MOST_GAUSSIANS + 1), "states")
+    require(within(np.diff(found.bounds), 1, MAX_GAUSSIANS + 1), "states")
     shapes = ((size,), (size, DIMENSIONS), (size, DIMENSIONS))
     for array, shape, least in zip(found[1:], shapes, (1e-300, -1e6, 1e-12), strict=True):
         require_array(array, np.float64, shape, "Gaussians")

@@ -52,16 +52,16 @@ def _question_sets(
     return list(filter(None, sets))
 
 
-def _warn_of_unspoken(data: Sequence[Utterance], phones: Sequence[str]) -> None:
-    said = {
+def _warn_of_unseen_phones(data: Sequence[Utterance], phones: Sequence[str]) -> None:
+    used = {
         phone
-        for spoken in data
-        for word in spoken.transcript
+        for utterance in data
+        for word in utterance.transcript
         for variant in word
         for phone in variant
     }
-    if unspoken := [name for number, name in enumerate(phones) if number and number not in said]:
-        warn(f"nobody spoke {some(unspoken, 50)}; such a phone sounds like all speech to the model")
+    if unseen := [name for number, name in enumerate(phones) if number and number not in used]:
+        warn(f"nobody spoke {some(unseen, 50)}; such a phone sounds like all speech to the model")
 
 
 @one_blas_thread
@@ -94,33 +94,39 @@ def train(
     units = Units.of(lexicon.phones)
 
     recordings = find_recordings(data, encoding)
-    losses = SkippedUtterances(len(recordings))
-    recordings = lexicon.spelled(recordings, losses)
-    losses.tell()
-    heard, front = extract_features(
-        recordings, FrontEnd(lowest_rate(recordings), normalisation), losses, threads, progress
+    skipped = SkippedUtterances(len(recordings))
+    recordings = lexicon.spelled(recordings, skipped)
+    skipped.tell()
+    extracted, front_end = extract_features(
+        recordings, FrontEnd(lowest_rate(recordings), normalisation), skipped, threads, progress
     )
-    usable = cleanup.alignable(heard, lexicon, units, losses)
-    losses.tell()
+    usable = cleanup.alignable(extracted, lexicon, units, skipped)
+    skipped.tell()
     recording_of = {recording.id: recording for recording in recordings}
 
     with progress_bar("training", None, progress, "iterations") as bar:
         trainer = Trainer(units, usable, threads, lambda: bar.update(1))
-        misfits = trainer.passes(False).misfits(trainer.monophones())
-        fits = misfits <= cleanup.misfit_limit(misfits)
-        for spoken in (spoken for spoken, fit in zip(usable, fits, strict=True) if not fit):
-            losses.add(recording_of[spoken.id], cleanup.MISMATCH)
-        losses.tell()
-        usable = [spoken for spoken, fit in zip(usable, fits, strict=True) if fit]
-        _warn_of_unspoken(usable, lexicon.phones)
-        texts = {spoken.id: (recording_of[spoken.id].text or "").split() for spoken in usable}
+        mismatches = trainer.accumulator(False).mismatches(trainer.monophones())
+        fits = mismatches <= cleanup.misfit_limit(mismatches)
+        for utterance in (
+            utterance for utterance, fit in zip(usable, fits, strict=True) if not fit
+        ):
+            skipped.add(recording_of[utterance.id], cleanup.MISMATCH)
+        skipped.tell()
+        usable = [utterance for utterance, fit in zip(usable, fits, strict=True) if fit]
+        _warn_of_unseen_phones(usable, lexicon.phones)
+        texts = {
+            utterance.id: (recording_of[utterance.id].text or "").split() for utterance in usable
+        }
 
         rest, held = tuning.held_out(usable)
         trainer.use(rest)
         model = trainer.system(recipe)
         entries = long_.entries(lexicon.variants, units, "short")
         weights = tuning.tuned(model, entries, held, texts, threads)
-        limit = cleanup.misfit_limit(trainer.passes(model.in_context, held or rest).misfits(model))
+        limit = cleanup.misfit_limit(
+            trainer.accumulator(model.in_context, held or rest).mismatches(model)
+        )
         trainer.use(usable)
         model = trainer.adapted(model) if adapt else trainer.iterate(model, [1, 1])
 
@@ -137,8 +143,10 @@ def train(
         "context": context,
         "sharing": sharing if words else None,
         "utterances": len(usable),
-        "left_out": losses.count,
-        "speakers": len({spoken.speaker for spoken in usable}),
-        "minutes": round(sum(len(spoken.features) for spoken in usable) * STEP_SECONDS / 60, 1),
+        "left_out": skipped.count,
+        "speakers": len({utterance.speaker for utterance in usable}),
+        "minutes": round(
+            sum(len(utterance.features) for utterance in usable) * STEP_SECONDS / 60, 1
+        ),
     }
-    return AcousticModel(Parts(model, lexicon, front, *weights, limit, chosen, about))
+    return AcousticModel(Parts(model, lexicon, front_end, *weights, limit, chosen, about))

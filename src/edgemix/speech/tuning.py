@@ -11,7 +11,7 @@ from edgemix.speech.hmm.hmm_set import HmmSet
 from edgemix.speech.hmm.lexicon import Entry
 from edgemix.speech.scoring import edits
 
-_EVERY, _MOST_FRAMES, _LEAST_UTTERANCES = 8, 12_000, 24
+_EVERY, _MAX_FRAMES, _MIN_UTTERANCES = 8, 12_000, 24
 _USUAL = Weights()
 _FOR_A_LOOP = [_USUAL._replace(penalty=penalty) for penalty in (-40.0, 20.0)]
 _FOR_A_MODEL = [_USUAL._replace(weight=weight) for weight in (10.0, 19.0)] + _FOR_A_LOOP[:1]
@@ -19,18 +19,18 @@ _FOR_A_MODEL = [_USUAL._replace(weight=weight) for weight in (10.0, 19.0)] + _FO
 
 def held_out(data: Sequence[Utterance]) -> tuple[list[Utterance], list[Utterance]]:
     """The utterances to learn from, and up to two minutes to tune on, other speakers' if any."""
-    speakers = sorted({spoken.speaker for spoken in data})
-    if len(data) < _LEAST_UTTERANCES:
+    speakers = sorted({utterance.speaker for utterance in data})
+    if len(data) < _MIN_UTTERANCES:
         return list(data), []
     by_speaker = len(speakers) >= _EVERY
     apart = [s for s in data if s.speaker in speakers[1::_EVERY]] if by_speaker else data[1::_EVERY]
-    spaced = apart[:: 1 + sum(len(spoken.features) for spoken in apart) // _MOST_FRAMES]
+    spaced = apart[:: 1 + sum(len(utterance.features) for utterance in apart) // _MAX_FRAMES]
     totals = takewhile(
-        lambda frames: frames < 2 * _MOST_FRAMES, accumulate(len(s.features) for s in spaced)
+        lambda frames: frames < 2 * _MAX_FRAMES, accumulate(len(s.features) for s in spaced)
     )
     held = list(spaced[: len(list(totals))])
-    left = {spoken.id for spoken in (apart if by_speaker else held)}
-    rest = [spoken for spoken in data if spoken.id not in left]
+    left = {utterance.id for utterance in (apart if by_speaker else held)}
+    rest = [utterance for utterance in data if utterance.id not in left]
     return (rest, held) if 2 * len(rest) > len(data) else (list(data), [])
 
 
@@ -49,12 +49,15 @@ def tuned(
     bigram = Grammar(train(others, depth=1, tokenized=True, vocabulary=words), words)
     bigram.is_exact = True  # Rescoring would change little.
 
-    def best(language: Grammar, others: list[Weights]) -> Weights:
-        decoder = Decoder(model, entries, language, threads)
+    def best(grammar: Grammar, others: list[Weights]) -> Weights:
+        decoder = Decoder(model, entries, grammar, threads)
 
         def errors(weights: Weights) -> int:
             found = zip(held, decoder.decode(held, weights), strict=True)
-            return sum(len(edits(texts[spoken.id], heard[0].words)) for spoken, heard in found)
+            return sum(
+                len(edits(texts[utterance.id], hypotheses[0].words))
+                for utterance, hypotheses in found
+            )
 
         usual = errors(_USUAL)  # On so little speech, only a clear gain is more than noise.
         counts = {_USUAL: usual - math.sqrt(usual) / 2} | {

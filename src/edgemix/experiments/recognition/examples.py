@@ -26,18 +26,20 @@ _CONFUSIONS = 20
 def showable(corpus: SpeechCorpus, data: Sequence[Utterance], words: Collection[str]) -> Utterance:
     """The utterance with the most phones, of those that hold no other `words`."""
     allowed = corpus.only_of(words, data)
-    return max(allowed, key=lambda spoken: sum(len(word[0]) for word in spoken.transcript))
+    return max(allowed, key=lambda shown: sum(len(word[0]) for word in shown.transcript))
 
 
 def utterance(
-    corpus: SpeechCorpus, trainer: Trainer, model: HmmSet, spoken: Utterance
+    corpus: SpeechCorpus, trainer: Trainer, model: HmmSet, shown: Utterance
 ) -> Iterator[Row]:
-    """Its spectrogram, cell by cell, and its words and phones."""
-    recording = corpus.recordings[spoken.id]
+    """One utterance's spectrogram, cell by cell, and its words and phones."""
+    recording = corpus.recordings[shown.id]
     sound = read_sound(recording.path, WIDE_BAND)
-    heard = UtteranceFeatures(recording, spoken.features, sound.seconds)
-    passes = trainer.passes(model.in_context, [spoken])
-    [found] = passes.each(model, lambda seen: alignment_of(seen, heard, model.units, WIDE_BAND))
+    extracted = UtteranceFeatures(recording, shown.features, sound.seconds)
+    accumulator = trainer.accumulator(model.in_context, [shown])
+    [found] = accumulator.each(
+        model, lambda aligned: alignment_of(aligned, extracted, model.units, WIDE_BAND)
+    )
     for kind, spans in (("word", found.words), ("phone", found.phones)):
         yield from (
             {"kind": kind, "start": start, "end": end, "word": word} for start, end, word in spans
@@ -78,7 +80,11 @@ def phone_tree(model: HmmSet) -> Iterator[Row]:
     return ({"phone": units.phones[phone], "state": at + 1} | row for row in trees[phone, at])
 
 
-def confusions(said: Sequence[Sequence[str]], heard: Sequence[Sequence[str]]) -> Iterator[Row]:
-    """Counts only, since what was said is private."""
-    counts = Counter(edit for pair in zip(said, heard, strict=True) for edit in edits(*pair))
+def confusions(
+    references: Sequence[Sequence[str]], hypotheses: Sequence[Sequence[str]]
+) -> Iterator[Row]:
+    """The commonest errors, as counts only, since the transcripts are private."""
+    counts = Counter(
+        edit for pair in zip(references, hypotheses, strict=True) for edit in edits(*pair)
+    )
     return ({"word": a, "heard": b, "count": n} for (a, b), n in counts.most_common(_CONFUSIONS))

@@ -56,7 +56,7 @@ class Bench:
         )
 
     def log_probability(self, name: str, order: int) -> float:
-        """Of the test sentences."""
+        """ln P of the test sentences, under one language model."""
         texts = list(map(self.corpus.words, self.tested))
         if order:
             return self.language_model(name, order).perplexity(texts).log_probability
@@ -89,14 +89,14 @@ class Bench:
         )
 
     def errors(self, *system: Any) -> int:
-        """Their sum."""
+        """One system's errors over all speakers, which are logged too."""
         total = sum(row["errors"] for row in self.rows("", *system))
         print(*system, total, flush=True)
         return int(total)
 
 
 def choose(bench: Bench, grid: Settings) -> Row:
-    """Each setting in turn, with the others held."""
+    """Choose each setting in turn, with the others fixed."""
     usual, chosen = Weights(), dict[str, Any]()
     for system in ("clustered", "tree"):
         tried = {states: bench.errors(system, states, LOOP, usual) for states in grid["states"]}

@@ -8,7 +8,7 @@ import pandas as pd
 from edgemix.base.tidy import Row
 from edgemix.experiments.speech_data import Rates
 
-_RIVALS = {
+_BASELINES = {
     "clustered": "mono",
     "tree": "clustered",
     "node": "tree",
@@ -17,8 +17,10 @@ _RIVALS = {
 }
 
 
-def _rival_system(row: Row) -> Row:
-    return {"lm": "loop"} if row["lm"] != "loop" else {"system": _RIVALS.get(row["system"], "mono")}
+def _baseline_system(row: Row) -> Row:
+    return (
+        {"lm": "loop"} if row["lm"] != "loop" else {"system": _BASELINES.get(row["system"], "mono")}
+    )
 
 
 def summarised(counts: pd.DataFrame, **bootstrap: Any) -> dict[str, pd.DataFrame]:
@@ -26,12 +28,14 @@ def summarised(counts: pd.DataFrame, **bootstrap: Any) -> dict[str, pd.DataFrame
     counts = counts.assign(set=np.where(counts["split"].astype(str) == "test", "test", "folds"))
     study = dict(iter(counts.groupby("study")))
 
-    def table(rows: pd.DataFrame, keys: list[str], rival: Any, *more: str) -> pd.DataFrame:
+    def table(rows: pd.DataFrame, keys: list[str], baseline: Any, *more: str) -> pd.DataFrame:
         about = rows.groupby(keys, sort=False)[["tied_states", *more]].mean().round(1).reset_index()
-        return about.merge(Rates(rows, keys, **bootstrap).table(rival), on=keys)
+        return about.merge(Rates(rows, keys, **bootstrap).table(baseline), on=keys)
 
     systems = [
-        table(rows, ["system", "lm"], _rival_system, "order", "weight", "penalty").assign(set=name)
+        table(rows, ["system", "lm"], _baseline_system, "order", "weight", "penalty").assign(
+            set=name
+        )
         for name, rows in reversed(list(study["systems"].groupby("set")))
     ]
     weights = study["lm_weight"]

@@ -20,7 +20,7 @@ _WATCHED_ITERATIONS = 6
 
 
 def _text(corpus: SpeechCorpus) -> list[str]:
-    return [word for spoken in corpus.data for word in corpus.words(spoken)]
+    return [word for utterance in corpus.data for word in corpus.words(utterance)]
 
 
 def frequent_units(corpus: SpeechCorpus, shares: Sequence[float]) -> Iterator[Row]:
@@ -45,28 +45,33 @@ def lost_data(corpus: SpeechCorpus, shares: Sequence[float]) -> Iterator[Row]:
             yield {"phone": phone, "share": share, "count": left[phone]}
 
 
-def _in_long_words(seen: UtterancePosteriors, units: Units) -> Array:
+def _in_long_words(aligned: UtterancePosteriors, units: Units) -> Array:
     """For each of an utterance's posteriors, whether its word has a long unit."""
-    has_one = [variants[0] in units.long_unit for variants in seen.spoken.transcript]
-    return np.array([*has_one, False])[seen.graph.words[seen.found.states]]
+    has_one = [variants[0] in units.long_unit for variants in aligned.utterance.transcript]
+    return np.array([*has_one, False])[aligned.graph.words[aligned.posteriors.states]]
 
 
 def frames(bench: Bench, system: System) -> Iterator[Row]:
     """Where the frames go, and the likelihood, as trained chains go on as a product or a mean."""
     trainer, start = bench.trainer_of(system), bench.model(system._replace(sharing="geometric"), 0)
-    passes = trainer.passes(start.in_context)
+    accumulator = trainer.accumulator(start.in_context)
 
-    def sums(seen: UtterancePosteriors) -> list[float]:
-        found, in_pause = seen.found, seen.graph.words[seen.found.states] == PAUSE
+    def sums(aligned: UtterancePosteriors) -> list[float]:
+        found, in_pause = (
+            aligned.posteriors,
+            aligned.graph.words[aligned.posteriors.states] == PAUSE,
+        )
         if not len(found.frames):
             return [0.0] * 4
-        parts = [found.weights[own].sum() for own in (_in_long_words(seen, start.units), in_pause)]
-        return [*parts, found.log_likelihood, len(seen.moments)]
+        parts = [
+            found.weights[own].sum() for own in (_in_long_words(aligned, start.units), in_pause)
+        ]
+        return [*parts, found.log_likelihood, len(aligned.moments)]
 
     for sharing in ("product", "geometric"):
-        model, passes.normalised = start, sharing == "product"
+        model, accumulator.normalised = start, sharing == "product"
         for iteration in range(_WATCHED_ITERATIONS + 1):
-            *totals, count = np.sum(passes.each(model, sums, best_only=False), axis=0)
+            *totals, count = np.sum(accumulator.each(model, sums, viterbi=False), axis=0)
             row = zip(("long", "silence", "log_likelihood"), np.divide(totals, count), strict=True)
             yield {"sharing": sharing, "iteration": iteration, **dict(row)}
             model = trainer.iterate(model, [1] * (iteration < _WATCHED_ITERATIONS))
@@ -101,31 +106,33 @@ def posteriors(bench: Bench, system: System, allowed: Sequence[Utterance]) -> It
     long = set(
         frequent((w for s in bench.learned for w in bench.task.corpus.words(s)), system.share)
     )
-    if not any(long.intersection(bench.task.corpus.words(spoken)) for spoken in allowed):
+    if not any(long.intersection(bench.task.corpus.words(utterance)) for utterance in allowed):
         # Only rare words may be shown, so here every word gets a long unit.
         system = system._replace(share=len(bench.task.corpus.lexicon.variants))
     units = bench.trainer_of(system).units
 
-    def long_words(spoken: Utterance) -> float:
-        count = sum(variants[0] in units.long_unit for variants in spoken.transcript)
-        return count / len(spoken.features)
+    def long_words(utterance: Utterance) -> float:
+        count = sum(variants[0] in units.long_unit for variants in utterance.transcript)
+        return count / len(utterance.features)
 
-    def rows(seen: UtterancePosteriors) -> list[Row]:
-        found, said = seen.found, [*bench.task.corpus.words(seen.spoken), ""]
-        states, length = seen.graph.contexts[found.states, :, STATE], len(seen.moments)
+    def rows(aligned: UtterancePosteriors) -> list[Row]:
+        found, words = aligned.posteriors, [*bench.task.corpus.words(aligned.utterance), ""]
+        states, length = aligned.graph.contexts[found.states, :, STATE], len(aligned.moments)
         is_long = states >= units.bounds[len(units.phones)]
-        chains = (is_long.any(axis=1), ~is_long[:, 0] & _in_long_words(seen, units))
+        chains = (is_long.any(axis=1), ~is_long[:, 0] & _in_long_words(aligned, units))
         long, short = (np.bincount(found.frames, found.weights * own, length) for own in chains)
-        by_word = np.zeros((length, len(said)))
-        np.add.at(by_word, (found.frames, seen.graph.words[found.states]), found.weights)
+        by_word = np.zeros((length, len(words)))
+        np.add.at(by_word, (found.frames, aligned.graph.words[found.states]), found.weights)
         return [
-            {"start": n * STEP_SECONDS, "word": said[at], "long": long[n], "short": short[n]}
+            {"start": n * STEP_SECONDS, "word": words[at], "long": long[n], "short": short[n]}
             for n, at in enumerate(by_word.argmax(axis=1))
         ]
 
     for sharing, setting in (("lattice", 0), ("product", bench.chosen["product_iterations"])):
         own = system._replace(sharing=sharing)
         model = bench.model(own, setting)
-        passes = bench.trainer_of(own).passes(model.in_context, [max(allowed, key=long_words)])
-        passes.normalised = sharing == "product"
-        yield from ({"sharing": sharing} | row for row in passes.each(model, rows, False)[0])
+        accumulator = bench.trainer_of(own).accumulator(
+            model.in_context, [max(allowed, key=long_words)]
+        )
+        accumulator.normalised = sharing == "product"
+        yield from ({"sharing": sharing} | row for row in accumulator.each(model, rows, False)[0])

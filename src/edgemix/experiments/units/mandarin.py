@@ -62,8 +62,8 @@ def read_corpus(folder: Path, normalisation: str) -> tuple[SpeechCorpus, dict[st
     recordings = find_recordings(folder / "train")
     characters = {recording.id: recording.text or "" for recording in recordings}
     spelled = [r._replace(text=" ".join(syllables(characters[r.id]))) for r in recordings]
-    said = sorted({syllable for r in spelled for syllable in (r.text or "").split()})
-    lexicon = Lexicon({syllable: [phones_of(syllable)] for syllable in said})
+    spoken = sorted({syllable for r in spelled for syllable in (r.text or "").split()})
+    lexicon = Lexicon({syllable: [phones_of(syllable)] for syllable in spoken})
     units = Units(lexicon.phones, list(map(_states, lexicon.phones)), skips=True)
     corpus = loaded(spelled, lexicon, units, normalisation)
     first = {text: name for name, text in reversed(characters.items())}
@@ -84,7 +84,7 @@ def add_syllables(corpus: SpeechCorpus, sentences: Sequence[tuple[str, list[str]
     )
 
 
-class Writer:
+class CharacterDecoder:
     """Turns syllables into the characters that a mixture over characters finds likeliest."""
 
     def __init__(self, sentences: Sequence[tuple[str, list[str]]]) -> None:
@@ -93,15 +93,15 @@ class Writer:
             for character, syllable in zip(characters, own, strict=True):
                 self._readings[syllable][character] = None
         model = train([list(characters) for characters, _ in sentences], depth=2, tokenized=True)
-        self._language = Grammar(model, model.words[2:])
+        self._grammar = Grammar(model, model.words[2:])
         self._written: dict[tuple[str, ...], str] = {}
 
-    def write(self, heard: Sequence[str]) -> str:
+    def write(self, recognised: Sequence[str]) -> str:
         """A beam search. A syllable that the text never has becomes a question mark."""
-        if (key := tuple(heard)) not in self._written:
-            model, numbers = self._language.automaton, self._language.numbers
+        if (key := tuple(recognised)) not in self._written:
+            model, numbers = self._grammar.automaton, self._grammar.numbers
             paths = {OPENING: (0.0, "")}
-            for syllable in heard:
+            for syllable in recognised:
                 longer: dict[int, tuple[float, str]] = {}
                 for state, (score, text) in sorted(paths.items(), key=lambda p: p[1])[
                     -_KEPT_READINGS:

@@ -39,7 +39,7 @@ class Bench:
     def __init__(self, task: Task, split: Split, chosen: Settings) -> None:
         self.task, (self.learned, self.tested), self.chosen = task, split, dict(chosen)
         self.trainer, self.model = cache(self._trainer), cache(self._model)
-        self._heard = cache(self._hear)
+        self._hypotheses = cache(self._decode)
 
     def _trainer(self, sharing: str, share: float, width: int, amount: float) -> Trainer:
         corpus = self.task.corpus
@@ -48,7 +48,9 @@ class Bench:
             kept = [n for n in range(count) if int((n + 1) * amount) > int(n * amount)]
             return Trainer(corpus.units, [self.learned[n] for n in kept])
         base = self.trainer(BASELINE, 0.0, 1, amount)
-        words = long_units.frequent((w for said in base.data for w in corpus.words(said)), share)
+        words = long_units.frequent(
+            (w for utterance in base.data for w in corpus.words(utterance)), share
+        )
         long = [phones for word in words for phones in corpus.lexicon.variants[word]]
         return long_units.trainer_for(base, long, Sharing(sharing, width))
 
@@ -67,13 +69,17 @@ class Bench:
             start = self.model(system._replace(sharing="geometric"), 0)
             return long_units.as_product(trainer, start, int(setting))
         sharing = Sharing(system.sharing, system.width, prior_frames=setting)
-        baseline = self.model(system.baseline(), 0) if system.sharing in long_units.ON_TOP else None
+        baseline = (
+            self.model(system.baseline(), 0) if system.sharing in long_units.ON_BASELINE else None
+        )
         return long_units.trained(trainer, recipe, sharing, baseline)
 
-    def _hear(self, system: System, setting: float, units: str, weights: Weights) -> Any:
+    def _decode(self, system: System, setting: float, units: str, weights: Weights) -> Any:
         model, trainer = self.model(system, setting), self.trainer_of(system)
-        if units == "short" and system.sharing in long_units.ON_TOP:  # They are the same phones.
-            return self._heard(system.baseline(), 0, units, weights)
+        if (
+            units == "short" and system.sharing in long_units.ON_BASELINE
+        ):  # They are the same phones.
+            return self._hypotheses(system.baseline(), 0, units, weights)
         won = long_units.selected(model, trainer.data, 1) if units == "selected" else []
         entries = long_units.entries(self.task.corpus.lexicon.variants, model.units, units, won)
         found = Decoder(model, entries, self.task.language).decode(self.tested, weights)
@@ -82,13 +88,13 @@ class Bench:
     def rows(self, system: System, units: str, **changes: Any) -> Iterator[Row]:
         """One system's errors by group, under the chosen settings but for `changes`."""
         settings = self.chosen | changes
-        setting = settings.get(_OWN_SETTING.get(system.sharing, ""), 0)
+        setting = settings.get(_SETTING_OF.get(system.sharing, ""), 0)
         weights = Weights(settings["weight"], settings["penalty"])
-        heard, won = self._heard(system, setting, units, weights)
+        hypotheses, won = self._hypotheses(system, setting, units, weights)
         model = self.model(system, setting)
         about = system._asdict() | {"units": units, "long_units": len(model.units.long)}
         about |= {"selected": won, "tied_states": len(model.gaussians.bounds) - 1}
-        return (about | row for row in self.task.counted(self.tested, heard))
+        return (about | row for row in self.task.counted(self.tested, hypotheses))
 
     def errors(self, system: System, units: str, **changes: Any) -> int:
         """The words, or syllables, that are wrong."""
@@ -98,11 +104,11 @@ class Bench:
         return int(total)
 
 
-_OWN_SETTING = {"product": "product_iterations", "smoothed": "prior_frames"}
+_SETTING_OF = {"product": "product_iterations", "smoothed": "prior_frames"}
 
 
 def choose(benches: Mapping[str, Bench], grid: Settings) -> Bench:
-    """Each setting in turn, with the others held. Gives the bench of the best normalisation."""
+    """Choose each setting in turn, with the rest fixed. Returns the best normalisation's bench."""
     system = System(BASELINE, 0.0, grid["splits"][len(grid["splits"]) // 2])
     for name, bench in benches.items():
         bench.chosen = {"normalisation": name, **Weights()._asdict()}
@@ -116,7 +122,7 @@ def choose(benches: Mapping[str, Bench], grid: Settings) -> Bench:
     settle("penalty", grid["penalties"], system, "short")
     splits = min(grid["splits"], key=lambda n: bench.errors(system._replace(splits=n), "short"))
     bench.chosen["splits"] = splits
-    for sharing, name in _OWN_SETTING.items():
+    for sharing, name in _SETTING_OF.items():
         settle(name, grid[name], System(sharing, max(grid["shares"]), splits), "selected")
     return bench
 

@@ -40,7 +40,7 @@ def _contrasts(rates: Rates, shares: list[float], splits: int) -> Iterator[Row]:
 
 
 def summarised(counts: pd.DataFrame, splits: int, **bootstrap: Any) -> dict[str, pd.DataFrame]:
-    """The tables, by name. All folds count as one set, and the baseline is every row's rival."""
+    """The tables, by name. All folds count as one, and each row is set against the baseline."""
     rates = Rates(counts, _KEYS, **bootstrap)
     sizes = counts.groupby(_KEYS, sort=False)[["tied_states", "long_units", "selected"]].mean()
     rows = sizes.round(1).reset_index().merge(rates.table(lambda _: _BASELINE), on=_KEYS)

@@ -19,15 +19,17 @@ class Task:
 
     corpus: SpeechCorpus
     language: Grammar
-    writer: mandarin.Writer | None = None
+    character_decoder: mandarin.CharacterDecoder | None = None
     characters: dict[str, str] = field(default_factory=dict)
 
-    def counted(self, data: Sequence[Utterance], heard: Sequence[list[str]]) -> Iterator[Row]:
+    def counted(self, data: Sequence[Utterance], hypotheses: Sequence[list[str]]) -> Iterator[Row]:
         """Each group's errors, in each measure."""
-        yield from ({"measure": "words"} | row for row in self.corpus.counted(data, heard))
-        if self.writer:
-            written = map(self.writer.write, heard)
-            rows = self.corpus.counted(data, written, lambda spoken: self.characters[spoken.id])
+        yield from ({"measure": "words"} | row for row in self.corpus.counted(data, hypotheses))
+        if self.character_decoder:
+            written = map(self.character_decoder.write, hypotheses)
+            rows = self.corpus.counted(
+                data, written, lambda utterance: self.characters[utterance.id]
+            )
             yield from ({"measure": "characters"} | row for row in rows)
 
 
@@ -39,7 +41,7 @@ def read_task(recordings: str, text: Sequence[str], normalisation: str) -> Task:
     corpus, characters = mandarin.read_corpus(Path(recordings), normalisation)
     sentences = mandarin.read_sentences(Path(text[0], "all.txt"), characters.values())
     mandarin.add_syllables(corpus, sentences)
-    said, known = [syllables for _, syllables in sentences], list(corpus.lexicon.variants)
+    texts, known = [syllables for _, syllables in sentences], list(corpus.lexicon.variants)
     with warnings.catch_warnings(action="ignore"):  # of discounts, for so few different words
-        bigram = train(said, model="kneser-ney", depth=1, tokenized=True, vocabulary=known)
-    return Task(corpus, Grammar(bigram, known), mandarin.Writer(sentences), characters)
+        bigram = train(texts, model="kneser-ney", depth=1, tokenized=True, vocabulary=known)
+    return Task(corpus, Grammar(bigram, known), mandarin.CharacterDecoder(sentences), characters)

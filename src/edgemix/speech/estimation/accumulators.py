@@ -1,4 +1,4 @@
-"""Passes over the training data, each of which sums something under the states' posteriors."""
+"""Passes over the data, each of which accumulates statistics under the states' posteriors."""
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
@@ -10,14 +10,14 @@ import numpy as np
 from edgemix.base.arrays import Array, blocks
 from edgemix.base.jit import allocating_kernel, kernel, stream_threads
 from edgemix.speech.estimation import fmllr
-from edgemix.speech.hmm.forward_backward import BEAM, Posteriors, posteriors, scorer
+from edgemix.speech.hmm.forward_backward import BEAM, Posteriors, forward_backward, prepare_hmms
 from edgemix.speech.hmm.gmm import (
     Densities,
     add_row,
     densities,
     log_density,
     moments_of,
-    new_shares,
+    new_responsibilities,
 )
 from edgemix.speech.hmm.graphs import PAUSE, Graph, GraphBuilder, Transcript
 from edgemix.speech.hmm.hmm_set import HmmSet
@@ -29,7 +29,7 @@ _FIT_STRIDE = 4
 
 
 class Utterance(NamedTuple):
-    """An utterance to learn from."""
+    """An utterance's features, and the pronunciations of each word of its transcript."""
 
     id: str
     speaker: str
@@ -38,16 +38,16 @@ class Utterance(NamedTuple):
 
 
 class UtterancePosteriors(NamedTuple):
-    """One utterance in a pass."""
+    """One utterance, with its graph and its state posteriors."""
 
-    spoken: Utterance
+    utterance: Utterance
     graph: Graph
     moments: Array
-    found: Posteriors
+    posteriors: Posteriors
 
 
 class Stats(NamedTuple):
-    """What Baum-Welch needs."""
+    """The sufficient statistics of one Baum-Welch iteration."""
 
     gaussians: Array
     transitions: Array
@@ -69,24 +69,35 @@ class TreeStats(NamedTuple):
 
 @allocating_kernel
 def _accumulate(
-    model: Densities, found: Posteriors, moments: Array, summed: Array, shares: Array, sums: Array
+    model: Densities,
+    posteriors: Posteriors,
+    moments: Array,
+    summed: Array,
+    responsibilities: Array,
+    sums: Array,
 ) -> None:
-    """Both members of a product state get its whole posterior."""
+    """Add gamma_t(m) * (1, x_t, x_t squared) to the sums of each Gaussian m.
+
+    gamma_t(m) is its state's posterior at frame t, times its responsibility. Both members of a
+    product state get that state's whole posterior.
+    """
     weights, start = np.zeros(len(model.bounds)), 0
-    for stop in range(1, len(found.frames) + 1):
-        if stop < len(found.frames) and found.frames[stop] == found.frames[start]:
+    for stop in range(1, len(posteriors.frames) + 1):
+        if stop < len(posteriors.frames) and posteriors.frames[stop] == posteriors.frames[start]:
             continue
-        frame = found.frames[start]
+        frame = posteriors.frames[start]
         for index in range(start, stop):
             for chain in range(2):  # No second member is -1, the spare cell.
-                weights[found.tied[found.states[index], chain]] += found.weights[index]
+                weights[posteriors.tied[posteriors.states[index], chain]] += posteriors.weights[
+                    index
+                ]
         for index in range(start, stop):
             for chain in range(2):
-                state = found.tied[found.states[index], chain]
+                state = posteriors.tied[posteriors.states[index], chain]
                 if state >= 0 and weights[state] > 0:
-                    log_density(model, state, moments, frame, shares)
+                    log_density(model, state, moments, frame, responsibilities)
                     for row in range(model.bounds[state], model.bounds[state + 1]):
-                        weight = weights[state] * shares[row - model.bounds[state]]
+                        weight = weights[state] * responsibilities[row - model.bounds[state]]
                         if weight > 1e-5:
                             add_row(sums, row, weight, summed, frame)
                     weights[state] = 0
@@ -94,29 +105,31 @@ def _accumulate(
 
 
 @kernel
-def _add_by_row(found: Posteriors, rows: Array, moments: Array, sums: Array) -> None:
-    for index in range(len(found.frames)):
+def _add_by_row(posteriors: Posteriors, rows: Array, moments: Array, sums: Array) -> None:
+    for index in range(len(posteriors.frames)):
         for chain in range(2):
-            row = rows[found.states[index], chain]
+            row = rows[posteriors.states[index], chain]
             if row >= 0:
                 add_row(
                     sums,
                     row,
-                    found.weights[index],
+                    posteriors.weights[index],
                     moments,
-                    found.frames[index],
+                    posteriors.frames[index],
                 )
 
 
 @kernel
-def _shortfall(model: Densities, found: Posteriors, moments: Array, shares: Array) -> float:
+def _shortfall(
+    model: Densities, posteriors: Posteriors, moments: Array, responsibilities: Array
+) -> float:
     total, count = 0.0, 0
-    for frame in range(0, len(found.frames), _FIT_STRIDE):
+    for frame in range(0, len(posteriors.frames), _FIT_STRIDE):
         best = -np.inf
         for state in range(len(model.bounds) - 1):
-            best = max(best, log_density(model, state, moments, frame, shares))
+            best = max(best, log_density(model, state, moments, frame, responsibilities))
         total += best - log_density(
-            model, found.tied[found.states[frame], 0], moments, frame, shares
+            model, posteriors.tied[posteriors.states[frame], 0], moments, frame, responsibilities
         )
         count += moments[frame, 0] != 0
     return total / max(count, 1)
@@ -127,30 +140,34 @@ class Accumulator:
 
     def __init__(self, data: Sequence[Utterance], builder: GraphBuilder, threads: int = 1) -> None:
         self.data, self.builder, self._threads = data, builder, threads
-        self.graphs = [builder.graph(spoken.transcript) for spoken in data]
+        self.graphs = [builder.graph(utterance.transcript) for utterance in data]
         self.transforms: dict[str, Array] = {}
         self.normalised, self.beam = False, BEAM
 
     def only(self, data: Sequence[Utterance]) -> "Accumulator":
-        """The same, over some of the utterances."""
+        """An accumulator over some of the utterances, which reuses their graphs."""
         part, graph_of = (
             copy.copy(self),
             {s.id: g for s, g in zip(self.data, self.graphs, strict=True)},
         )
-        part.data, part.graphs, part.transforms = data, [graph_of[spoken.id] for spoken in data], {}
+        part.data, part.graphs, part.transforms = (
+            data,
+            [graph_of[utterance.id] for utterance in data],
+            {},
+        )
         return part
 
     def baum_welch(self, model: HmmSet, unadapted: bool = False) -> Stats:
         """With `unadapted`, the posteriors are of adapted features, and the sums of the others."""
-        ready = densities(model.gaussians)
+        prepared = densities(model.gaussians)
 
         def summed(batch: Iterator[UtterancePosteriors]) -> tuple[Array, float, int]:
-            sums, total, frames = np.zeros(ready.coefficients.shape), 0.0, 0
-            for spoken, _, moments, found in batch:
-                if len(found.frames):
-                    values = moments_of(spoken.features) if unadapted else moments
-                    _accumulate(ready, found, moments, values, new_shares(), sums)
-                    total, frames = total + found.log_likelihood, frames + len(moments)
+            sums, total, frames = np.zeros(prepared.coefficients.shape), 0.0, 0
+            for utterance, _, moments, posteriors in batch:
+                if len(posteriors.frames):
+                    values = moments_of(utterance.features) if unadapted else moments
+                    _accumulate(prepared, posteriors, moments, values, new_responsibilities(), sums)
+                    total, frames = total + posteriors.log_likelihood, frames + len(moments)
             return sums, total, frames
 
         totals: list[Any] = [0, 0, 0, 0]
@@ -166,71 +183,84 @@ class Accumulator:
 
         keys = np.unique(np.concatenate([np.unique(keys_of(graph)) for graph in self.graphs]))
         # Halves are by speaker where there are enough, since a new speaker is the real test.
-        speakers = sorted({spoken.speaker for spoken in self.data})
+        speakers = sorted({utterance.speaker for utterance in self.data})
         half_of = {
-            spoken.id: (speakers.index(spoken.speaker) if len(speakers) > 3 else number) % 2
-            for number, spoken in enumerate(self.data)
+            utterance.id: (speakers.index(utterance.speaker) if len(speakers) > 3 else number) % 2
+            for number, utterance in enumerate(self.data)
         }
         width = moments_of(self.data[0].features[:0]).shape[1]
 
         def summed(batch: Iterator[UtterancePosteriors]) -> Array:
             sums = np.zeros((2 * len(keys), width))
-            for spoken, graph, moments, found in batch:
-                rows = 2 * np.searchsorted(keys, keys_of(graph)) + half_of[spoken.id]
+            for utterance, graph, moments, posteriors in batch:
+                rows = 2 * np.searchsorted(keys, keys_of(graph)) + half_of[utterance.id]
                 _add_by_row(
-                    found, np.where(graph.contexts[..., STATE] < 0, -1, rows), moments, sums
+                    posteriors, np.where(graph.contexts[..., STATE] < 0, -1, rows), moments, sums
                 )
             return sums
 
         halves = np.zeros((len(keys), 2, width))
         for part, _ in self._batches(model, summed):
             halves += part.reshape(halves.shape)
-        seen = halves[:, :, 0].sum(axis=1) > 0.1
-        return TreeStats(keys.view(np.int16).reshape(-1, 4)[seen].astype(int), halves[seen, :, :-1])
+        aligned = halves[:, :, 0].sum(axis=1) > 0.1
+        return TreeStats(
+            keys.view(np.int16).reshape(-1, 4)[aligned].astype(int), halves[aligned, :, :-1]
+        )
 
     def adapt(self, model: HmmSet, aligner: HmmSet | None = None) -> None:
         """Find each speaker's transform for `model`, from its alignment or from `aligner`'s."""
-        ready, judge = densities(model.gaussians), densities((aligner or model).gaussians)
+        prepared, aligner_densities = (
+            densities(model.gaussians),
+            densities((aligner or model).gaussians),
+        )
 
         def summed(batch: Iterator[UtterancePosteriors]) -> dict[str, Array]:
             sums: dict[str, Any] = {}
-            for spoken, _, moments, found in batch:
-                path = found.tied[found.states, 0]
-                more = fmllr.statistics(judge, ready, path, moments, spoken.features)
-                sums[spoken.speaker] = sums.get(spoken.speaker, 0) + more
+            for utterance, _, moments, posteriors in batch:
+                path = posteriors.tied[posteriors.states, 0]
+                more = fmllr.statistics(
+                    aligner_densities, prepared, path, moments, utterance.features
+                )
+                sums[utterance.speaker] = sums.get(utterance.speaker, 0) + more
             return sums
 
         totals: dict[str, Any] = {}
         transforms = {}
-        last = {spoken.speaker: number for number, spoken in enumerate(self.data)}
-        batches = self._batches(aligner or model, summed, best_only=True)
+        last = {utterance.speaker: number for number, utterance in enumerate(self.data)}
+        batches = self._batches(aligner or model, summed, viterbi=True)
         for block, (part, _) in zip(self._blocks(), batches, strict=True):
             totals |= {speaker: totals.get(speaker, 0) + sums for speaker, sums in part.items()}
             for speaker in [speaker for speaker in totals if last[speaker] < block.stop]:
                 transforms[speaker] = fmllr.transform(totals.pop(speaker))
         self.transforms = {
-            speaker: found for speaker, found in transforms.items() if found is not None
+            speaker: posteriors
+            for speaker, posteriors in transforms.items()
+            if posteriors is not None
         }
 
     def each(
         self,
         model: HmmSet,
         measure: Callable[[UtterancePosteriors], Result],
-        best_only: bool = True,
+        viterbi: bool = True,
     ) -> list[Result]:
-        """Something about each utterance's best path, or its posteriors."""
-        batches = self._batches(model, lambda batch: list(map(measure, batch)), best_only)
+        """Apply `measure` to each utterance's best path, or without `viterbi` to its posteriors."""
+        batches = self._batches(model, lambda batch: list(map(measure, batch)), viterbi)
         return [result for part, _ in batches for result in part]
 
-    def misfits(self, model: HmmSet) -> Array:
+    def mismatches(self, model: HmmSet) -> Array:
         """How many nats a frame each transcript's states fall short of the best of all states."""
-        ready = densities(model.gaussians)
+        prepared = densities(model.gaussians)
 
-        def misfit(seen: UtterancePosteriors) -> float:
-            fits = len(seen.found.frames)
-            return _shortfall(ready, seen.found, seen.moments, new_shares()) if fits else np.inf
+        def mismatch(aligned: UtterancePosteriors) -> float:
+            fits = len(aligned.posteriors.frames)
+            return (
+                _shortfall(prepared, aligned.posteriors, aligned.moments, new_responsibilities())
+                if fits
+                else np.inf
+            )
 
-        return np.array(self.each(model, misfit))
+        return np.array(self.each(model, mismatch))
 
     def _blocks(self) -> list[slice]:
         return list(blocks(len(self.data), max(-(-len(self.data) // _BATCHES), 1)))
@@ -238,32 +268,32 @@ class Accumulator:
     def _batches(
         self,
         model: HmmSet,
-        digest: Callable[[Iterator[UtterancePosteriors]], Result],
-        best_only: bool = False,
+        reduce: Callable[[Iterator[UtterancePosteriors]], Result],
+        viterbi: bool = False,
     ) -> Iterator[tuple[Result, Array]]:
-        ready = scorer(model, self.builder, self.normalised)
+        prepared = prepare_hmms(model, self.builder, self.normalised)
 
-        def seen(index: int, moves: Array) -> UtterancePosteriors:
-            spoken, graph = self.data[index], self.graphs[index]
+        def aligned(index: int, moves: Array) -> UtterancePosteriors:
+            utterance, graph = self.data[index], self.graphs[index]
             moments = moments_of(
-                fmllr.adapted(spoken.features, self.transforms.get(spoken.speaker))
+                fmllr.adapted(utterance.features, self.transforms.get(utterance.speaker))
             )
-            found = posteriors(
-                model, ready, graph, moments, best_only=best_only, beam=self.beam, move_counts=moves
+            posteriors = forward_backward(
+                model, prepared, graph, moments, viterbi=viterbi, beam=self.beam, move_counts=moves
             )
-            return UtterancePosteriors(spoken, graph, moments, found)
+            return UtterancePosteriors(utterance, graph, moments, posteriors)
 
-        def digested(block: slice) -> tuple[Result, Array]:
-            moves = np.zeros(len(ready.moves))
-            return digest(seen(index, moves) for index in range(block.start, block.stop)), moves
+        def reduced(block: slice) -> tuple[Result, Array]:
+            moves = np.zeros(len(prepared.moves))
+            return reduce(aligned(index, moves) for index in range(block.start, block.stop)), moves
 
-        return stream_threads(digested, self._blocks(), self._threads)
+        return stream_threads(reduced, self._blocks(), self._threads)
 
 
-def word_spans(seen: UtterancePosteriors, units: Units) -> list[list[tuple[int, int, int]]]:
+def word_spans(aligned: UtterancePosteriors, units: Units) -> list[list[tuple[int, int, int]]]:
     """For each word of a best path, each of its units with its first frame and the one after."""
-    states = seen.found.states
-    numbers, words = seen.graph.contexts[states, 0, STATE], seen.graph.words[states]
+    states = aligned.posteriors.states
+    numbers, words = aligned.graph.contexts[states, 0, STATE], aligned.graph.words[states]
     owners = np.searchsorted(units.bounds, numbers, side="right") - 1
     # The same unit twice in a word shows as a step back among its states.
     opens = (np.diff(owners) != 0) | (np.diff(words) != 0) | (np.diff(numbers) < 0)

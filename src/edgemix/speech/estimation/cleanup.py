@@ -13,24 +13,27 @@ from edgemix.speech.hmm.units import Units
 
 LONGEST_MINUTES = 10
 MISMATCH = "its transcript fits it far worse than usual, and may be another recording's"
-_DEVIATIONS, _LEAST_MARGIN = 8, 2.5
+_DEVIATIONS, _MIN_MARGIN = 8, 2.5
 
 
 def alignable(
-    heard: Sequence[UtteranceFeatures], lexicon: Lexicon, units: Units, losses: SkippedUtterances
+    extracted: Sequence[UtteranceFeatures],
+    lexicon: Lexicon,
+    units: Units,
+    skipped: SkippedUtterances,
 ) -> list[Utterance]:
     """Those that have a frame for each state of their transcript, and are not too long."""
     kept = []
-    for recording, features, _ in heard:
+    for recording, features, _ in extracted:
         transcript = lexicon.transcript((recording.text or "").split())
         needed = sum(
             min(sum(units.phone_states[p] for p in phones) for phones in word)
             for word in transcript
         )
         if len(features) < max(needed, units.phone_states[0]):
-            losses.add(recording, "it is too short for its transcript")
+            skipped.add(recording, "it is too short for its transcript")
         elif len(features) * STEP_SECONDS > 60 * LONGEST_MINUTES:
-            losses.add(
+            skipped.add(
                 recording, f"it is longer than {LONGEST_MINUTES} minutes; cut it with `segments`"
             )
         else:
@@ -38,9 +41,9 @@ def alignable(
     return kept
 
 
-def misfit_limit(misfits: Array) -> float:
+def misfit_limit(mismatches: Array) -> float:
     """Above this, in nats a frame, an utterance is an outlier among these."""
-    finite = misfits[np.isfinite(misfits)]
+    finite = mismatches[np.isfinite(mismatches)]
     median = np.median(finite) if len(finite) else 0.0
-    spread = np.median(abs(finite - median)) if len(finite) else 0.0
-    return float(median + max(_DEVIATIONS * spread, _LEAST_MARGIN))
+    deviation = np.median(abs(finite - median)) if len(finite) else 0.0
+    return float(median + max(_DEVIATIONS * deviation, _MIN_MARGIN))

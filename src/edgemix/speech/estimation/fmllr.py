@@ -4,9 +4,15 @@ import numpy as np
 
 from edgemix.base.arrays import Array
 from edgemix.base.jit import allocating_kernel
-from edgemix.speech.hmm.gmm import SILENCE_STATES, Densities, add_row, log_density, new_shares
+from edgemix.speech.hmm.gmm import (
+    SILENCE_STATES,
+    Densities,
+    add_row,
+    log_density,
+    new_responsibilities,
+)
 
-_LEAST_FRAMES = 150
+_MIN_FRAMES = 150
 _PRIOR_FRAMES = 100.0  # that pull a transform toward no change
 _SILENCE_WEIGHT = 0.05  # Pauses say little of a speaker.
 _ROUNDS = 6
@@ -14,15 +20,15 @@ _ROUNDS = 6
 
 @allocating_kernel
 def _expected(
-    judge: Densities, model: Densities, path: Array, moments: Array, shares: Array
+    aligner: Densities, model: Densities, path: Array, moments: Array, responsibilities: Array
 ) -> Array:
     """For each frame, its weight and the mean coefficients of its state's Gaussians."""
     out = np.zeros((len(path), moments.shape[1]), np.float32)
     for frame, state in enumerate(path):
         weight = moments[frame, 0] * (_SILENCE_WEIGHT if state < SILENCE_STATES else 1.0)
-        log_density(judge, state, moments, frame, shares)
+        log_density(aligner, state, moments, frame, responsibilities)
         for row in range(model.bounds[state], model.bounds[state + 1]):
-            share = weight * shares[row - model.bounds[state]]
+            share = weight * responsibilities[row - model.bounds[state]]
             add_row(out, frame, share, model.coefficients, row)
         out[frame, 0] = weight
     return out
@@ -44,14 +50,14 @@ def _products(features: Array) -> Array:
 
 
 def statistics(
-    judge: Densities, model: Densities, path: Array, moments: Array, features: Array
+    aligner: Densities, model: Densities, path: Array, moments: Array, features: Array
 ) -> Array:
-    """One utterance's. `judge` shares each frame among its state's Gaussians, seeing `moments`.
+    """One utterance's statistics. `aligner` gives the Gaussians' responsibilities, from `moments`.
 
     Row i has the frames' count, Gales's k for dimension i, and the upper half of his G.
     """
     size, features = features.shape[1] - 1, features[: len(path)]
-    expected = _expected(judge, model, path, moments, new_shares())
+    expected = _expected(aligner, model, path, moments, new_responsibilities())
     linear, precisions = expected[:, 1 : 1 + size], -2 * expected[:, 1 + size : 1 + 2 * size]
     counts = np.full(size, expected[:, 0].sum(), float)
     return np.column_stack([counts, linear.T @ features, precisions.T @ _products(features)])
@@ -60,7 +66,7 @@ def statistics(
 def transform(sums: Array) -> Array | None:
     """The matrix that `adapted` takes, or None for a speaker who said too little."""
     size, count = len(sums), sums[0, 0]
-    if count < _LEAST_FRAMES:
+    if count < _MIN_FRAMES:
         return None
     rows, columns = np.triu_indices(size + 1)
     squares = np.empty((size, size + 1, size + 1))
@@ -83,5 +89,5 @@ def transform(sums: Array) -> Array | None:
 
 
 def adapted(features: Array, matrix: Array | None) -> Array:
-    """The last column, which is 1 for all that sounds, carries the shift."""
+    """Apply a transform. The last feature, 1 wherever there is a signal, carries its offset."""
     return features if matrix is None else features @ matrix

@@ -15,7 +15,7 @@ from edgemix.speech.estimation.accumulators import (
     UtterancePosteriors,
     word_spans,
 )
-from edgemix.speech.estimation.recipe import Recipe, Trainer, rising
+from edgemix.speech.estimation.recipe import Recipe, Trainer, mixup_schedule
 from edgemix.speech.hmm.gmm import Gaussians, as_sums
 from edgemix.speech.hmm.graphs import GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet, Tying, TyingBuilder
@@ -31,7 +31,7 @@ SHARINGS = {
     "independent": "long",
     "smoothed": "long",
 }
-ON_TOP = ("independent", "smoothed")  # of the baseline, whose phones they leave as they are
+ON_BASELINE = ("independent", "smoothed")  # These leave the baseline's phones as they are.
 UNIT_CHOICES = ("short", "long", "both", "selected")
 _UNKNOWN = -1
 _SMOOTHED_ITERATIONS = 3
@@ -64,7 +64,7 @@ def frequent(words: Iterable[str], size: float) -> list[str]:
     return ranked[: int(size)]
 
 
-class _Copier:
+class _TreeCopier:
     """Gathers trees from other models, and the Gaussians that their leaves have."""
 
     def __init__(self, units: Units) -> None:
@@ -95,9 +95,9 @@ class _Copier:
         return Gaussians(offsets(np.array(bounds)[:, 1]), *map(np.concatenate, parts))
 
 
-def _beside(baseline: HmmSet, units: Units, long: HmmSet | None) -> HmmSet:
+def _combined(baseline: HmmSet, units: Units, long: HmmSet | None) -> HmmSet:
     """The baseline's phones, with the long units of `long`, or else copies of their parts."""
-    copier, transitions = _Copier(units), units.first_transitions()
+    copier, transitions = _TreeCopier(units), units.first_transitions()
     short = baseline.units.bounds[-1]
     for state in range(short):
         copier.add(baseline, state)
@@ -116,9 +116,11 @@ def _beside(baseline: HmmSet, units: Units, long: HmmSet | None) -> HmmSet:
     return HmmSet(units, copier.builder.tying(), copier.gaussians(), transitions)
 
 
-def _on_top(baseline: HmmSet, trainer: Trainer, recipe: Recipe, sharing: Sharing) -> HmmSet:
-    """Train long units beside phones that have learned from every frame, and now stay."""
-    start = _beside(baseline, trainer.units, None)
+def _train_on_baseline(
+    baseline: HmmSet, trainer: Trainer, recipe: Recipe, sharing: Sharing
+) -> HmmSet:
+    """Train long units, while the baseline's phones stay fixed."""
+    start = _combined(baseline, trainer.units, None)
     rows, short = len(baseline.gaussians.weights), len(baseline.transitions)
     prior = as_sums(start.gaussians, sharing.prior_frames) if sharing.method == "smoothed" else 0
 
@@ -130,15 +132,15 @@ def _on_top(baseline: HmmSet, trainer: Trainer, recipe: Recipe, sharing: Sharing
     trainer.adjusted = adjusted
     if sharing.method == "smoothed":
         return trainer.iterate(start, [1] * _SMOOTHED_ITERATIONS)
-    own = _beside(baseline, trainer.units, trainer.tied(start, recipe))
-    return trainer.iterate(own, rising(1, recipe.gaussians))
+    own = _combined(baseline, trainer.units, trainer.tied(start, recipe))
+    return trainer.iterate(own, mixup_schedule(1, recipe.gaussians))
 
 
 def trainer_for(base: Trainer, long: Sequence[Pronunciation], sharing: Sharing) -> Trainer:
     """A trainer on the same data, whose graphs have the long units."""
     units = replace(base.units, long=list(dict.fromkeys(long)))
     trainer = Trainer(
-        units, base.data, base.threads, base.tick, SHARINGS[sharing.method], sharing.width
+        units, base.data, base.threads, base.on_iteration, SHARINGS[sharing.method], sharing.width
     )
     trainer.floor = base.floor
     return trainer
@@ -152,7 +154,7 @@ def trained(
     transforms: Mapping[str, np.ndarray] | None = None,
 ) -> HmmSet:
     """A model with both sizes of unit. An adapted `baseline` comes with its `transforms`."""
-    if sharing.method not in ON_TOP:
+    if sharing.method not in ON_BASELINE:
         model = trainer.system(recipe)
         return (
             as_product(trainer, model, sharing.product_iterations)
@@ -163,23 +165,23 @@ def trained(
     if not trainer.units.long:
         return baseline
     for in_context in {baseline.in_context, sharing.method == "independent" or baseline.in_context}:
-        trainer.passes(in_context).transforms = dict(transforms or {})
-    model = _on_top(baseline, trainer, recipe, sharing)
+        trainer.accumulator(in_context).transforms = dict(transforms or {})
+    model = _train_on_baseline(baseline, trainer, recipe, sharing)
     if baseline.unadapted is None:
         return model
     # The phones' first pass, too, stays the baseline's.
-    phones = _beside(
+    phones = _combined(
         baseline.first_pass(), trainer.units, trainer.with_first_pass(model).first_pass()
     )
     return model._replace(unadapted=phones.gaussians)
 
 
 def as_product(trainer: Trainer, model: HmmSet, iterations: int) -> HmmSet:
-    """Go on from trained chains under the paper's normalised product. A flat start collapses."""
-    passes = trainer.passes(model.in_context)
-    passes.normalised = True
+    """Train further under the paper's normalised product, which collapses from a flat start."""
+    accumulator = trainer.accumulator(model.in_context)
+    accumulator.normalised = True
     model = trainer.iterate(model, [1] * iterations * bool(trainer.units.long))
-    passes.normalised = False
+    accumulator.normalised = False
     return model
 
 
@@ -187,9 +189,9 @@ def selected(model: HmmSet, data: Sequence[Utterance], threads: int) -> list[boo
     """Baseform selection: whether each long unit wins more often than its phones, when both may."""
     units, first = model.units, model.first_pass()
 
-    def votes(seen: UtterancePosteriors) -> list[tuple[Pronunciation, int]]:
+    def votes(aligned: UtterancePosteriors) -> list[tuple[Pronunciation, int]]:
         cast = []
-        for word in word_spans(seen, units):
+        for word in word_spans(aligned, units):
             phones = tuple(phone for unit, _, _ in word for phone in units.parts[unit])
             cast.append((phones, 1 if word[0][0] >= len(units.phones) else -1))
         return cast

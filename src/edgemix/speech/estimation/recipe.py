@@ -8,7 +8,7 @@ from edgemix.base.errors import require_choice, require_integer
 from edgemix.speech.estimation import clustering, stages
 from edgemix.speech.estimation.accumulators import Accumulator, Stats, TreeStats, Utterance
 from edgemix.speech.estimation.trees import TREE_PRUNINGS, Forest
-from edgemix.speech.hmm.gmm import MOST_GAUSSIANS, reestimated, split
+from edgemix.speech.hmm.gmm import MAX_GAUSSIANS, reestimated, split
 from edgemix.speech.hmm.graphs import GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet, no_context
 from edgemix.speech.hmm.units import STATE, Units
@@ -32,11 +32,11 @@ class Recipe:
     def __post_init__(self) -> None:
         require_choice("context", self.context, CONTEXTS)
         require_choice("pruning", self.pruning, TREE_PRUNINGS)
-        require_integer("gaussians", self.gaussians, 1, MOST_GAUSSIANS)
+        require_integer("gaussians", self.gaussians, 1, MAX_GAUSSIANS)
         require_integer("states", 1 if self.states is None else self.states, 1)
 
 
-def rising(first: int, most: int) -> list[int]:
+def mixup_schedule(first: int, most: int) -> list[int]:
     """Two iterations at each size, doubling from `first` up to `most`, and one more at the end."""
     sizes = [first]
     while sizes[-1] < most:
@@ -47,7 +47,7 @@ def rising(first: int, most: int) -> list[int]:
 class Trainer:
     """Trains on one set of utterances. Systems that differ only late share the early stages.
 
-    `form` and `width` say how long units enter the graphs. `tick` is called at each iteration.
+    `form` and `width` say how long units enter the graphs, as for `GraphBuilder`.
     """
 
     def __init__(
@@ -55,11 +55,11 @@ class Trainer:
         units: Units,
         data: Sequence[Utterance],
         threads: int = 1,
-        tick: Callable[[], object] = lambda: None,
+        on_iteration: Callable[[], object] = lambda: None,
         form: str = "short",
         width: int = 1,
     ) -> None:
-        self.units, self.threads, self.tick = units, threads, tick
+        self.units, self.threads, self.on_iteration = units, threads, on_iteration
         self.floor = stages.variance_floor(data)
         self.history: list[float] = []  # ln likelihood a frame, before each iteration
         self.adjusted: Callable[[HmmSet, Stats], Stats] = lambda _, sums: sums
@@ -70,29 +70,31 @@ class Trainer:
         self.use(data)
 
     def use(self, data: Sequence[Utterance]) -> None:
-        """Go on with just these of the utterances."""
+        """Restrict further training to these utterances."""
         self.data = data
-        self._passes: dict[bool, Accumulator] = {}
-        self._seen: TreeStats | None = None
+        self._accumulators: dict[bool, Accumulator] = {}
+        self._tree_stats: TreeStats | None = None
         self._forest: tuple[object, Forest] | None = None
 
-    def passes(self, in_context: bool, other: Sequence[Utterance] | None = None) -> Accumulator:
-        """The utterances in use, or some `other` ones, with their graphs."""
+    def accumulator(
+        self, in_context: bool, other: Sequence[Utterance] | None = None
+    ) -> Accumulator:
+        """An accumulator over the utterances in use, or over some `other` ones."""
         if in_context not in self._graphs:
             builder = GraphBuilder(self.units, in_context, *self._shape)
             self._graphs[in_context] = Accumulator(self._all, builder, self.threads)
         if other is not None:
             return self._graphs[in_context].only(other)
-        if in_context not in self._passes:
-            self._passes[in_context] = self._graphs[in_context].only(self.data)
-        return self._passes[in_context]
+        if in_context not in self._accumulators:
+            self._accumulators[in_context] = self._graphs[in_context].only(self.data)
+        return self._accumulators[in_context]
 
     def iterate(self, model: HmmSet, sizes: Sequence[int]) -> HmmSet:
         """An iteration for each of `sizes`. Where that rises, states split up to that size."""
         for size, following in zip(sizes, [*sizes[1:], 0], strict=False):
-            sums = self.passes(model.in_context).baum_welch(model)
+            sums = self.accumulator(model.in_context).baum_welch(model)
             self.history.append(sums.log_likelihood / max(sums.frames, 1))
-            self.tick()
+            self.on_iteration()
             sums = self.adjusted(model, sums)
             model = stages.reestimated(model, sums, self.floor)
             if following > size:
@@ -112,42 +114,42 @@ class Trainer:
         """A whole model, not adapted."""
         model = self.monophones()
         if recipe.context == "mono" and recipe.gaussians >= _MONOPHONE_SIZES[-1]:
-            return self.iterate(model, rising(_MONOPHONE_SIZES[-1], recipe.gaussians))
-        return self.iterate(self.tied(model, recipe), rising(1, recipe.gaussians))
+            return self.iterate(model, mixup_schedule(_MONOPHONE_SIZES[-1], recipe.gaussians))
+        return self.iterate(self.tied(model, recipe), mixup_schedule(1, recipe.gaussians))
 
     def tied(self, aligner: HmmSet, recipe: Recipe) -> HmmSet:
         """Tied states of one Gaussian each. The first `aligner` that is given serves for all."""
-        if self._seen is None:
-            self._seen = self.passes(True).by_context(aligner)
-        units, seen = self.units, self._seen
+        if self._tree_stats is None:
+            self._tree_stats = self.accumulator(True).by_context(aligner)
+        units, stats = self.units, self._tree_stats
         short = units.bounds[len(units.phones)]
-        frames = sum(len(spoken.features) for spoken in self.data)
+        frames = sum(len(utterance.features) for utterance in self.data)
         states = recipe.states or short + int(_STATES_BY_ROOT_FRAMES * frames**0.5)
         # Long units are split as much more as they have of the frames.
-        long_share = seen.sums[seen.contexts[:, STATE] >= short, 0].sum() / frames
+        long_share = stats.sums[stats.contexts[:, STATE] >= short, 0].sum() / frames
         long_states = units.bounds[-1] - short + int(max(states - short, 0) * long_share)
         if recipe.context == "mono":
             tying = no_context(units)
         elif recipe.context == "clustered":
-            tying = clustering.clustered(units, seen, self.floor, states + long_states)
+            tying = clustering.clustered(units, stats, self.floor, states + long_states)
         else:
             if self._forest is None or self._forest[0] != recipe.questions:
-                sets = recipe.questions or clustering.phone_sets(units, seen, self.floor)
-                self._forest = (recipe.questions, Forest(units, seen, sets, self.floor))
+                sets = recipe.questions or clustering.phone_sets(units, stats, self.floor)
+                self._forest = (recipe.questions, Forest(units, stats, sets, self.floor))
             tying = self._forest[1].tying(states, long_states, recipe.pruning)
-        return stages.tied(aligner, tying, seen, self.floor)
+        return stages.tied(aligner, tying, stats, self.floor)
 
     def adapted(self, model: HmmSet) -> HmmSet:
         """The model, trained further on features that are adapted to each speaker."""
-        passes = self.passes(model.in_context)
+        accumulator = self.accumulator(model.in_context)
         for _ in range(_ADAPTATION_ROUNDS):
-            passes.adapt(model)
+            accumulator.adapt(model)
             model = self.iterate(model, [1, 1])
         return self.with_first_pass(model)
 
     def with_first_pass(self, model: HmmSet) -> HmmSet:
-        """End adaptive training: keep the Gaussians moved to where unadapted frames lie, too."""
-        passes = self.passes(model.in_context)
-        sums = passes.baum_welch(model, unadapted=True).gaussians
-        self.transforms, passes.transforms = passes.transforms, {}
+        """End speaker-adaptive training: add Gaussians for unadapted features, for a first pass."""
+        accumulator = self.accumulator(model.in_context)
+        sums = accumulator.baum_welch(model, unadapted=True).gaussians
+        self.transforms, accumulator.transforms = accumulator.transforms, {}
         return model._replace(unadapted=reestimated(model.gaussians, sums, self.floor))

@@ -13,15 +13,15 @@ from edgemix.speech.hmm.units import STATE, Units
 
 _VARIANCE_FLOOR = 0.05  # of all the frames' variance
 _QUIET_SHARE = 0.15
-_LEAST_TRANSITION = 0.01
+_MIN_TRANSITION = 0.01
 _FALLBACK_FRAMES = 2.0
 
 
 def _all_frames(data: Sequence[Utterance]) -> Array:
     """The summed moments of each utterance's quietest frames, and of all."""
     sums: Array = np.zeros((2, moments_of(data[0].features[:0]).shape[1]))
-    for spoken in data:
-        moments = moments_of(spoken.features[spoken.features[:, -1] > 0])
+    for utterance in data:
+        moments = moments_of(utterance.features[utterance.features[:, -1] > 0])
         quiet = np.argsort(moments[:, 1])[: 1 + int(_QUIET_SHARE * len(moments))]
         sums += [moments[quiet].sum(axis=0), moments.sum(axis=0)]
     return sums
@@ -42,7 +42,7 @@ def flat_start(units: Units, data: Sequence[Utterance], floor: Array) -> HmmSet:
 def reestimated(model: HmmSet, sums: Stats, floor: Array) -> HmmSet:
     """Baum-Welch's update."""
     totals = sums.transitions.sum(axis=1, keepdims=True)
-    shares = np.maximum(sums.transitions / np.maximum(totals, 1), _LEAST_TRANSITION)
+    shares = np.maximum(sums.transitions / np.maximum(totals, 1), _MIN_TRANSITION)
     shares = np.where(totals < 1, model.transitions, shares * (model.transitions > 0))
     return model._replace(
         gaussians=gmm.reestimated(model.gaussians, sums.gaussians, floor),
@@ -50,11 +50,11 @@ def reestimated(model: HmmSet, sums: Stats, floor: Array) -> HmmSet:
     )
 
 
-def tied(model: HmmSet, tying: Tying, seen: TreeStats, floor: Array) -> HmmSet:
-    """New tied states, of one Gaussian each. One that nobody spoke stays as it was."""
+def tied(model: HmmSet, tying: Tying, stats: TreeStats, floor: Array) -> HmmSet:
+    """New tied states, of one Gaussian each. One with no training frames stays as it was."""
     count = int(~min(tying.roots.min(), tying.leads.min(initial=0))) + 1
-    sums = np.zeros((count, seen.halves.shape[2]))
-    np.add.at(sums, tied_states(tying, seen.contexts), seen.sums)
+    sums = np.zeros((count, stats.halves.shape[2]))
+    np.add.at(sums, tied_states(tying, stats.contexts), stats.sums)
     undivided = np.flatnonzero(tying.roots < 0)
     contexts = np.zeros((len(undivided), 4), int)
     contexts[:, STATE] = undivided

@@ -14,14 +14,14 @@ from edgemix.speech.hmm.hmm_set import Tying, TyingBuilder
 from edgemix.speech.hmm.units import ALONE, FIRST, LAST, LEFT, PLACE, STATE, Units
 
 TREE_PRUNINGS = ("threshold", "node", "edge")
-_LEAST_FRAMES = 40
+_MIN_FRAMES = 40
 _PARENT_FRAMES = 10.0  # that a node borrows from its parent, to predict the other half
 _PLACES = -1 - np.arange(ALONE + 1)  # To a tree, places are categories apart from the phones.
 _PLACE_SETS = [set(_PLACES[[end, ALONE]].tolist()) for end in (FIRST, LAST)]
 _BISECTIONS = 28
 
 
-class _Grown:
+class _StateTree:
     """One state's whole tree."""
 
     def __init__(
@@ -29,10 +29,10 @@ class _Grown:
     ) -> None:
         self.parents, self._floor = np.array([-1]), floor
         self._gains, self._halves = np.zeros(1), np.zeros((1, *halves.shape[1:]))
-        if halves[:, :, 0].sum() >= 2 * _LEAST_FRAMES:
+        if halves[:, :, 0].sum() >= 2 * _MIN_FRAMES:
             rows = np.column_stack([contexts[:, LEFT:PLACE], _PLACES[contexts[:, PLACE]]])
             self._tree = LikelihoodTree(
-                "gaussian", True, sets=[*sets, *_PLACE_SETS], min_count=_LEAST_FRAMES
+                "gaussian", True, sets=[*sets, *_PLACE_SETS], min_count=_MIN_FRAMES
             )
             self._tree._fit_sums(rows, halves.sum(axis=1), floor)
             self.parents, self._gains = np.array(self._tree.parents_), self._tree.gains_
@@ -81,13 +81,15 @@ class Forest:
     """A tree for each state of each unit, which can be pruned to any size."""
 
     def __init__(
-        self, units: Units, seen: TreeStats, sets: Sequence[Collection[int]], floor: Array
+        self, units: Units, stats: TreeStats, sets: Sequence[Collection[int]], floor: Array
     ) -> None:
         self._units = units
         chosen = (
-            (seen.contexts[:, STATE] == s) & (s >= SILENCE_STATES) for s in range(units.bounds[-1])
+            (stats.contexts[:, STATE] == s) & (s >= SILENCE_STATES) for s in range(units.bounds[-1])
         )
-        self._trees = [_Grown(seen.contexts[own], seen.halves[own], sets, floor) for own in chosen]
+        self._trees = [
+            _StateTree(stats.contexts[own], stats.halves[own], sets, floor) for own in chosen
+        ]
 
     def tying(self, states: int, long_states: int, pruning: str) -> Tying:
         """At most so many tied states for phones and for long units, but one for each tree.

@@ -25,7 +25,7 @@ class FrontEnd(NamedTuple):
 
     rate: int
     normalisation: str
-    spread: Array | None = None  # the variance of a training speaker's cepstra
+    variance: Array | None = None  # the variance of a training speaker's cepstra
 
 
 class UtteranceFeatures(NamedTuple):
@@ -41,12 +41,12 @@ class SkippedUtterances:
 
     def __init__(self, total: int) -> None:
         self.total, self.count = total, 0
-        self._untold: dict[str, list[str]] = defaultdict(list)
+        self._unreported: dict[str, list[str]] = defaultdict(list)
 
     def add(self, recording: Recording, cause: str) -> None:
         """Leave one out."""
         self.count += 1
-        self._untold[cause].append(
+        self._unreported[cause].append(
             recording.id
             if recording.id == recording.path.stem
             else f"{recording.id} ({recording.path.name})"
@@ -54,12 +54,12 @@ class SkippedUtterances:
 
     def tell(self, most_may_be_lost: bool = False) -> None:
         """Warn of those that are new. Stop if all are lost, or most."""
-        for cause, names in self._untold.items():
+        for cause, names in self._unreported.items():
             warn(
                 f"left out {len(names):,} of {self.total:,} utterances, as {cause}: "
                 f"{', '.join(names)}"
             )
-        causes, self._untold = "; ".join(self._untold), defaultdict(list)
+        causes, self._unreported = "; ".join(self._unreported), defaultdict(list)
         if self.count == self.total or (2 * self.count > self.total and not most_may_be_lost):
             raise EdgemixError(
                 f"{self.count:,} of {self.total:,} utterances cannot be used, as {causes}"
@@ -102,7 +102,7 @@ def _cepstra_of(
             )
         if own_rate < LOWEST_RATE:
             found.append(f"its rate is under {LOWEST_RATE} Hz")
-        elif not mfcc.sounded(static).any():
+        elif not mfcc.has_signal(static).any():
             found.append("it is silent, or has no length")
         else:
             seconds = min(recording.end, length) - recording.start
@@ -112,45 +112,49 @@ def _cepstra_of(
 
 def extract_features(
     recordings: Sequence[Recording],
-    front: FrontEnd,
-    losses: SkippedUtterances,
+    front_end: FrontEnd,
+    skipped: SkippedUtterances,
     threads: int,
     progress: bool = False,
 ) -> tuple[list[UtteranceFeatures], FrontEnd]:
-    """The features of all that can be read, in order. A `front` with no spread gets this data's."""
+    """The features of all that can be read, in order. A missing `variance` is this data's."""
     by_path: dict[Path, list[Recording]] = defaultdict(list)
     for recording in recordings:
         by_path[recording.path].append(recording)
     by_speaker: dict[str, list[UtteranceFeatures]] = defaultdict(list)
     narrow = []
-    read = stream_threads(lambda item: _cepstra_of(*item, front.rate), by_path.items(), threads)
+    read = stream_threads(lambda item: _cepstra_of(*item, front_end.rate), by_path.items(), threads)
     with progress_bar("listening", len(recordings), progress, "utterances") as bar:
         for (path, own), (found, own_rate) in zip(by_path.items(), read, strict=True):
-            narrow += [path.name] * (own_rate < front.rate)
-            for recording, heard in zip(own, found, strict=True):
-                if isinstance(heard, str):
-                    losses.add(recording, heard)
+            narrow += [path.name] * (own_rate < front_end.rate)
+            for recording, extracted in zip(own, found, strict=True):
+                if isinstance(extracted, str):
+                    skipped.add(recording, extracted)
                 else:
-                    by_speaker[recording.speaker].append(heard)
+                    by_speaker[recording.speaker].append(extracted)
             bar.update(len(own))
     if narrow:
         warn(
-            f"{some(narrow)}: upsampled to the model's {front.rate} Hz, "
+            f"{some(narrow)}: upsampled to the model's {front_end.rate} Hz, "
             "so expect more errors; train on speech of this rate"
         )
-    if front.spread is None and by_speaker:
-        spreads = [mfcc.spread_of([h.features for h in own]) for own in by_speaker.values()]
-        front = front._replace(spread=np.mean(spreads, axis=0))
-    done = {heard.recording.id: heard for heard in _normalised(by_speaker, front)}
-    return [done[recording.id] for recording in recordings if recording.id in done], front
+    if front_end.variance is None and by_speaker:
+        variances = [
+            mfcc.cepstral_variance([h.features for h in own]) for own in by_speaker.values()
+        ]
+        front_end = front_end._replace(variance=np.mean(variances, axis=0))
+    done = {extracted.recording.id: extracted for extracted in _normalised(by_speaker, front_end)}
+    return [done[recording.id] for recording in recordings if recording.id in done], front_end
 
 
 def _normalised(
-    by_speaker: dict[str, list[UtteranceFeatures]], front: FrontEnd
+    by_speaker: dict[str, list[UtteranceFeatures]], front_end: FrontEnd
 ) -> Iterator[UtteranceFeatures]:
     while by_speaker:
         own = by_speaker.popitem()[1]
         values = mfcc.normalised(
-            [h.features for h in own], front.normalisation, np.asarray(front.spread)
+            [h.features for h in own], front_end.normalisation, np.asarray(front_end.variance)
         )
-        yield from (heard._replace(features=new) for heard, new in zip(own, values, strict=True))
+        yield from (
+            extracted._replace(features=new) for extracted, new in zip(own, values, strict=True)
+        )

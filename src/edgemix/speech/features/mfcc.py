@@ -11,10 +11,10 @@ from edgemix.base.arrays import Array, blocks
 
 NORMALISATIONS = ("speaker", "histogram", "utterance-histogram")
 STATIC, DIMENSIONS = 13, 39
-SOUNDED = DIMENSIONS  # A last column holds 1, or 0 for a frame of digital silence.
+HAS_SIGNAL = DIMENSIONS  # A last column holds 1, or 0 for a frame of digital silence.
 FRAME_SECONDS, STEP_SECONDS = 0.025, 0.01
 _FILTERS, _LOWEST_HERTZ, _PREEMPHASIS, _LIFTER = 23, 20, 0.97, 22
-_LEAST_ENERGY = np.finfo(np.float32).eps
+_MIN_ENERGY = np.finfo(np.float32).eps
 _SILENT_BELOW = 8 * np.log(10)  # 80 dB under the loudest frame
 _FRAMES_AT_ONCE = 2048
 _PRIOR_FRAMES = 100  # what the training speakers' variance counts for, beside a speaker's own
@@ -53,13 +53,13 @@ def cepstra(samples: Array, rate: int) -> Array:
         energy = np.einsum("ij,ij->i", frames, frames)
         frames[:, 1:] -= _PREEMPHASIS * frames[:, :-1]  # The window is zero at the first sample.
         power = np.abs(fft.rfft(frames * window, 2 * len(filters) - 2)) ** 2
-        out[block] = np.log(np.maximum(power @ filters, _LEAST_ENERGY)) @ cosines
-        out[block, 0] = np.log(np.maximum(energy, _LEAST_ENERGY))
+        out[block] = np.log(np.maximum(power @ filters, _MIN_ENERGY)) @ cosines
+        out[block, 0] = np.log(np.maximum(energy, _MIN_ENERGY))
     return out
 
 
-def sounded(static: Array) -> Array:
-    """Which frames hold no digital silence, not even in part."""
+def has_signal(static: Array) -> Array:
+    """Which frames are free of digital silence."""
     energy = static[:, 0]
     silent = np.pad(energy < max(energy.max(initial=0) - _SILENT_BELOW, -15), 2)
     return ~(silent[:-4] | silent[1:-3] | silent[2:-2] | silent[3:-1] | silent[4:])
@@ -77,24 +77,24 @@ def _equalised(values: Array) -> Array:
     return special.ndtri((ranks + 0.5) / len(values))
 
 
-def spread_of(utterances: Sequence[Array]) -> Array:
+def cepstral_variance(utterances: Sequence[Array]) -> Array:
     """The variance of one speaker's cepstra."""
-    return np.concatenate([static[sounded(static)] for static in utterances]).var(
+    return np.concatenate([static[has_signal(static)] for static in utterances]).var(
         axis=0, dtype=float
     )
 
 
-def normalised(utterances: Sequence[Array], method: str, usual_spread: Array) -> list[Array]:
+def normalised(utterances: Sequence[Array], method: str, prior_variance: Array) -> list[Array]:
     """One speaker's features, from the cepstra of each utterance. Digital silence skews nothing."""
     if method == "utterance-histogram":
-        return [normalised([static], "histogram", usual_spread)[0] for static in utterances]
-    masks = [sounded(static) for static in utterances]
+        return [normalised([static], "histogram", prior_variance)[0] for static in utterances]
+    masks = [has_signal(static) for static in utterances]
     values = np.concatenate([static[mask] for static, mask in zip(utterances, masks, strict=True)])
     if method == "histogram":
         values = _equalised(values)
     elif len(values):
         values = values - values.mean(axis=0, dtype=float).astype("f")
-        squares = np.square(values).sum(axis=0, dtype=float) + _PRIOR_FRAMES * usual_spread
+        squares = np.square(values).sum(axis=0, dtype=float) + _PRIOR_FRAMES * prior_variance
         values /= np.sqrt(squares / (len(values) + _PRIOR_FRAMES) + 1e-6)
     features = []
     for mask, own in zip(

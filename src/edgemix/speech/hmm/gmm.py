@@ -14,13 +14,13 @@ from edgemix.base.counting import offsets
 from edgemix.base.jit import kernel, summing
 
 SILENCE_STATES = 3  # They come first, in every model.
-MOST_GAUSSIANS = 64
-_UNSOUNDED_SPEECH = -4.0  # Digital silence says nothing but that it is likelier a pause.
+MAX_GAUSSIANS = 64
+_SPEECH_IN_DIGITAL_SILENCE = -4.0  # ln p, against 0 for a silence state
 _NEGLIGIBLE = -12.0
-_LEAST_FRAMES = 3.0  # A Gaussian that saw fewer stays where it is.
+_MIN_FRAMES = 3.0  # A Gaussian that saw fewer stays where it is.
 _FRAMES_TO_SPLIT = 40.0
 _SPLIT_DEVIATIONS = 0.2
-_LEAST_WEIGHT = 1e-5
+_MIN_WEIGHT = 1e-5
 
 
 class Gaussians(NamedTuple):
@@ -51,8 +51,10 @@ class Densities(NamedTuple):
 
 def moments_of(features: Array) -> Array:
     """Rows of 1, x, x squared and a 0 that rounds the width up. Digital silence is all zero."""
-    values, sounded = features[:, :-1], features[:, -1:]
-    return np.concatenate([sounded, values, values * values, 0 * sounded], axis=1, dtype=np.float32)
+    values, has_signal = features[:, :-1], features[:, -1:]
+    return np.concatenate(
+        [has_signal, values, values * values, 0 * has_signal], axis=1, dtype=np.float32
+    )
 
 
 def densities(gaussians: Gaussians) -> Densities:
@@ -72,28 +74,33 @@ def _dot(coefficients: Array, row: int, moments: Array, frame: int) -> np.float3
 
 
 @kernel
-def log_density(model: Densities, state: int, moments: Array, frame: int, shares: Array) -> float:
-    """ln p(frame | state). `shares` is left with each of its Gaussians' posterior."""
+def log_density(
+    model: Densities, state: int, moments: Array, frame: int, responsibilities: Array
+) -> float:
+    """ln p(x | state) = ln of the sum over m of c_m N(x; mean_m, variance_m), with weights c.
+
+    `responsibilities` is left with each Gaussian's posterior.
+    """
     if moments[frame, 0] == 0:
-        return 0.0 if state < SILENCE_STATES else _UNSOUNDED_SPEECH
+        return 0.0 if state < SILENCE_STATES else _SPEECH_IN_DIGITAL_SILENCE
     first, best = model.bounds[state], np.float32(-np.inf)
     count = model.bounds[state + 1] - first
     for index in range(count):
-        shares[index] = _dot(model.coefficients, first + index, moments, frame)
-        best = max(best, shares[index])
+        responsibilities[index] = _dot(model.coefficients, first + index, moments, frame)
+        best = max(best, responsibilities[index])
     total = np.float32(0)
     for index in range(count):
-        below = shares[index] - best
-        shares[index] = 1 if below == 0 else math.exp(below) if below > _NEGLIGIBLE else 0
-        total += shares[index]
+        below = responsibilities[index] - best
+        responsibilities[index] = 1 if below == 0 else math.exp(below) if below > _NEGLIGIBLE else 0
+        total += responsibilities[index]
     for index in range(count):
-        shares[index] *= np.float32(1) / total
+        responsibilities[index] *= np.float32(1) / total
     return float(best) + (math.log(total) if total > 1 else 0.0)
 
 
-def new_shares() -> Array:
-    """Room for `log_density`."""
-    return np.zeros(MOST_GAUSSIANS, np.float32)
+def new_responsibilities() -> Array:
+    """Scratch space for `log_density`."""
+    return np.zeros(MAX_GAUSSIANS, np.float32)
 
 
 @summing
@@ -105,7 +112,10 @@ def add_row(sums: Array, row: int, weight: float, values: Array, source: int) ->
 
 @kernel
 def log_overlap(gaussians: Gaussians, a: int, b: int) -> float:
-    """ln Z, the integral of the product of two states' densities: Wu et al., equation (10)."""
+    """ln Z, the integral of the product of two states' densities: Wu et al., equation (10).
+
+    Z is the sum over pairs of Gaussians of c_1 c_2 K, where c is a mixture weight.
+    """
     bounds, weights, means, variances = gaussians
     total = -np.inf
     for first in range(bounds[a], bounds[a + 1]):
@@ -121,7 +131,7 @@ def log_overlap(gaussians: Gaussians, a: int, b: int) -> float:
 
 
 def mean_and_variance(sums: Array, floor: Array) -> tuple[Array, Array]:
-    """The likeliest Gaussian for each row of summed moments."""
+    """The maximum-likelihood mean and variance for each row of summed moments."""
     size, counts = len(floor), np.maximum(sums[:, :1], 1e-10)
     means = sums[:, 1 : 1 + size] / counts
     return means, np.maximum(sums[:, 1 + size : 1 + 2 * size] / counts - means**2, floor)
@@ -134,19 +144,19 @@ def single(sums: Array, floor: Array) -> Gaussians:
 
 
 def as_sums(gaussians: Gaussians, frames: float) -> Array:
-    """The statistics that so many frames from each state would give."""
+    """The expected statistics of `frames` frames from each state, for use as a prior."""
     _, weights, means, variances = gaussians
     columns = [np.ones(len(weights)), means, variances + means**2, 0 * weights]
     return frames * weights[:, None] * np.column_stack(columns)
 
 
 def reestimated(old: Gaussians, sums: Array, floor: Array) -> Gaussians:
-    """Baum-Welch's new mixtures. What has too little data stays as it was."""
+    """Baum-Welch's update of the mixtures. A Gaussian with too few frames stays as it was."""
     counts, owners = sums[:, 0], old.owners
     totals = np.bincount(owners, counts)[owners]
-    weights = np.maximum(counts / np.maximum(totals, _LEAST_FRAMES), _LEAST_WEIGHT)
-    weights = np.where(totals < _LEAST_FRAMES, old.weights, weights)
-    moved = (counts >= _LEAST_FRAMES)[:, None]
+    weights = np.maximum(counts / np.maximum(totals, _MIN_FRAMES), _MIN_WEIGHT)
+    weights = np.where(totals < _MIN_FRAMES, old.weights, weights)
+    moved = (counts >= _MIN_FRAMES)[:, None]
     means, variances = mean_and_variance(sums, floor)
     return Gaussians(
         old.bounds,

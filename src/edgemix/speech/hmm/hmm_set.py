@@ -14,8 +14,8 @@ class Tying(NamedTuple):
     """A decision tree for each state of each unit. A value is a node, or ~s for tied state s."""
 
     roots: Array
-    asks: Array  # for each node: LEFT, RIGHT or PLACE
-    leads: Array  # by node and answer
+    asks: Array  # the context that each node asks about: LEFT, RIGHT or PLACE
+    leads: Array  # the child, by node and answer
 
 
 class HmmSet(NamedTuple):
@@ -33,7 +33,7 @@ class HmmSet(NamedTuple):
         return len(self.tying.asks) > 0
 
     def first_pass(self) -> "HmmSet":
-        """The model for features as they come."""
+        """The model for unadapted features."""
         return self._replace(gaussians=self.unadapted or self.gaussians, unadapted=None)
 
 

@@ -1,7 +1,7 @@
 """Viterbi beam search by token passing. A token is a node with a language model's state.
 
 Only the pairs that the beam reaches ever exist. Each word that a token takes is written down as a
-link, and links that meet in one token are its rivals, from which n-best lists are read.
+link, and links that meet in one token are alternatives, from which n-best lists come.
 """
 
 import heapq
@@ -12,7 +12,7 @@ import numpy as np
 from edgemix.backoff.automaton import OPENING, Automaton, step
 from edgemix.base.arrays import END, Array
 from edgemix.base.jit import inlined, kernel
-from edgemix.speech.hmm.gmm import Densities, log_density, new_shares
+from edgemix.speech.hmm.gmm import Densities, log_density, new_responsibilities
 from edgemix.speech.search.network import BRANCH, FAN, NO_WORD, Network
 
 _NO_LINK = -1
@@ -20,9 +20,11 @@ _TOKEN = np.dtype(
     [(name, np.int32) for name in ("node", "state", "word", "link", "slot")] + [("score", float)],
     align=True,
 )
-_LINK = np.dtype([(name, np.int32) for name in ("word", "before", "rival")] + [("score", float)])
+_LINK = np.dtype(
+    [(name, np.int32) for name in ("word", "before", "alternative")] + [("score", float)]
+)
 _NOW, _NEXT, _BRANCHES, _FANS, _LINKS = range(5)  # lists, and their lengths
-_ROOM, _SLOTS = 1 << 16, 1 << 18
+_CAPACITY, _SLOTS = 1 << 16, 1 << 18
 _LINKS_A_FRAME = 3000
 _BINS = 64
 _SLACK = 10.0
@@ -39,8 +41,8 @@ class Search(NamedTuple):
     weight: float
     penalty: float  # added for each word
     beam: float
-    most_tokens: int
-    keeps_rivals: bool  # Tokens with different last words then stay apart, for n-best lists.
+    max_active: int
+    keeps_alternatives: bool  # Tokens with different last words then stay apart, for n-best lists.
 
 
 class _Work(NamedTuple):
@@ -48,9 +50,9 @@ class _Work(NamedTuple):
     sizes: Array
     slots: Array  # a hash table of places in the lists
     links: Array
-    logs: Array  # each tied state's density,
-    known_at: Array  # and the frame that it is for
-    shares: Array
+    log_densities: Array  # each tied state's density,
+    cached_frame: Array  # and the frame that it is for
+    responsibilities: Array
     bins: Array
 
 
@@ -73,41 +75,46 @@ def _token_for(work: _Work, which: int, node: int, state: int, word: int) -> Any
         if token.node == node and token.state == state and token.word == word:
             return token
         slot = (slot + 1) & (_SLOTS - 1)
-    place = which * _ROOM + work.sizes[which]
+    place = which * _CAPACITY + work.sizes[which]
     token = work.tokens[place]
     token.node, token.state, token.word, token.slot = node, state, word, slot
     token.link, token.score = _NO_LINK, -np.inf
-    if work.sizes[which] + 1 < _ROOM:
+    if work.sizes[which] + 1 < _CAPACITY:
         work.slots[slot] = place
         work.sizes[which] += 1
     return token
 
 
 @inlined
-def _link(work: _Work, into: Any, word: int, before: int, score: float, keeps_rivals: bool) -> None:
-    """Offer a word to a token. Its best link stays first, and the rivals follow."""
-    room = len(work.links) - _ROOM * (word != NO_WORD)  # Some is kept for the endings.
-    if work.sizes[_LINKS] >= room or not (keeps_rivals or score > into.score):
+def _link(
+    work: _Work, into: Any, word: int, before: int, score: float, keeps_alternatives: bool
+) -> None:
+    """Offer a word to a token. Its best link stays first, and the alternatives follow."""
+    room = len(work.links) - _CAPACITY * (word != NO_WORD)  # Some is kept for the endings.
+    if work.sizes[_LINKS] >= room or not (keeps_alternatives or score > into.score):
         return
     number = into.link
-    if keeps_rivals or number == _NO_LINK:
+    if keeps_alternatives or number == _NO_LINK:
         number = work.sizes[_LINKS]
         work.sizes[_LINKS] += 1
     link = work.links[number]
-    link.word, link.before, link.score, link.rival = word, before, score, _NO_LINK
+    link.word, link.before, link.score, link.alternative = word, before, score, _NO_LINK
     if score > into.score:
-        link.rival = into.link if keeps_rivals else _NO_LINK
+        link.alternative = into.link if keeps_alternatives else _NO_LINK
         into.link, into.score = number, score
     else:
-        link.rival, work.links[into.link].rival = work.links[into.link].rival, number
+        link.alternative, work.links[into.link].alternative = (
+            work.links[into.link].alternative,
+            number,
+        )
 
 
 @kernel
-def _pass_on(
+def _propagate(
     search: Search,
     work: _Work,
     which: int,
-    least: float,
+    cutoff: float,
     beam: float,
     moments: Array,
     frame: int,
@@ -116,36 +123,36 @@ def _pass_on(
     """Move one list's tokens along their arcs, into `frame`. Returns the best score there."""
     network = search.network
     for index in range(work.sizes[which]):
-        token = work.tokens[which * _ROOM + index]
-        if token.score + search.weight * network.ahead[token.node] < least:
+        token = work.tokens[which * _CAPACITY + index]
+        if token.score + search.weight * network.lookahead[token.node] < cutoff:
             continue
         for arc in range(network.bounds[token.node], network.bounds[token.node + 1]):
             target, score = network.targets[arc], token.score + network.weights[arc]
-            kind, ahead = network.kinds[target], search.weight * network.ahead[target]
+            kind, lookahead = network.kinds[target], search.weight * network.lookahead[target]
             if kind == FAN:
                 chain = network.words[arc]
                 word = search.numbers[chain]
                 log, state = step(search.language, token.state, word)
                 score += search.weight * log + search.penalty
-                if score >= least:
+                if score >= cutoff:
                     into = _token_for(
-                        work, _FANS, target, state, word if search.keeps_rivals else NO_WORD
+                        work, _FANS, target, state, word if search.keeps_alternatives else NO_WORD
                     )
-                    _link(work, into, chain, token.link, score, search.keeps_rivals)
+                    _link(work, into, chain, token.link, score, search.keeps_alternatives)
                 continue
-            if score + ahead < least or (kind != BRANCH and frame == len(moments)):
+            if score + lookahead < cutoff or (kind != BRANCH and frame == len(moments)):
                 continue
             if kind != BRANCH:
-                if work.known_at[kind] != frame:
-                    work.logs[kind] = log_density(
-                        search.densities, kind, moments, frame, work.shares
+                if work.cached_frame[kind] != frame:
+                    work.log_densities[kind] = log_density(
+                        search.densities, kind, moments, frame, work.responsibilities
                     )
-                    work.known_at[kind] = frame
-                score += work.logs[kind]
-                if score + ahead < best - beam:
+                    work.cached_frame[kind] = frame
+                score += work.log_densities[kind]
+                if score + lookahead < best - beam:
                     continue
-                best = max(best, score + ahead)
-            elif score + ahead < least + _EXIT_MARGIN * beam:
+                best = max(best, score + lookahead)
+            elif score + lookahead < cutoff + _EXIT_MARGIN * beam:
                 continue
             into = _token_for(
                 work, _BRANCHES if kind == BRANCH else _NEXT, target, token.state, token.word
@@ -156,17 +163,17 @@ def _pass_on(
 
 
 @inlined
-def _turn_over(search: Search, work: _Work, best: float) -> float:
+def _prune(search: Search, work: _Work, best: float) -> float:
     """The next frame's tokens become this one's, the best first. Returns the least to keep."""
     for which in (_NEXT, _BRANCHES, _FANS):
         for index in range(work.sizes[which]):
-            work.slots[work.tokens[which * _ROOM + index].slot] = -1
+            work.slots[work.tokens[which * _CAPACITY + index].slot] = -1
     count, width = 0, search.beam / _BINS
     for number in range(_BINS):
         work.bins[number] = 0
     for index in range(work.sizes[_NEXT]):
-        token = work.tokens[_NEXT * _ROOM + index]
-        below = best - (token.score + search.weight * search.network.ahead[token.node])
+        token = work.tokens[_NEXT * _CAPACITY + index]
+        below = best - (token.score + search.weight * search.network.lookahead[token.node])
         if below < search.beam:
             work.bins[min(max(int(below / width), 0), _BINS - 1)] += 1
             work.tokens[count] = work.tokens[0] if below == 0 else token
@@ -177,33 +184,33 @@ def _turn_over(search: Search, work: _Work, best: float) -> float:
     kept = 0
     for number in range(_BINS):
         kept += work.bins[number]
-        if kept > search.most_tokens:
+        if kept > search.max_active:
             return best - (number + 1) * width
     return best - search.beam
 
 
 @kernel
 def _run(search: Search, work: _Work, moments: Array) -> int:
-    """Returns the best last link, whose rivals are the other endings."""
+    """Returns the best last link, whose alternatives are the other endings."""
     for node in search.network.starts:
         _token_for(work, _BRANCHES, node, OPENING, NO_WORD).score = 0.0
-    least, beam = -np.inf, search.beam
+    cutoff, beam = -np.inf, search.beam
     for frame in range(len(moments)):
         best = -np.inf
         for which in (_NOW, _BRANCHES, _FANS):
-            best = _pass_on(search, work, which, least, beam, moments, frame, best)
-        least = _turn_over(search, work, best)
+            best = _propagate(search, work, which, cutoff, beam, moments, frame, best)
+        cutoff = _prune(search, work, best)
         # Where too many tokens narrowed the beam, the next frame's would only be made in vain.
-        beam = min(search.beam, best - least + _SLACK)
-    _pass_on(search, work, _NOW, -np.inf, beam, moments, len(moments), 0.0)
-    ending = work.tokens[_FANS * _ROOM]
+        beam = min(search.beam, best - cutoff + _SLACK)
+    _propagate(search, work, _NOW, -np.inf, beam, moments, len(moments), 0.0)
+    ending = work.tokens[_FANS * _CAPACITY]
     ending.link, ending.score = _NO_LINK, -np.inf
     for which in (_BRANCHES, _NOW):  # A recording may be cut off in the middle of a word.
         for index in range(work.sizes[which] * (ending.link == _NO_LINK)):
-            token = work.tokens[which * _ROOM + index]
+            token = work.tokens[which * _CAPACITY + index]
             if which == _NOW or search.network.is_final[token.node]:
                 score = token.score + search.weight * step(search.language, token.state, END)[0]
-                _link(work, ending, NO_WORD, token.link, score, search.keeps_rivals)
+                _link(work, ending, NO_WORD, token.link, score, search.keeps_alternatives)
     return ending.link
 
 
@@ -232,14 +239,14 @@ def best_paths(search: Search, moments: Array, count: int = 1) -> list[Path]:
     """The best different sequences of chains for some frames, the best first."""
     states = len(search.densities.bounds)
     work = _Work(
-        np.empty(4 * _ROOM, _TOKEN),
+        np.empty(4 * _CAPACITY, _TOKEN),
         np.zeros(5, np.int64),
         np.full(_SLOTS, -1, np.int32),
-        np.empty(len(moments) * _LINKS_A_FRAME + 2 * _ROOM, _LINK),
+        np.empty(len(moments) * _LINKS_A_FRAME + 2 * _CAPACITY, _LINK),
         np.empty(states),
         np.full(states, -1, np.int32),
-        new_shares(),
+        new_responsibilities(),
         np.zeros(_BINS, np.int64),
     )
-    last = _run(search._replace(keeps_rivals=count > 1), work, moments)
+    last = _run(search._replace(keeps_alternatives=count > 1), work, moments)
     return [Path(0.0, ())] if last == _NO_LINK else _best_paths(work.links, last, count)

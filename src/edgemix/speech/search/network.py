@@ -25,7 +25,7 @@ class Network(NamedTuple):
     """Only arcs from a `BRANCH` to a `FAN` have a word: the number of one of the chains."""
 
     kinds: Array
-    ahead: Array  # the best unigram ln p of the words that a node still leads to
+    lookahead: Array  # the best unigram ln p of the words that a node still leads to
     is_final: Array
     starts: Array
     bounds: Array  # where each node's arcs begin
@@ -40,27 +40,31 @@ class _Builder:
         self._logs = np.log(np.maximum(model.transitions, 1e-300)).tolist()
         self._moves = [model.units.moves(unit) for unit in range(len(model.units.parts))]
         self.kinds: list[int] = []
-        self.ahead: list[float] = []
+        self.lookahead: list[float] = []
         self.arcs: list[tuple[int, int, float, int]] = []
         self._named: dict[Hashable, int] = {}
         self._fans: dict[tuple[int, int, int], int] = {}
         # From a source, the branches that a unit with certain tied states leads to.
         self._onward: dict[tuple[int, int, tuple[int, ...]], list[int]] = defaultdict(list)
         parts, self._has_context = model.units.parts, model.in_context
-        self.lefts = sorted({SILENCE, *(self.seen_as(parts[chain[-1]][-1]) for chain in chains)})
-        self.rights = sorted({SILENCE, *(self.seen_as(parts[chain[0]][0]) for chain in chains)})
+        self.lefts = sorted(
+            {SILENCE, *(self.context_phone(parts[chain[-1]][-1]) for chain in chains)}
+        )
+        self.rights = sorted(
+            {SILENCE, *(self.context_phone(parts[chain[0]][0]) for chain in chains)}
+        )
 
-    def seen_as(self, phone: int) -> int:
+    def context_phone(self, phone: int) -> int:
         """To monophones all neighbours are alike, so that two junctions serve for all."""
         return phone if self._has_context else min(phone, 1)
 
-    def node(self, name: Hashable, kind: int = BRANCH, ahead: float = 0.0) -> tuple[int, bool]:
+    def node(self, name: Hashable, kind: int = BRANCH, lookahead: float = 0.0) -> tuple[int, bool]:
         """The node of that name, and whether it is new."""
         is_new = name not in self._named
         if is_new:
             self._named[name] = len(self.kinds)
             self.kinds.append(kind)
-            self.ahead.append(ahead)
+            self.lookahead.append(lookahead)
         return self._named[name], is_new
 
     def junction(self, left: int, right: int) -> int:
@@ -77,13 +81,13 @@ class _Builder:
         return tied_states(self._model.tying, contexts)
 
     def hmm(
-        self, unit: int, states: Sequence[int], exits: tuple[int, ...], ahead: float = 0.0
+        self, unit: int, states: Sequence[int], exits: tuple[int, ...], lookahead: float = 0.0
     ) -> int:
         """The first node of a unit's HMM. HMMs with the same future share its nodes."""
         states, size = tuple(states), len(states)
         if (first := self._named.get((unit, states, exits))) is not None:
             return first
-        nodes = [self.node((unit, states[at:], exits), states[at], ahead) for at in range(size)]
+        nodes = [self.node((unit, states[at:], exits), states[at], lookahead) for at in range(size)]
         for at, move in self._moves[unit]:
             if nodes[at][1]:
                 weight = self._logs[self._units.bounds[unit] + at][move]
@@ -94,7 +98,7 @@ class _Builder:
     def fans(self, unit: int, lefts: Sequence[int], place: int) -> list[int]:
         """For each left phone, the node from which a word's last unit fans out."""
         if any((unit, left, place) not in self._fans for left in lefts):
-            last = self.seen_as(self._units.parts[unit][-1])
+            last = self.context_phone(self._units.parts[unit][-1])
             for left, table in zip(lefts, self.tied(unit, lefts, self.rights, place), strict=True):
                 fan, is_new = self.node((unit, table.tobytes()), FAN)
                 self._fans[unit, left, place] = fan
@@ -108,14 +112,14 @@ class _Builder:
                 ]
         return [self._fans[unit, left, place] for left in lefts]
 
-    def add(self, number: int, chain: tuple[int, ...], ahead: float) -> None:
-        """Add a pronunciation. The likeliest words come first, so a new node's `ahead` is final."""
-        first = self.seen_as(self._units.parts[chain[0]][0])
+    def add(self, number: int, chain: tuple[int, ...], lookahead: float) -> None:
+        """Add a pronunciation. The likeliest come first, so a new node's `lookahead` is final."""
+        first = self.context_phone(self._units.parts[chain[0]][0])
         lefts, sources = self.lefts, []
         for at in range(len(chain)):
             is_last = at + 1 == len(chain)
             branch, is_new = (
-                (0, True) if is_last else self.node(("prefix", chain[: at + 2]), BRANCH, ahead)
+                (0, True) if is_last else self.node(("prefix", chain[: at + 2]), BRANCH, lookahead)
             )
             if is_new and at == 0:
                 sources = [self.junction(left, first) for left in lefts]
@@ -133,7 +137,7 @@ class _Builder:
     def join_branches(self) -> None:
         """Pronunciations share an HMM for as long as their next phones tie its states alike."""
         for (source, unit, states), branches in self._onward.items():
-            first = self.hmm(unit, states, tuple(branches), self.ahead[branches[0]])
+            first = self.hmm(unit, states, tuple(branches), self.lookahead[branches[0]])
             self.arcs.append((source, first, 0.0, NO_WORD))
 
 
@@ -159,7 +163,7 @@ def network(model: HmmSet, chains: Sequence[tuple[int, ...]], unigrams: Array) -
     sources, targets, words = arcs[:, [0, 1, 3]].T.astype(np.int32, order="C")
     return Network(
         np.array(builder.kinds, np.int32),
-        np.array(builder.ahead, np.float32),
+        np.array(builder.lookahead, np.float32),
         is_final,
         np.array([before_pause[0], *after_pause], np.int32),
         offsets(np.bincount(sources, minlength=len(is_final))),
