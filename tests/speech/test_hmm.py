@@ -126,7 +126,9 @@ def test_forward_backward_and_viterbi_equal_enumeration(random):
     assert best.tied[best.states, 0].tolist() == states.tolist()
 
 
-@pytest.mark.parametrize("kind", [None, "katz", "kneser-ney", "edge"])
+@pytest.mark.parametrize(
+    "kind", [None, "katz", "kneser-ney", pytest.param("edge", marks=pytest.mark.slow)]
+)
 def test_the_decoder_equals_enumeration(random, kind):
     text = [random.choice(list(VARIANTS), random.integers(1, 5)).tolist() for _ in range(30)]
     lm = edgemix.train(text, model=kind, depth=2 if kind != "edge" else 6) if kind else None

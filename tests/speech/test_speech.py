@@ -3,6 +3,9 @@
 import json
 import pickle
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +13,6 @@ import soundfile
 import sounds
 from praatio import textgrid
 from support import DATA
-from test_cli import output
 
 import edgemix
 from edgemix import EdgemixError, EdgemixWarning, speech
@@ -39,6 +41,11 @@ def model(home):
     return model
 
 
+def output(*arguments):
+    command = [Path(sys.executable).with_name("edgemix"), *arguments]
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
 def error_rate(said, heard):
     return speech.errors({name: words for name, (words, _) in said.items()}, heard).error_rate
 
@@ -56,6 +63,7 @@ def test_each_system_recognises_new_speech_at_another_rate(home, said, options):
     assert error_rate(said, trained.transcribe(home / "test")) < 0.1
 
 
+@pytest.mark.slow
 def test_the_commands_and_two_threads_give_the_same(home, said, model, tmp_path):
     output(
         "speech",
