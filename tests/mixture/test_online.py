@@ -53,12 +53,12 @@ def test_kneser_ney_with_fixed_discounts_equals_the_oracle(text, kind, depth, st
     np.testing.assert_allclose(OnlineMixture(ALPHABET, settings).learn(text), expected, rtol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["shapes", "leans"])
+@pytest.mark.parametrize("name", ["discounts", "prior_scales"])
 def test_learning_follows_the_gradient(name):
     text, rate = as_tokens(markov_sentences(60)), 1e-7
     mixture = OnlineMixture(32, MixtureSettings(depth=3, discount_rate=0, prior_rate=0))
     mixture.learn(text)
-    mixture.rules.shapes[:, 3] = 0.5  # off its lower limit
+    mixture.rules.discounts[:, 3] = 0.5  # off its lower limit
     mixture.learn(text[:2])
 
     def log_p(index, change):
@@ -71,7 +71,7 @@ def test_learning_follows_the_gradient(name):
     learner.learn(text[2:3])
     moved = (getattr(learner.rules, name) - getattr(mixture.rules, name)).ravel() / rate
     slopes = np.array([(log_p(i, 1e-6) - log_p(i, -1e-6)) / 2e-6 for i in range(len(moved))])
-    slopes[3::4] *= 10 if name == "shapes" else 1
+    slopes[3::4] *= 10 if name == "discounts" else 1
     assert np.count_nonzero(moved) >= 2
     np.testing.assert_allclose(moved, slopes, rtol=0.01, atol=1e-7)
 
@@ -92,7 +92,7 @@ def test_a_token_at_a_time_equals_all_at_once_and_scoring_between_changes_nothin
     ids=["default", "no context", "the paper's"],
 )
 def test_two_threads_learn_exactly_what_one_does(settings, monkeypatch):
-    monkeypatch.setattr(driver, "_WORTH_RELAY", 0)
+    monkeypatch.setattr(driver, "_PARALLEL_FROM", 0)
     monkeypatch.setattr(driver, "available_threads", lambda: 2)
     text = as_tokens(markov_sentences(30_000, words=300))
     one, two = OnlineMixture(302, settings), OnlineMixture(302, settings)

@@ -100,7 +100,7 @@ def _length(model: Automaton, ngram: int) -> int:
 def history_scorer(
     model: Automaton, alphabet: int, history: bytes, first: int
 ) -> tuple[float, int, int]:
-    """Score a history from its `first` token on, as a `mixture.learner.Walk` does."""
+    """Score a history from its `first` token on, as an engine's `HistoryScorer` does."""
     total, state, found, size = 0.0, EMPTY, EMPTY, len(history) // WIDTH
     for index in range(first + 1, size):  # These searches are independent, and warm the cache.
         pair = _extended(

@@ -43,7 +43,11 @@ def _discount(
     logs: Array,
     left: Array,
 ) -> None:
-    """Each n-gram's ln p, and the mass that each context has `left` for other words."""
+    """Each n-gram's ln p, and the mass that each context has `left` for other words.
+
+    Katz's P(w | h) = d_r r / c(h): r is the n-gram's count, d_r its Good-Turing discount in
+    `factors`, and c(h) the context's total. N-grams seen under `least` times are dropped.
+    """
     for context in range(len(bounds) - 1):
         start, stop = bounds[context], bounds[context + 1]
         total = kept = 0
@@ -70,7 +74,7 @@ def _discount(
 
 @kernel
 def backoff_weights(left: Array, bounds: Array, lower: Array, suffix: Array, out: Array) -> None:
-    """The ln of the weight that spreads each context's `left` mass over its unlisted words."""
+    """Each context's ln back-off weight: left / (1 - sum of P(w | shorter h) over its listed w)."""
     for context in range(len(bounds) - 1):
         listed = 0.0
         for index in range(bounds[context], bounds[context + 1]):
@@ -104,11 +108,11 @@ def estimate_katz(
     lower = np.log(mass / mass.sum())
     table = BackoffTable([unigram_level(mass / mass.sum())])
     kept_lower = np.ones(alphabet, np.bool_)
-    doubtful = []
+    too_sparse = []
     for length, ngrams in enumerate(counted, 2):
         factors, estimated = discounts(ngrams.count)
         if not estimated:
-            doubtful.append(str(length))
+            too_sparse.append(str(length))
         bounds = context_bounds(ngrams.context, len(lower))
         logs, left = np.empty(len(ngrams.word)), np.empty(len(lower))
         _discount(ngrams.count, bounds, factors, least[length], alphabet, logs, left)
@@ -121,9 +125,9 @@ def estimate_katz(
         stored = logs[kept].astype(np.float32)
         table.levels.append(Level(ngrams.word[kept], stored, bounds, log_backoff[kept_lower]))
         lower, kept_lower = logs, kept
-    if doubtful:
+    if too_sparse:
         warnings.warn(
-            f"some Good-Turing discounts cannot be estimated for order {', '.join(doubtful)}, "
+            f"some Good-Turing discounts cannot be estimated for order {', '.join(too_sparse)}, "
             "as happens with little text; those counts are left undiscounted",
             EdgemixWarning,
             stacklevel=2,

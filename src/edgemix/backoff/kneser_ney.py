@@ -16,7 +16,10 @@ FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 
 
 def discounts(counts: Array) -> Array | None:
-    """The discounts of counts 1, 2, and 3 or more, if the counts of counts allow them."""
+    """The discounts of counts 1, 2, and 3 or more, if the counts of counts n_r allow them.
+
+    D_r = r - (r + 1) Y n_{r+1} / n_r, with Y = n_1 / (n_1 + 2 n_2).
+    """
     n = np.array([np.count_nonzero(counts == r) for r in range(1, 5)], np.float64)
     if not n[:3].all():
         return None
@@ -29,6 +32,7 @@ def discounts(counts: Array) -> Array | None:
 def _interpolate(
     ngrams: Ngrams, bounds: Array, discount: Array, lower: Array, logs: Array, log_backoff: Array
 ) -> None:
+    """P(w | h) = (c(hw) - D) / c(h) + g(h) P(w | shorter h); g(h) is the mass that D frees."""
     for context in range(len(bounds) - 1):
         start, stop = bounds[context], bounds[context + 1]
         total = freed = 0.0
@@ -53,7 +57,7 @@ def _use_continuation_counts(ngrams: Ngrams, longer: Ngrams, order: int) -> None
 def estimate_kneser_ney(tokens: Array, alphabet: int, order: int) -> BackoffTable:
     """The model of `order`, with nothing dropped."""
     require_integer("order", order, 1, MAX_ORDER)
-    table, doubtful = BackoffTable(), []
+    table, too_sparse = BackoffTable(), []
     lower = np.array([-math.log(alphabet)], np.float32)
     counted = count_ngrams(tokens, alphabet, order)
     longer = next(counted)
@@ -64,16 +68,16 @@ def estimate_kneser_ney(tokens: Array, alphabet: int, order: int) -> BackoffTabl
             _use_continuation_counts(ngrams, longer, length)
         found = discounts(ngrams.count)
         if found is None and len(ngrams.count):
-            doubtful.append(str(length))
+            too_sparse.append(str(length))
         discount = np.append(0.0, FALLBACK_DISCOUNTS if found is None else found)
         bounds = context_bounds(ngrams.context, len(lower))
         logs, log_backoff = np.empty(len(ngrams.word), np.float32), np.empty_like(lower)
         _interpolate(ngrams, bounds, discount, lower, logs, log_backoff)
         table.levels.append(Level(ngrams.word, logs, bounds, log_backoff))
         lower = logs
-    if doubtful:
+    if too_sparse:
         warnings.warn(
-            f"Kneser-Ney's discounts cannot be estimated for order {', '.join(doubtful)}, as "
+            f"Kneser-Ney's discounts cannot be estimated for order {', '.join(too_sparse)}, as "
             f"happens with little text; falling back to {FALLBACK_DISCOUNTS}",
             EdgemixWarning,
             stacklevel=2,

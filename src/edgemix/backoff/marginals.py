@@ -8,8 +8,8 @@ from edgemix.backoff.automaton import EMPTY, OPENING, Automaton
 from edgemix.base.arrays import END, Array
 from edgemix.base.jit import kernel
 
-_MOST_WORDS, _SETTLED = 60, 1e-4
-_FIRST_OPENINGS = 0.05
+_MAX_ITERATIONS, _TOLERANCE = 60, 1e-4
+_INITIAL_STARTS = 0.05
 
 
 class Marginals(NamedTuple):
@@ -36,7 +36,7 @@ def _emit(
 
 
 @kernel
-def _move_on(model: Automaton, flow: Array, mass: Array) -> None:
+def _transition(model: Automaton, flow: Array, mass: Array) -> None:
     mass[:] = 0
     for ngram in range(1, len(flow)):
         longest = ngram if ngram < len(mass) else model.suffix[ngram]
@@ -54,12 +54,12 @@ def marginals(model: Automaton, states: int) -> Marginals:
     probability = np.exp(model.log_probability, dtype=np.float64)
     backoff = np.exp(model.log_backoff[:states], dtype=np.float64)
     after, flow = np.zeros(states), np.empty(len(model.word))
-    after[[EMPTY, OPENING]] = 1 - _FIRST_OPENINGS, _FIRST_OPENINGS
-    for _ in range(_MOST_WORDS):
+    after[[EMPTY, OPENING]] = 1 - _INITIAL_STARTS, _INITIAL_STARTS
+    for _ in range(_MAX_ITERATIONS):
         mass, after = after, after.copy()
         _emit(model, probability, backoff, after, flow)
-        _move_on(model, flow, after)
-        if np.abs(after - mass).sum() < _SETTLED:
+        _transition(model, flow, after)
+        if np.abs(after - mass).sum() < _TOLERANCE:
             break
     as_context = np.concatenate([mass, np.zeros(len(flow) - states)])
     for shares in (as_context, flow):

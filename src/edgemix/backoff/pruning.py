@@ -62,7 +62,7 @@ def _count(ngrams: _Ngrams, fit: _Fit) -> None:
 
 
 @kernel
-def _leave(ngrams: _Ngrams, fit: _Fit) -> None:
+def _sum_unlisted(ngrams: _Ngrams, fit: _Fit) -> None:
     fit.left_below[:] = 1
     for index in range(1, len(ngrams.word)):
         fit.left_below[ngrams.context[index]] -= ngrams.probability[ngrams.suffix[index]]
@@ -71,7 +71,7 @@ def _leave(ngrams: _Ngrams, fit: _Fit) -> None:
 
 
 @kernel
-def _improve(ngrams: _Ngrams, fit: _Fit, chances: Array, barred: Array) -> None:
+def _mm_step(ngrams: _Ngrams, fit: _Fit, chances: Array, barred: Array) -> None:
     """Divide each count by the chances that it had: Hunter's MM step for Luce's choice model."""
     barred[:] = 0
     for index in range(len(chances)):
@@ -105,10 +105,10 @@ def _refitted(ngrams: _Ngrams, rounds: int) -> _Fit:
     _count(ngrams, fit)
     listed = count_symbols(ngrams.context[1:], contexts)
     fit.passed[listed == listed[EMPTY]] = 0  # These list every word.
-    _leave(ngrams, fit)
+    _sum_unlisted(ngrams, fit)
     for _ in range(rounds):
-        _improve(ngrams, fit, np.empty(contexts), np.empty(size))
-        _leave(ngrams, fit)
+        _mm_step(ngrams, fit, np.empty(contexts), np.empty(size))
+        _sum_unlisted(ngrams, fit)
     return fit
 
 
@@ -119,7 +119,7 @@ def _pooling_loss(yes: float, no: float, pooled: float) -> float:
 
 
 @kernel
-def _rate(ngrams: _Ngrams, fit: _Fit, worth: Array) -> None:
+def _score_ngrams(ngrams: _Ngrams, fit: _Fit, worth: Array) -> None:
     """The likelihood lost if an n-gram had to share its odds with its suffix.
 
     Its context and its suffix are worth a little more than it is, and so outlast it.
@@ -144,20 +144,20 @@ def _rate(ngrams: _Ngrams, fit: _Fit, worth: Array) -> None:
     worth[EMPTY] = np.inf
 
 
-def _only(ngrams: _Ngrams, kept: Array) -> _Ngrams:
+def _subset(ngrams: _Ngrams, kept: Array) -> _Ngrams:
     number = np.cumsum(kept, dtype=np.int32) - np.int32(1)
     rest = _Ngrams(*(column[kept] for column in ngrams))
     return rest._replace(context=number[rest.context], suffix=number[rest.suffix])
 
 
-def _best(ngrams: _Ngrams, size: int) -> _Ngrams:
+def _keep_best(ngrams: _Ngrams, size: int) -> _Ngrams:
     worth = np.empty(len(ngrams.word))
-    _rate(ngrams, _refitted(ngrams, _ROUNDS), worth)
+    _score_ngrams(ngrams, _refitted(ngrams, _ROUNDS), worth)
     dropped = len(worth) - size
     least = np.partition(worth, dropped - 1)[dropped - 1]
     kept = worth > least
     kept[np.flatnonzero(worth == least)[: size - np.count_nonzero(kept)]] = True
-    return _only(ngrams, kept)
+    return _subset(ngrams, kept)
 
 
 def _as_table(ngrams: _Ngrams) -> BackoffTable:
@@ -174,7 +174,7 @@ def _as_table(ngrams: _Ngrams) -> BackoffTable:
     return table
 
 
-def _listed(table: BackoffTable, order: int) -> _Ngrams:
+def _from_table(table: BackoffTable, order: int) -> _Ngrams:
     model = automaton(table)
     ends = np.cumsum([1, *(len(level.word) for level in table.levels)])
     shares = marginals(model, int(ends[-2]))
@@ -191,11 +191,11 @@ def pruned(table: BackoffTable, order: int, sizes: Sequence[int]) -> list[Backof
     """
     if len(table.levels) == 1:
         return [table for _ in sizes]
-    ngrams, found = _listed(table, order), {}
+    ngrams, found = _from_table(table, order), {}
     for size in sorted(sizes, reverse=True):
         # The empty n-gram stands here where `<s>` will in the file.
         while (held := len(ngrams.word)) > size:
             share = _KEPT_WHEN_FAR if held > 2 * size else _KEPT_WHEN_NEAR
-            ngrams = _best(ngrams, max(size, int(share * held)))
+            ngrams = _keep_best(ngrams, max(size, int(share * held)))
         found[size] = _as_table(ngrams)
     return [found[size] for size in sizes]

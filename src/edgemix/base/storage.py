@@ -67,6 +67,11 @@ def save(stored: Stored, path: PathLike) -> None:
         for name in widest_first:
             flat = arrays[name].reshape(-1).view(np.uint8)
             file.writelines(flat[block].data for block in blocks(len(flat), _WRITTEN_AT_ONCE))
+        if _checksum(stored._replace(arrays=arrays)) != header["checksum"]:
+            raise EdgemixError(
+                f"the model changed while it was being saved, so {path} was left as it was; "
+                "save it when no other thread is changing it"
+            )
 
 
 def starts_as_saved(head: bytes) -> bool:

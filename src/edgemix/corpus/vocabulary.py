@@ -48,7 +48,14 @@ class Vocabulary:
     def extended(self, words: Iterable[str]) -> "Vocabulary":
         """With those of `words` that are new, at the end."""
         new = dict.fromkeys(word for word in words if word not in self)
-        return Vocabulary([*self.words[len(RESERVED_WORDS) :], *new]) if new else self
+        if not new:
+            return self
+        wider = Vocabulary(())
+        wider.words = self.words + tuple(new)
+        # Making the dictionary anew would cost more than all else in learning a sentence.
+        wider._numbers = vars(self).pop("_numbers")
+        wider._numbers.update(zip(new, range(len(self), len(wider)), strict=True))
+        return wider
 
     def as_array(self) -> Array:
         """As it is stored: UTF-8, a word on each line."""

@@ -1,4 +1,4 @@
-"""Dealing rows into folds, so that a whole weight is dealt exactly as so many repeats."""
+"""Assigning rows to folds, so that a whole weight counts exactly as so many repeats."""
 
 from collections.abc import Collection
 from typing import Any
@@ -61,13 +61,13 @@ def runs(X: Any, targets: Array, categorical: Collection[int]) -> tuple[Array, A
     return order, np.flatnonzero(np.append(True, differs))
 
 
-def deal(targets: Array, copies: Array, folds: int, random: Any) -> Array:
+def assign(targets: Array, copies: Array, folds: int, random: Any) -> Array:
     """For each fold, how many copies of each row it gets."""
-    # Dealing the first copies in order of the targets gives each fold its share of a rare class.
+    # Assigning the first copies in order of the targets gives each fold its share of a rare class.
     shuffled = random.permutation(len(targets))
     order = shuffled[np.argsort(targets[shuffled], kind="stable")]
     # The others fall by chance. Shared evenly, they would repeat the same noise in every fold.
     chance = np.random.default_rng(random.randint(2**31 - 1))
-    dealt = chance.multinomial(copies - 1, np.full(folds, 1 / folds))
-    dealt[order, np.arange(len(order)) % folds] += 1
-    return dealt.T
+    assigned = chance.multinomial(copies - 1, np.full(folds, 1 / folds))
+    assigned[order, np.arange(len(order)) % folds] += 1
+    return assigned.T

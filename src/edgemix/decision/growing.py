@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
+from edgemix.base.integrity import all_or_nothing
 from edgemix.base.jit import inlined, kernel
 from edgemix.decision import validation
 from edgemix.decision.questions import ABOVE, EQUALS, IN_SET, LEAF, WHICH, Problem, best_question
@@ -46,9 +47,12 @@ def _descend(nodes: Array, members: Array, columns: Array, ends: Array) -> None:
             answer = _answer(
                 node.kind, node.value, members[node.feature], columns[node.feature, row]
             )
-            for child in range(node.first, node.stop):
-                if nodes[child].answer == answer:
-                    reached = child
+            low, high = node.first, node.stop
+            while high - low > 1:  # Children are in the order of their answers.
+                middle = (low + high) // 2
+                low, high = (middle, high) if nodes[middle].answer <= answer else (low, middle)
+            if low < high and nodes[low].answer == answer:
+                reached = low
         ends[row] = at
 
 
@@ -87,9 +91,9 @@ class LikelihoodTree:
 
     def set_params(self, **settings: Any) -> "LikelihoodTree":
         """Change some settings."""
-        for name, value in settings.items():
+        for name in settings:
             require_choice("setting", name, self.get_params())
-            setattr(self, name, value)
+        vars(self).update(settings)
         return self
 
     def fit(
@@ -137,7 +141,12 @@ class LikelihoodTree:
     def _grow(
         self, table: Array, names: Array | None, classes: Array, moments: Array, floor: Array
     ) -> "LikelihoodTree":
-        self._learn_columns(table, names)
+        with all_or_nothing(self):
+            self._learn_columns(table, names)
+            self._split_nodes(table, classes, moments, floor)
+        return self
+
+    def _split_nodes(self, table: Array, classes: Array, moments: Array, floor: Array) -> None:
         columns = self._columns(table)
         values, codes = zip(*(np.unique(c, return_inverse=True) for c in columns), strict=True)
         problem = self._problem(np.array(codes, np.int32), classes, moments, floor)
@@ -155,14 +164,15 @@ class LikelihoodTree:
                     cut = middle if (middle := low / 2 + high / 2) < high else low
                 answers = np.empty(len(rows), np.int64)
                 _answers(kind, cut, self._members[feature], columns[feature], rows, answers)
-                for given in np.flatnonzero(np.bincount(answers)).tolist():
-                    waiting.append((len(nodes), given, depth + 1, rows[answers == given]))
+                rows, counts, start = rows[answers.argsort(kind="stable")], np.bincount(answers), 0
+                for given in np.flatnonzero(counts).tolist():
+                    own = rows[start : (start := start + counts[given])]
+                    waiting.append((len(nodes), given, depth + 1, own))
             children = (first, len(nodes) + len(waiting) + 1)
             nodes.append((parent, answer, feature, kind, *children, cut, likelihood, gain))
         self._nodes = np.array(nodes, _NODE)
         self.parents_, self.gains_ = self._nodes["parent"], self._nodes["gain"]
         self.log_likelihoods_ = self._nodes["log_likelihood"]
-        return self
 
     def apply(self, X: ArrayLike) -> Array:
         """The deepest node that each row reaches. It stops where its category was never seen."""

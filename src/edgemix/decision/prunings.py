@@ -4,9 +4,10 @@ A pruning is a mask of the nodes that it keeps. An instance is the deepest node 
 that it reaches, and a pruning predicts it with the last node on that path that it keeps.
 """
 
+import copy
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +48,7 @@ def _fill_paths(parents: Array, ends: Array, bounds: Array, nodes: Array) -> Non
 def _learn(
     state: _State, rate: float, bounds: Array, nodes: Array, losses: Array, expected: Array
 ) -> None:
+    """Equations (6) and (7) up each path, with exp(-rate * loss) in place of a probability."""
     for index in range(len(expected)):
         last = bounds[index + 1] - 1
         below, expected[index] = math.exp(-rate * losses[last]), losses[last]
@@ -136,6 +138,12 @@ class Prunings:
         self._state = _State(above, pruning == "edge", odds, np.zeros(size, np.int32), *totals)
         self._depths = np.zeros(size, np.int64)
         _fill_depths(above, self._depths)
+
+    def _copy(self) -> Self:
+        """One that can learn without changing this one."""
+        twin = copy.copy(self)
+        twin._state = copy.deepcopy(self._state)
+        return twin
 
     def _paths(self, ends: Array) -> tuple[Array, Array]:
         """Where each instance's path starts, and the paths' nodes, each from the root down."""

@@ -31,7 +31,11 @@ class Problem(NamedTuple):
 
 @inlined
 def log_likelihood(sums: Array, variance_floor: Array) -> tuple[float, float]:
-    """The greatest ln likelihood of some rows, and how many they are."""
+    """The greatest ln likelihood of some rows, and how many they are, n.
+
+    That is the sum of c ln(c / n) over class counts c, or for a Gaussian -n/2 times the sum of
+    ln(2 pi variance) + 1 over dimensions.
+    """
     total = size = 0.0
     dimensions = len(variance_floor)
     if dimensions == 0:

@@ -1,11 +1,11 @@
 """scikit-learn estimators that mix all the prunings of a decision tree.
 
 Weights learned on the rows that chose the splits favour the overfitted tree, and rows held out
-for the weights are lost to the splits. So the rows are dealt into folds: each fold weighs the
+for the weights are lost to the splits. So the rows are split into folds: each fold weighs the
 prunings of a tree grown on the others, and the mixtures are averaged.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -19,6 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_integer
+from edgemix.base.integrity import all_or_nothing
 from edgemix.decision import folds, predictors, templates, validation
 from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import learning_rate
@@ -135,7 +136,7 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         if not isinstance(self.tree, FrozenEstimator):
             rows, copies = self._merged(rows)
             n_folds = min(self.folds, len(copies))
-            shares = folds.deal(rows.targets, copies, n_folds, random) / copies
+            shares = folds.assign(rows.targets, copies, n_folds, random) / copies
         members = []
         for held in shares:
             grown = rows.part(1 - held) if n_folds > 1 else rows
@@ -144,10 +145,10 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
             sums = self._sums(parents, templates.ends(tree, grown.X), grown)
             members.append(member := _Member(tree, parents, sums))
             member.values = self._values(member)
-            self._weigh(member, rows.part(held), count=n_folds > 1)
+            self._update_weights(member, rows.part(held), count=n_folds > 1)
         self._members, self.trees_ = members, [member.tree for member in members]
 
-    def _weigh(self, member: _Member, rows: _Rows, count: bool = True) -> None:
+    def _update_weights(self, member: _Member, rows: _Rows, count: bool = True) -> None:
         ends, values = templates.ends(member.tree, rows.X), member.values
         if member.prunings is None:
             rate = self._rate(values[ends], rows) if self.beta is None else learning_rate(self.beta)
@@ -173,8 +174,10 @@ class _PruningMixture(BaseEstimator):  # type: ignore[misc]
         if first:
             self._grow(rows)
         elif len(rows.targets):
+            # On copies, so that a failure leaves every member as it was.
+            self._members = [replace(m, prunings=m.prunings._copy()) for m in self._members]
             for member in self._members:
-                self._weigh(member, rows)
+                self._update_weights(member, rows)
         return self
 
     def _mean(self, X: Any) -> Array:
@@ -198,11 +201,13 @@ class PruningMixtureClassifier(ClassifierMixin, _PruningMixture):  # type: ignor
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Grow the trees and weigh their prunings."""
-        return self._fit(X, y, sample_weight, None, first=True)
+        with all_or_nothing(self):
+            return self._fit(X, y, sample_weight, None, first=True)
 
     def partial_fit(self, X: Any, y: Any, classes: Any = None, sample_weight: Any = None) -> Self:
         """Learn from more rows. If the first rows lack a class, name all in `classes`."""
-        return self._fit(X, y, sample_weight, classes, first=not hasattr(self, "trees_"))
+        with all_or_nothing(self):
+            return self._fit(X, y, sample_weight, classes, first=not hasattr(self, "trees_"))
 
     def predict_proba(self, X: Any) -> Array:
         """A row of probabilities for each row of `X`, in the order of `classes_`."""
@@ -256,11 +261,13 @@ class PruningMixtureRegressor(RegressorMixin, _PruningMixture):  # type: ignore[
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Grow the trees and weigh their prunings."""
-        return self._fit(X, y, sample_weight, first=True)
+        with all_or_nothing(self):
+            return self._fit(X, y, sample_weight, first=True)
 
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Learn from more rows."""
-        return self._fit(X, y, sample_weight, first=not hasattr(self, "trees_"))
+        with all_or_nothing(self):
+            return self._fit(X, y, sample_weight, first=not hasattr(self, "trees_"))
 
     def predict(self, X: Any) -> Array:
         """The prunings' weighted mean prediction for each row."""

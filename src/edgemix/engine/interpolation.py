@@ -1,40 +1,42 @@
-"""A linear blend of models, whose alphabets may differ."""
+"""Linear interpolation of models, whose alphabets may differ."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from edgemix.backoff.building import joined
 from edgemix.backoff.table import BackoffTable
-from edgemix.base.arrays import UNKNOWN, Array, blocks
+from edgemix.base.arrays import END, UNKNOWN, Array
 from edgemix.base.histories import WIDTH, as_history, as_tokens
 from edgemix.base.jit import available_threads, kernel, map_threads
-from edgemix.engine.static import plain
-from edgemix.engine.token_model import PIECE, HistoryScorer, TokenModel
+from edgemix.engine.static import LEAST_LOG
+from edgemix.engine.token_model import HistoryScorer, TokenModel
 
-_MOST_ROUNDS, _SETTLED = 1000, 1e-7  # of EM
+_MAX_ITERATIONS, _TOLERANCE = 1000, 1e-7  # of EM
 _RATE = 0.002  # how fast the weights follow their posteriors in adapting
 _LEAST_SHARE = 0.01  # of its first weight, so that a member can come back
-_CHOICE_WITH_CLASSES = 4  # They judge rare n-grams better, so more candidates are worth having.
+_CANDIDATES_WITH_CLASSES = 4  # They judge rare n-grams better, so more candidates are worth having.
 _TINY = 1e-12
-_WORTH_THREADS = 2000  # tokens
+_UNKNOWN = as_history([UNKNOWN])
+_THREADS_FROM = 2000  # tokens
+_BATCH_FROM = 24  # Shorter histories are quicker to score a token at a time.
 
 
 def fitted_weights(probabilities: Array) -> Array:
     """By EM, the weights that give a text the highest likelihood. Each row is a member's."""
     weights = np.full(len(probabilities), 1 / len(probabilities))
-    for _ in range(_MOST_ROUNDS if probabilities.size else 0):
+    for _ in range(_MAX_ITERATIONS if probabilities.size else 0):
         blended = (weights[:, None] * probabilities).sum(axis=0)
         weights, before = weights * (probabilities / blended).mean(axis=1), weights
-        if np.abs(weights - before).max() < _SETTLED:
+        if np.abs(weights - before).max() < _TOLERANCE:
             break
     return weights / weights.sum()
 
 
 @kernel
-def _follow(probabilities: Array, least: Array, weights: Array, out: Array) -> None:
+def _blend_and_adapt(probabilities: Array, least: Array, weights: Array, out: Array) -> None:
     """Blend each token, and then move the weights toward their posteriors."""
     for position in range(len(out)):
         blended = total = 0.0
@@ -66,8 +68,6 @@ class LinearInterpolation(TokenModel):
         self._numbers = numbers or [np.arange(members[0].alphabet, dtype=np.int32)] * len(members)
         self.alphabet = len(self._numbers[0])
         self._is_own = [np.array_equal(own, np.arange(self.alphabet)) for own in self._numbers]
-        unknown = np.array(self._numbers) == UNKNOWN
-        self.shares = np.where(unknown, 1 / unknown.sum(axis=1, keepdims=True), 1.0)
 
     @property
     def depth(self) -> int:
@@ -81,6 +81,10 @@ class LinearInterpolation(TokenModel):
         """In one member's numbers."""
         return tokens if self._is_own[member] else self._numbers[member].take(tokens)
 
+    def share(self, member: int) -> float:
+        """The part of a member's P(<unk>) that goes to each word that it lacks, and to <unk>."""
+        return 1 / (self.alphabet - self.members[member].alphabet + 1)
+
     def by_member(self, tokens: Array) -> Array:
         """A row of `probabilities` for each member."""
         return self._ask(lambda member, own: member.probabilities(own(tokens)), tokens)
@@ -93,8 +97,21 @@ class LinearInterpolation(TokenModel):
         members = [member.copy() for member in self.members]
         return LinearInterpolation(members, self.weights, self._numbers, self._threads)
 
-    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
-        return map(self._blend, self._each_learning(tokens, counting))
+    def make_room(self, now: int, in_all: int) -> None:
+        map_threads(
+            lambda member: member.make_room(now, in_all), self.members, self._threads_for(now)
+        )
+
+    def learn_batch(self, tokens: Array, counting: bool) -> Array:
+        return self._blend(self._learn_by_member(tokens, counting))
+
+    def add_words(self, alphabet: int, words: Array, numbers: Sequence[Array]) -> None:
+        """Follow members that have grown. `numbers` has each one's numbers for these `words`."""
+        added = np.full(alphabet - self.alphabet, UNKNOWN, np.int32)
+        self.alphabet, self._numbers = alphabet, [np.append(own, added) for own in self._numbers]
+        for index, own in enumerate(numbers):
+            self._numbers[index][words] = own
+            self._is_own[index] &= np.array_equal(own, words)
 
     def end_sentence(self) -> None:
         for member in self.members:
@@ -102,6 +119,15 @@ class LinearInterpolation(TokenModel):
 
     def probabilities(self, tokens: Array) -> Array:
         return self._blend(self.by_member(tokens))
+
+    def mean_depths(self, tokens: Array) -> Array:
+        """The weighted mean over the members that are mixtures."""
+        depths = np.array(
+            [m.mean_depths(self.translated(i, tokens)) for i, m in enumerate(self.members)]
+        )
+        weights = self.weights[:, None] * ~np.isnan(depths)
+        with np.errstate(invalid="ignore"):
+            return np.nansum(weights * depths, axis=0) / weights.sum(axis=0)
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
         return self._blend(
@@ -123,62 +149,67 @@ class LinearInterpolation(TokenModel):
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         parts = []
         if most is not None and any(member.by_classes for member in self.members):
-            most *= _CHOICE_WITH_CLASSES
+            most *= _CANDIDATES_WITH_CLASSES
         for member, numbers in zip(self.members, self._numbers, strict=True):
             in_blend = np.unique(numbers, return_index=True)[1].astype(np.int32)
             parts.append((member.ngrams(order, most), in_blend))
         return joined(parts, self.alphabet)
 
     def history_scorer(self) -> HistoryScorer:
-        walks = [member.history_scorer() for member in self.members]
+        members = [
+            (member.history_scorer(), weight, self.share(index), WIDTH * (member.depth + 1))
+            for index, (member, weight) in enumerate(
+                zip(self.members, self.weights.tolist(), strict=True)
+            )
+        ]
 
-        def history_scorer(history: bytes, first: int) -> tuple[float, int, int]:
-            tokens = as_tokens(history, self.alphabet)
-            own = [as_history(self.translated(index, tokens)) for index in range(len(walks))]
-            total, matched, kept = 0.0, 1, 0
-            for at in range(first, len(tokens)):
-                steps = [
-                    step(text[: WIDTH * (at + 1)], at)
-                    for step, text in zip(walks, own, strict=True)
-                ]
-                logs, lengths, starts = zip(*steps, strict=True)
-                total += math.log(
-                    self.weights @ (plain(np.array(logs)) * self.shares[:, tokens[at]])
+        def score(history: bytes, first: int) -> tuple[float, int, int]:
+            tokens, total, matched, kept = as_tokens(history, self.alphabet), 0.0, 1, 0
+            if first == 1 and len(tokens) >= _BATCH_FROM and tokens[0] == END:
+                total, first = (
+                    float(np.log(self.probabilities(tokens[1:-1])).sum()),
+                    len(tokens) - 1,
                 )
-                matched, kept = max(lengths), min(starts)
+            texts = [as_history(self.translated(index, tokens)) for index in range(len(members))]
+            for at in range(WIDTH * first, len(history), WIDTH):
+                blended, matched, kept = 0.0, 1, len(tokens)
+                for (scorer, weight, share, reach), text in zip(members, texts, strict=True):
+                    start = max(at - reach, 0)  # Reading all that came before would be quadratic.
+                    log, length, needed = scorer(text[start : at + WIDTH], (at - start) // WIDTH)
+                    part = share if text.startswith(_UNKNOWN, at) else 1.0
+                    blended += weight * part * math.exp(max(log, LEAST_LOG))
+                    matched, kept = max(matched, length), min(kept, needed + start // WIDTH)
+                total += math.log(blended)
             return total, matched, kept
 
-        return history_scorer
+        return score
 
     def _adapting(self, counting: bool) -> Callable[[Array], Array]:
         weights, least = self.weights.copy(), _LEAST_SHARE * self.weights
 
-        def adapting(tokens: Array) -> Array:
-            out = np.empty(len(tokens))
-            pieces = self._each_learning(tokens, counting)
-            for block, probabilities in zip(blocks(len(tokens), PIECE), pieces, strict=True):
-                _follow(probabilities, least, weights, out[block])
+        def adapt(batch: Array) -> Array:
+            out = np.empty(len(batch))
+            _blend_and_adapt(self._learn_by_member(batch, counting), least, weights, out)
             return out
 
-        return adapting
+        return lambda tokens: np.concatenate([np.empty(0), *map(adapt, self._batches(tokens))])
 
     def _blend(self, probabilities: Array) -> Array:
         return (self.weights[:, None] * probabilities).sum(axis=0)
 
-    def _side_by_side(self, work: Callable[[int], Array], words: Array) -> Array:
-        threads = self._threads if len(words) >= _WORTH_THREADS else 1
-        found = map_threads(work, range(len(self.members)), threads)
-        return np.array(found) * self.shares.take(words, axis=1)
+    def _threads_for(self, tokens: int) -> int:
+        return self._threads if tokens >= _THREADS_FROM else 1
 
     def _ask(self, ask: Callable[..., Array], words: Array) -> Array:
-        return self._side_by_side(
-            lambda index: ask(self.members[index], partial(self.translated, index)), words
-        )
+        """A row of each member's probabilities of `words`. `ask` gets it and its translation."""
 
-    def _each_learning(self, tokens: Array, counting: bool) -> Iterator[Array]:
-        running = [
-            member.learn_batches(self.translated(index, tokens), counting)
-            for index, member in enumerate(self.members)
-        ]
-        for block in blocks(len(tokens), PIECE):
-            yield self._side_by_side(lambda index: next(running[index]), tokens[block])
+        def row(index: int) -> Array:
+            found = ask(self.members[index], partial(self.translated, index))
+            if (share := self.share(index)) == 1:
+                return found
+            return np.where(self.translated(index, words) == UNKNOWN, share * found, found)
+
+        return np.array(map_threads(row, range(len(self.members)), self._threads_for(len(words))))
+
+    def _learn_by_member(self, tokens: Array, counting: bool) -> Array:
+        return self._ask(lambda member, own: member.learn_batch(own(tokens), counting), tokens)

@@ -1,4 +1,4 @@
-"""What every model that learns from token arrays can do."""
+"""What every model over token numbers can do."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -8,12 +8,12 @@ import numpy as np
 from edgemix.backoff import pruning
 from edgemix.backoff.building import filled
 from edgemix.backoff.table import BackoffTable
-from edgemix.base.arrays import Array
+from edgemix.base.arrays import Array, blocks
 from edgemix.engine.unigram_cache import UnigramCache
 
-PIECE = 1 << 14  # tokens that are learned at once
+PIECE = 1 << 14  # tokens in a batch that is learned at once
 _LEAST_SOURCE_ORDER = 5
-# A walk takes a history, as the bytes of int32 tokens, and scores it from a given token on. It
+# A history scorer takes the bytes of int32 tokens, and scores them from a given token on. It
 # returns their summed ln p, the length of the n-gram that predicted the last, and the first token
 # that the future still depends on. `END` may open the history, for `<s>`, or close it.
 HistoryScorer = Callable[[bytes, int], tuple[float, int, int]]
@@ -40,8 +40,12 @@ class TokenModel(ABC):
         """An independent model in the same state."""
 
     @abstractmethod
-    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
-        """Learn each `PIECE` of `tokens`, giving what was predicted for each before it was seen."""
+    def make_room(self, now: int, in_all: int) -> None:
+        """Reserve memory for `now` tokens, the first of `in_all`. No prediction changes."""
+
+    @abstractmethod
+    def learn_batch(self, tokens: Array, counting: bool) -> Array:
+        """Learn tokens for which there is room. Returns the probability that each was given."""
 
     @abstractmethod
     def end_sentence(self) -> None:
@@ -74,9 +78,28 @@ class TokenModel(ABC):
         """Words in rising order, among which are the `top` likeliest after `context`."""
         return np.arange(self.alphabet, dtype=np.int32)
 
-    def learn_parallel(self, tokens: Array) -> Generator[Array, None, None]:
-        """`learn_batches` on all cores. Close the generator before asking the model anything."""
-        yield from self.learn_batches(tokens)
+    def mean_depths(self, tokens: Array) -> Array:
+        """Each token's mean words of context, by the mixture's weights; NaN if there is no mixture.
+
+        The text starts a sentence, `<s>` counts as a word, and nothing is learned.
+        """
+        return np.full(len(tokens), np.nan)
+
+    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
+        """Learn `PIECE` tokens at a time, giving what was predicted for each before it was seen."""
+        return (self.learn_batch(batch, counting) for batch in self._batches(tokens))
+
+    def learn_parallel(
+        self, tokens: Array, stop: Callable[[], bool] = bool
+    ) -> Generator[Array, None, None]:
+        """`learn_batches` on all cores. Close the generator before asking the model anything.
+
+        Soon after `stop` returns True it ends, having given all that it has learned.
+        """
+        for probabilities in self.learn_batches(tokens):
+            yield probabilities
+            if stop():
+                return
 
     def learn(self, tokens: Array, counting: bool = True) -> Array:
         """`learn_batches`, all at once. Without `counting`, only the odds move."""
@@ -102,6 +125,11 @@ class TokenModel(ABC):
             recency = UnigramCache(self.alphabet)
             return lambda tokens: recency.blend(tokens, adapting(tokens))
         return adapting
+
+    def _batches(self, tokens: Array) -> Iterator[Array]:
+        for block in blocks(len(tokens), PIECE):
+            self.make_room(block.stop - block.start, len(tokens) - block.start)
+            yield tokens[block]
 
     def _adapting(self, counting: bool) -> Callable[[Array], Array]:
         return lambda tokens: self.learn(tokens, counting)

@@ -1,4 +1,4 @@
-"""Recency: a text's latest words are likelier than its counts say.
+"""A cache model (Kuhn and De Mori): a text's latest words are likelier than its counts say.
 
 Two caches, one quick to forget and one slow, are blended with the mixture. The blend's weights
 follow their posteriors, so that a cache that does not help fades away.
@@ -9,7 +9,7 @@ import numpy as np
 from edgemix.base.arrays import Array, read_only
 from edgemix.base.jit import allocating_kernel
 
-_MEMORIES = np.array([100.0, 1000.0])  # tokens after which a word's weight has fallen to 1/e
+_DECAY_LENGTHS = np.array([100.0, 1000.0])  # tokens after which a word's weight has fallen to 1/e
 _FIRST_WEIGHTS = (0.04, 0.04)
 _RATE = 0.001
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-4, 0.45
@@ -31,7 +31,7 @@ def _blend(tokens: Array, caches: Array, state: Array, probabilities: Array) -> 
         for cache in range(len(caches)):
             moved = weights[cache] + _RATE * (shares[cache] / blended - weights[cache])
             weights[cache] = min(max(moved, _LEAST_WEIGHT), _MOST_WEIGHT)
-            increments[cache] *= 1 + 1 / _MEMORIES[cache]
+            increments[cache] *= 1 + 1 / _DECAY_LENGTHS[cache]
             caches[cache, word] += increments[cache]
             totals[cache] += increments[cache]
             if totals[cache] > _RESCALE_AT:
@@ -44,8 +44,10 @@ class UnigramCache:
     """The caches of one text, which may come in pieces."""
 
     def __init__(self, alphabet: int) -> None:
-        self._caches = np.zeros((len(_MEMORIES), alphabet))
-        self._state = np.array([_FIRST_WEIGHTS, np.zeros_like(_MEMORIES), np.ones_like(_MEMORIES)])
+        self._caches = np.zeros((len(_DECAY_LENGTHS), alphabet))
+        self._state = np.array(
+            [_FIRST_WEIGHTS, np.zeros_like(_DECAY_LENGTHS), np.ones_like(_DECAY_LENGTHS)]
+        )
 
     def blend(self, tokens: Array, probabilities: Array) -> Array:
         """Turn the mixture's probability of each token into the blend's, in place."""

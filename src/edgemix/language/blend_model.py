@@ -6,16 +6,23 @@ from typing import Any
 import numpy as np
 
 from edgemix.base import storage
-from edgemix.base.arrays import Array
+from edgemix.base.arrays import UNKNOWN, Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.interpolation import LinearInterpolation
+from edgemix.engine.static import StaticBackoff
+from edgemix.language import backoff_model, class_model, mixture_model
 from edgemix.language.class_model import ClassModel
-from edgemix.language.mixture_model import Contribution, OnlineModel
+from edgemix.language.mixture_model import Contribution, OnlineModel, Widened
 from edgemix.language.model import LanguageModel
 
 KIND = "blend"
 Restorer = Callable[[Vocabulary, Preparation, storage.Stored], LanguageModel]
+
+
+def _check_weights(weights: Array, members: int) -> None:
+    storage.require_array(weights, np.float64, (members,), "weights")
+    storage.require(weights.min() >= 0 and np.isclose(weights.sum(), 1), "weights")
 
 
 class Blend(OnlineModel):
@@ -33,7 +40,8 @@ class Blend(OnlineModel):
     ) -> None:
         super().__init__(vocabulary, preparation)
         self._members = list(members)
-        self._join(weights)
+        numbers = [member._vocabulary.encode(self.words) for member in members]
+        self._blended = LinearInterpolation([m._engine for m in members], weights, numbers)
 
     @classmethod
     def _restore(
@@ -41,17 +49,20 @@ class Blend(OnlineModel):
         vocabulary: Vocabulary,
         preparation: Preparation,
         stored: storage.Stored,
-        restore: Restorer,
+        restore: object = None,
     ) -> "Blend":
         members = []
         for index, (kind, about) in enumerate(stored.about["members"]):
             arrays = storage.named_within(stored.arrays, str(index))
             own = Vocabulary.from_array(arrays["words"]) if "words" in arrays else vocabulary
             storage.require(vocabulary.extended(own.words) is vocabulary, "words")
-            members.append(restore(own, preparation, storage.Stored(kind, about, arrays)))
+            members.append(restore_kind(own, preparation, storage.Stored(kind, about, arrays)))
+            if isinstance(engine := members[-1]._engine, StaticBackoff) and "history" in arrays:
+                engine.history = arrays["history"]
+                storage.require_array(engine.history, np.int32, (None,), "history")
+                storage.require(storage.within(engine.history, 0, len(own)), "history")
         weights = np.array(stored.about["weights"], np.float64)
-        storage.require_array(weights, np.float64, (len(members),), "weights")
-        storage.require(weights.min() >= 0 and np.isclose(weights.sum(), 1), "weights")
+        _check_weights(weights, len(members))
         return cls(vocabulary, preparation, members, weights)
 
     @property
@@ -83,13 +94,11 @@ class Blend(OnlineModel):
 
     @property
     def _learns(self) -> bool:
-        return any(isinstance(member, OnlineModel) and member._learns for member in self._members)
+        return any(member._learns for member in self._online_members)
 
-    def _join(self, weights: Array | None) -> None:
-        numbers = [member._vocabulary.encode(self.words) for member in self._members]
-        self._blended = LinearInterpolation(
-            [member._engine for member in self._members], weights, numbers
-        )
+    @property
+    def _online_members(self) -> list[OnlineModel]:
+        return [member for member in self._members if isinstance(member, OnlineModel)]
 
     def _explain(self, context: Array, word: int) -> list[Contribution]:
         rows = []
@@ -101,19 +110,27 @@ class Blend(OnlineModel):
                 probability = float(member._engine.next_probabilities(own[:-1], own[-1:])[0])
                 seen = self._spelled(context)[max(len(context) - member.depth, 0) :]
                 path = [Contribution(tuple(seen), 0, probability, 1.0)]
-            share = float(self._blended.shares[index, word])
+            share = self._blended.share(index) if own[-1] == UNKNOWN else 1.0
             rows += [
                 Contribution(*step[:2], step.probability * share, step.weight * weight)
                 for step in path
             ]
         return rows
 
-    def _take_in(self, words: Sequence[str], coming: Array) -> None:
-        for member in self._members:
-            if isinstance(member, OnlineModel):
-                member._take_in(words, coming)
-        self._use(self._vocabulary.extended(words))
-        self._join(self._blended.weights)
+    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
+        for member in self._online_members:
+            member._add_words(words, coming, widened)
+        self._widen(words, widened)
+        numbers = [member._vocabulary.encode(words) for member in self._members]
+        self._blended.add_words(len(self._vocabulary), self._vocabulary.encode(words), numbers)
+
+    def _lacks(self, words: Sequence[str]) -> Array:
+        return np.any([m._lacks(words) for m in self._online_members if m._learns], axis=0)
+
+    def _check(self) -> None:
+        _check_weights(self._blended.weights, len(self._members))
+        for member in self._online_members:
+            member._check()
 
     def _stored(self) -> storage.Stored:
         members, parts = [], {}
@@ -122,5 +139,20 @@ class Blend(OnlineModel):
             words = {} if member.words == self.words else {"words": member._vocabulary.as_array()}
             members.append([kind, about])
             parts[str(index)] = {**arrays, **words}
+            if isinstance(engine := member._engine, StaticBackoff) and len(engine.history):
+                parts[str(index)]["history"] = engine.history
         about = {"depth": self.depth, "members": members, "weights": list(self.weights)}
         return storage.Stored(KIND, about, storage.prefixed(parts))
+
+
+def restore_kind(
+    vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
+) -> LanguageModel:
+    """The language model of whatever kind was stored."""
+    kinds: dict[str, Restorer] = {
+        KIND: Blend._restore,
+        mixture_model.KIND: mixture_model.MixtureModel._restore,
+        backoff_model.KIND: backoff_model.BackoffModel._restore,
+        class_model.KIND: ClassModel._restore,
+    }
+    return kinds[stored.kind](vocabulary, preparation, stored)

@@ -9,7 +9,7 @@ from edgemix.base import storage
 from edgemix.base.arrays import START_WORD, Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.mixture_model import Contribution, OnlineModel, stored_settings
+from edgemix.language.mixture_model import Contribution, OnlineModel, Widened, stored_settings
 from edgemix.mixture.classes.model import ClassMixture
 
 KIND = "classes"
@@ -61,10 +61,14 @@ class ClassModel(OnlineModel):
         first = self.words[ranked[np.argmax(class_of[ranked] == class_of[word])]]
         return f"<class {class_of[word]}/{self._member.classes}: {first}>"
 
-    def _take_in(self, words: Sequence[str], coming: Array) -> None:
-        if (wider := self._vocabulary.extended(words)) is not self._vocabulary:
-            self._member.add_words(len(wider), wider.encode(words).take(coming))
-            self._use(wider)
+    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
+        if self._widen(words, widened):
+            tokens = self._vocabulary.encode(words).take(coming)
+            self._member.add_words(len(self._vocabulary), tokens)
+
+    def _check(self) -> None:
+        member = self._member
+        ClassMixture.checked(len(self._vocabulary), member.paths, member.settings, member.arrays())
 
     def _stored(self) -> storage.Stored:
         member = self._member

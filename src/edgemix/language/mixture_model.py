@@ -3,27 +3,32 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from dataclasses import asdict, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgemix.base import storage
-from edgemix.base.arrays import START_WORD, Array
-from edgemix.base.errors import EdgemixError
+from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array
+from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.integrity import NoRoomError, in_place
 from edgemix.base.progress import progress_bar
+from edgemix.base.unknown_words import warn_of_unknown_words
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.engine.token_model import PIECE
 from edgemix.language.model import Evaluation, LanguageModel, ScoreFunction
 from edgemix.language.text import Text, Words
 from edgemix.mixture.online.checks import check_tree
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MixtureSettings
-from edgemix.mixture.online.tree import NODES, TOKENS
+from edgemix.mixture.online.tree import TOKENS
 
 KIND = "mixture"
+# What each vocabulary became with new words, so that members that shared one go on sharing it.
+Widened = dict[Vocabulary, Vocabulary]
 
 
 class Contribution(NamedTuple):
@@ -54,20 +59,26 @@ class OnlineModel(LanguageModel):
         self._require_learning("learn more")
         reader = self._new_reader()
         spelled = reader.whole(text, ReadOptions(**reading))
-        self._walk = None
-        self._engine.end_sentence()
-        if add_words:
-            self._take_in(reader.spellings, spelled)
+        is_lacking = self._lacks(reader.spellings) & (not add_words)
+        self._warn_if_hidden(reader.spellings, is_lacking, spelled)
+        with self._changing():
+            self._engine.make_room(1, 1)
+            self._engine.end_sentence()
+            if add_words:
+                self._add_words(reader.spellings, spelled, {})
         tokens = self._vocabulary.encode(reader.spellings).take(spelled)
         sums: list[float] = []
-        self._learn(tokens, progress, lambda piece: sums.append(float(np.log(piece).sum())))
+        self._learn(tokens, progress, lambda batch: sums.append(float(np.log(batch).sum())))
+        warn_of_unknown_words(np.count_nonzero(tokens == UNKNOWN) / len(tokens))
+        tokens[is_lacking.take(spelled)] = UNKNOWN
         return Evaluation._of([(tokens, sum(sums))])
 
     def learn_word(self, word: str) -> float:
         """Learn the next word of the current sentence, or `</s>`. Returns the ln p it was given."""
         self._require_learning("learn more")
-        self._walk = None
-        return math.log(self._engine.learn(np.array([self._word(word)], np.int32))[0])
+        token = np.array([self._word(word)], np.int32)
+        with self._changing():
+            return math.log(self._engine.learn(token)[0])
 
     def explain(self, word: str, context: Words = ()) -> list[Contribution]:
         """Each context on the path, shortest first. One that adds nothing may be left out."""
@@ -77,8 +88,36 @@ class OnlineModel(LanguageModel):
     def _explain(self, context: Array, word: int) -> list[Contribution]: ...
 
     @abstractmethod
-    def _take_in(self, words: Sequence[str], coming: Array) -> None:
+    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
         """Add the new ones of `words`. The `coming` text is indices into them."""
+
+    @abstractmethod
+    def _check(self) -> None:
+        """Run the checks of loading on the model as it is."""
+
+    def _widen(self, words: Sequence[str], widened: Widened) -> bool:
+        """Add `words` to the vocabulary. Returns whether any was new."""
+        old = self._vocabulary
+        if old not in widened:
+            widened[old] = old.extended(words)
+        if widened[old] is not old:
+            self._use(widened[old])
+        return widened[old] is not old
+
+    def _lacks(self, words: Sequence[str]) -> Array:
+        """Flags for the words that it would learn as `<unk>`, in any of its parts."""
+        return self._vocabulary.encode(words) == UNKNOWN
+
+    def _warn_if_hidden(self, words: Sequence[str], is_lacking: Array, text: Array) -> None:
+        """A blend's `words` do not show which of them its members cannot learn."""
+        is_hidden = is_lacking & (self._vocabulary.encode(words) != UNKNOWN)
+        if is_hidden.any():
+            warn(
+                f"{np.count_nonzero(is_hidden.take(text)):,} tokens, such as "
+                f"{words[int(is_hidden.argmax())]!r}, are words of the blend that a member which "
+                "learns does not have, so it learns them as <unk>; --add-words (`add_words`) "
+                "gives it those words"
+            )
 
     @property
     def _learns(self) -> bool:
@@ -91,15 +130,44 @@ class OnlineModel(LanguageModel):
     def _spelled(self, context: Array) -> list[str]:
         return [START_WORD, *(self.words[number] for number in context[1:])]
 
-    def _learn(self, tokens: Array, progress: bool, told: Callable[[Array], object] = len) -> None:
-        """`told` gets what was predicted for each piece before it was seen."""
-        with (
-            progress_bar("learning", len(tokens), progress) as bar,
-            closing(self._engine.learn_parallel(tokens)) as pieces,
-        ):
-            for probabilities in pieces:
-                bar.update(len(probabilities))
-                told(probabilities)
+    def _changing(self) -> AbstractContextManager[Callable[[], bool]]:
+        self._walk = None
+        return in_place(self)
+
+    def _learn(
+        self, tokens: Array, progress: bool, on_batch: Callable[[Array], object] = len
+    ) -> None:
+        """Learn whole sentences. `on_batch` gets the probabilities that each batch was given."""
+        learned = 0
+        with progress_bar("learning", len(tokens), progress) as bar, self._changing() as stop:
+            try:
+                with closing(self._engine.learn_parallel(tokens, stop)) as batches:
+                    for probabilities in batches:
+                        learned += len(probabilities)
+                        bar.update(len(probabilities))
+                        on_batch(probabilities)
+            except NoRoomError:
+                self._finish_sentence(tokens, learned)
+                raise
+            self._finish_sentence(tokens, learned)
+
+    def _finish_sentence(self, tokens: Array, learned: int) -> None:
+        """Batches end anywhere, so learning that stops early goes on to the sentence's end."""
+        try:
+            while learned and tokens[learned - 1] != END:
+                rest = tokens[learned : learned + PIECE]
+                ends = np.flatnonzero(rest == END)
+                learned += len(self._engine.learn(rest[: ends[0] + 1] if len(ends) else rest))
+        except NoRoomError as error:
+            raise MemoryError(*error.args) from None  # Half a sentence is learned.
+
+    def _whole(self) -> storage.Stored:
+        try:
+            self._check()
+        except EdgemixError as error:
+            message = f"the model is damaged ({error}), so it was not saved; load or train it again"
+            raise EdgemixError(message) from None
+        return super()._whole()
 
     def _scorer(self, adapt: str) -> ScoreFunction:
         if adapt != "none":
@@ -136,12 +204,14 @@ class MixtureModel(OnlineModel):
             for depth, row in enumerate(self._mixture.explain(context, word))
         ]
 
-    def _take_in(self, words: Sequence[str], coming: Array) -> None:
-        if (wider := self._vocabulary.extended(words)) is not self._vocabulary:
-            self._mixture.add_words(len(wider))
-            self._use(wider)
+    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
+        if self._widen(words, widened):
+            self._mixture.add_words(len(self._vocabulary))
+
+    def _check(self) -> None:
+        check_tree(self._mixture.arrays(), len(self._vocabulary), self._mixture.depth)
 
     def _stored(self) -> storage.Stored:
-        used = self._mixture.tree.used.tolist()
-        about = asdict(self._mixture.settings) | {"tokens": used[TOKENS], "nodes": used[NODES]}
-        return storage.Stored(KIND, about, self._mixture.arrays())
+        mixture = self._mixture
+        size = {"tokens": int(mixture.tree.used[TOKENS]), "nodes": mixture.nodes}
+        return storage.Stored(KIND, asdict(mixture.settings) | size, mixture.arrays())

@@ -66,7 +66,7 @@ def summarize(graph: Graph) -> Summary:
 
 
 @inlined
-def _from_fixed(summary: Summary, a: int, b: int) -> float:
+def _divergence_from_node(summary: Summary, a: int, b: int) -> float:
     """Equation (4) where a or b is at its end: equation (3), averaged over a's leaves."""
     total = summary.negative_entropy[b]
     for output in range(summary.probabilities.shape[1]):
@@ -80,12 +80,12 @@ def _slot(summary: Summary, a: int, b: int) -> int:
 
 
 @inlined
-def _known(graph: Graph, summary: Summary, a: int, b: int, limit: float) -> float:
+def _without_walking(graph: Graph, summary: Summary, a: int, b: int, limit: float) -> float:
     """Equation (4) if it takes no walk, or else -1."""
     if a == b:
         return 0.0
     if graph.first[a] == NONE or graph.first[b] == NONE:
-        return _from_fixed(summary, a, b)
+        return _divergence_from_node(summary, a, b)
     memo = summary.memo[_slot(summary, a, b)]
     if memo.a == a and memo.b == b and (memo.total < memo.limit or memo.total >= limit):
         return memo.total
@@ -93,20 +93,23 @@ def _known(graph: Graph, summary: Summary, a: int, b: int, limit: float) -> floa
 
 
 @inlined
-def _open(graph: Graph, stack: Array, top: int, a: int, b: int, limit: float) -> None:
+def _push(graph: Graph, stack: Array, top: int, a: int, b: int, limit: float) -> None:
     frame = stack[top]
     frame.a, frame.b, frame.arc_a, frame.arc_b = a, b, graph.first[a], graph.first[b]
     frame.total, frame.limit = 0.0, limit
 
 
 @inlined
-def _weighted(graph: Graph, summary: Summary, a: int, b: int, limit: float) -> float:
-    """Equation (4). No term is negative, so the walk stops once the sum has reached `limit`."""
-    value = _known(graph, summary, a, b, limit)
+def _divergence(graph: Graph, summary: Summary, a: int, b: int, limit: float) -> float:
+    """Equation (4): the sum over strings s of P(s | a) times the KL divergence (3) where s leads.
+
+    No term is negative, so the walk stops once the sum has reached `limit`.
+    """
+    value = _without_walking(graph, summary, a, b, limit)
     if value >= 0:
         return value
     stack, arcs, top = summary.stack, graph.arcs, 0
-    _open(graph, stack, top, a, b, limit)
+    _push(graph, stack, top, a, b, limit)
     while True:
         frame = stack[top]
         if frame.arc_a == NONE or frame.total >= frame.limit:
@@ -123,17 +126,17 @@ def _weighted(graph: Graph, summary: Summary, a: int, b: int, limit: float) -> f
         while frame.arc_b != NONE and arcs[frame.arc_b, SYMBOL] < symbol:
             frame.arc_b = arcs[frame.arc_b, NEXT]
         if frame.arc_b == NONE or arcs[frame.arc_b, SYMBOL] != symbol:
-            frame.total += frame.share * _from_fixed(summary, below_a, frame.b)
+            frame.total += frame.share * _divergence_from_node(summary, below_a, frame.b)
             continue
         below_b = arcs[frame.arc_b, TARGET]
         # A little over, so that rounding never lets a walk that was cut short pass as whole.
         rest = (frame.limit - frame.total) / frame.share * (1 + 1e-9)
-        value = _known(graph, summary, below_a, below_b, rest)
+        value = _without_walking(graph, summary, below_a, below_b, rest)
         if value >= 0:
             frame.total += frame.share * value
         else:
             top += 1
-            _open(graph, stack, top, below_a, below_b, rest)
+            _push(graph, stack, top, below_a, below_b, rest)
 
 
 @allocating_kernel
@@ -147,7 +150,7 @@ def similar_pairs(
             a, b, total = nodes[index], nodes[other], 0.0
             for _ in range(2):
                 if total < threshold:
-                    total += _weighted(graph, summary, a, b, threshold - total)
+                    total += _divergence(graph, summary, a, b, threshold - total)
                 a, b = b, a
             if total < threshold:
                 if found == len(values):

@@ -32,7 +32,7 @@ class Merging(NamedTuple):
 
 
 class _Phase(NamedTuple):
-    became: Array  # for each node, itself or one that it was merged into
+    merged_into: Array  # for each node, itself or one that it was merged into
     changed: Array
     depths: Array
     seen: Array  # the last search that came by each node
@@ -41,9 +41,9 @@ class _Phase(NamedTuple):
 
 
 @inlined
-def _survivor(phase: _Phase, node: int) -> int:
-    while phase.became[node] != node:
-        node = phase.became[node]
+def _representative(phase: _Phase, node: int) -> int:
+    while phase.merged_into[node] != node:
+        node = phase.merged_into[node]
     return node
 
 
@@ -58,7 +58,7 @@ def _reaches(graph: Graph, phase: _Phase, start: int, goal: int) -> bool:
             return True
         arc = graph.first[node]
         while arc != NONE:
-            target = _survivor(phase, graph.arcs[arc, TARGET])
+            target = _representative(phase, graph.arcs[arc, TARGET])
             if phase.seen[target] != search:
                 phase.seen[target], phase.to_search[waiting] = search, target
                 waiting += 1
@@ -87,7 +87,7 @@ def _join(graph: Graph, phase: _Phase, merging: Merging, a: int, b: int, waiting
     if _reaches(graph, phase, a, b) or _reaches(graph, phase, b, a):
         return waiting
     _blend(graph, phase, merging, a, b)
-    phase.became[b] = a
+    phase.merged_into[b] = a
     phase.changed[a] = phase.changed[b] = True
     phase.depths[a] = max(phase.depths[a], phase.depths[b])
     arc = graph.first[b]
@@ -113,15 +113,17 @@ def _merge_pairs(graph: Graph, phase: _Phase, merging: Merging, pairs: Array) ->
         waiting = _join(graph, phase, merging, int(a), int(b), 0)
         while waiting:
             waiting -= 1
-            node, arc = _survivor(phase, phase.to_move[waiting, 0]), phase.to_move[waiting, 1]
-            incoming = _survivor(phase, graph.arcs[arc, TARGET])
+            node, arc = _representative(phase, phase.to_move[waiting, 0]), phase.to_move[waiting, 1]
+            incoming = _representative(phase, graph.arcs[arc, TARGET])
             present = child(graph, node, graph.arcs[arc, SYMBOL])
             if present != NONE:
-                waiting = _join(graph, phase, merging, _survivor(phase, present), incoming, waiting)
+                waiting = _join(
+                    graph, phase, merging, _representative(phase, present), incoming, waiting
+                )
             elif not _reaches(graph, phase, incoming, node):
                 link(graph, node, arc)
     for arc in range(len(graph.arcs)):
-        graph.arcs[arc, TARGET] = _survivor(phase, graph.arcs[arc, TARGET])
+        graph.arcs[arc, TARGET] = _representative(phase, graph.arcs[arc, TARGET])
 
 
 def merge_phase(graph: Graph, merging: Merging) -> Graph:
@@ -129,10 +131,10 @@ def merge_phase(graph: Graph, merging: Merging) -> Graph:
     graph = reachable_part(graph)
     size = len(graph.first)
     # Merged counts add up to whole visits only to within rounding. The root merges with nothing.
-    often = np.flatnonzero(graph.counts[1:].sum(axis=1) > merging.min_count - 0.5) + 1
-    pairs, values = similar_pairs(graph, summarize(graph), often, merging.threshold)
+    frequent = np.flatnonzero(graph.counts[1:].sum(axis=1) > merging.min_count - 0.5) + 1
+    pairs, values = similar_pairs(graph, summarize(graph), frequent, merging.threshold)
     phase = _Phase(
-        became=np.arange(size),
+        merged_into=np.arange(size),
         changed=np.zeros(size, np.bool_),
         depths=np.zeros(size, np.int64),
         seen=np.zeros(size, np.int64),

@@ -1,7 +1,7 @@
-"""Spending a node budget with hindsight: grow the whole tree, then keep its most useful nodes.
+"""Cost-complexity pruning to a node budget: grow the whole tree, then keep its most useful nodes.
 
-For a price per node, dynamic programming finds the edge-based pruning with the least training
-errors plus prices. Bisection finds the price that meets the budget. Merging comes on top: leaves
+For a cost per node, dynamic programming finds the edge-based pruning with the least training
+errors plus costs. Bisection finds the cost that meets the budget. Merging comes on top: leaves
 that decide alike become one node, so that another leaf costs an arc and no node.
 """
 
@@ -67,13 +67,13 @@ def _cheapest(costs: Array, row: int, columns: Array) -> tuple[float, int]:
 
 
 @allocating_kernel
-def _prune(tree: _Candidates, leaves: Array, penalty: float, price: float) -> Graph:
-    """The best pruning at `price`, as a graph whose last nodes are the shared `leaves`."""
+def _prune(tree: _Candidates, leaves: Array, penalty: float, node_cost: float) -> Graph:
+    """The best pruning at `node_cost`, as a graph whose last nodes are the shared `leaves`."""
     size, outputs = tree.errors.shape
     decisions = np.arange(outputs)
     costs = tree.errors.copy()  # of a node's subtree, for each decision that the node might take
     for node in range(size - 1, 0, -1):
-        own = price + _cheapest(costs, node, decisions)[0]
+        own = node_cost + _cheapest(costs, node, decisions)[0]
         kept = penalty + min(own, _cheapest(tree.errors, node, leaves)[0])
         for decision in range(outputs):
             costs[tree.parent[node], decision] += min(kept - tree.errors[node, decision], 0)
@@ -84,7 +84,7 @@ def _prune(tree: _Candidates, leaves: Array, penalty: float, price: float) -> Gr
         if number[tree.parent[node]] != NONE:
             cut = tree.errors[node, _cheapest(costs, tree.parent[node], decisions)[1]]
             shared, which = _cheapest(tree.errors, node, leaves)
-            own = price + _cheapest(costs, node, decisions)[0]
+            own = node_cost + _cheapest(costs, node, decisions)[0]
             if penalty + min(own, shared) < cut:
                 arcs += 1
                 if own < shared:
@@ -111,14 +111,16 @@ def select(tree: Graph, sequence: Sequence, budget: int, selection: Selection) -
     candidates = _Candidates(parent, symbol, errors[nodes])
     leaves = np.argsort(errors[0], kind="stable")[: budget // 2 * selection.shared_leaves]
 
-    def pruned(price: float) -> Graph:
-        return _prune(candidates, leaves, selection.penalty, price)
+    def pruned(node_cost: float) -> Graph:
+        return _prune(candidates, leaves, selection.penalty, node_cost)
 
     low, high = 0.0, float(sequence.symbols.shape[1])
     for _ in range(_BISECTIONS):
-        price = (low + high) / 2
-        low, high = (low, price) if pruned(price).used[NODES] <= budget else (price, high)
+        node_cost = (low + high) / 2
+        low, high = (
+            (low, node_cost) if pruned(node_cost).used[NODES] <= budget else (node_cost, high)
+        )
     graph = reachable_part(pruned(high))
-    # A node speaks only where a path ends at it, so only those observations count.
+    # A node predicts only where a path ends at it, so only those observations count.
     np.add.at(graph.counts, (deepest_nodes(graph, sequence), sequence.symbols[OUTPUT]), 1)
     return graph

@@ -61,6 +61,7 @@ def _walk(graph: Graph, sequence: Sequence, position: int, grow: bool, path: Arr
 def _mixed(
     graph: Graph, mixture: Mixture, path: Array, depth: int, output: int, learn: bool
 ) -> float:
+    """P(output) by Pereira and Singer's equation (7) up the path, or by its last node alone."""
     below = probability(graph, path[depth], output)
     if len(mixture.odds) == 0:
         return below

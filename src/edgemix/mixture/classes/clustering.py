@@ -1,17 +1,18 @@
-"""Word classes by the exchange algorithm, which climbs the likelihood of a class bigram.
+"""Word classes by the exchange algorithm, which maximises the likelihood of a class bigram.
 
 With f(x) = x ln x, that is the sum of f over the counts of class pairs, less twice its sum over
 the counts of classes. `END` has class 0 to itself.
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from edgemix.backoff.ngrams import count_ngrams
-from edgemix.base.arrays import END, Array, blocks
-from edgemix.base.counting import count_symbols, offsets
+from edgemix.base.arrays import END, UNKNOWN, Array, blocks
+from edgemix.base.counting import count_symbols, offsets, tally
 from edgemix.base.jit import allocating_kernel, inlined
 
 MOST_CLASSES = 5000  # The counts of class pairs are a dense table.
@@ -72,11 +73,16 @@ def _shift(pairs: Array, beside: Array, doubled: int, own: int, sign: int) -> No
 
 @allocating_kernel
 def _exchange(
-    text: Neighbours, words: Array, class_of: Array, pairs: Array, totals: Array, table: Array
+    text: Neighbours,
+    words: Array,
+    class_of: Array,
+    sizes: Array,
+    pairs: Array,
+    totals: Array,
+    table: Array,
 ) -> int:
     """Move each of `words` to its best class. Returns how many moved."""
     classes, moved = len(totals), 0
-    sizes = np.bincount(class_of)
     beside, gains = np.zeros((2, classes), np.int64), np.zeros(classes)
     for word in words:
         own, frequency, doubled = class_of[word], text.frequency[word], 0
@@ -120,23 +126,55 @@ def _commonest_first(text: Neighbours, words: Array) -> Array:
     return words[np.argsort(-text.frequency[words], kind="stable")]
 
 
-def place(text: Neighbours, class_of: Array, words: Array) -> None:
-    """Move just `words` to the classes that suit their neighbours in `text`."""
-    classes, words = int(class_of.max()) + 1, _commonest_first(text, words)
-    pairs = _count_pairs(text, class_of, classes)
-    totals = pairs[1].sum(axis=1, dtype=np.int64)
-    table = np.arange(_TABULATED) * np.log(np.maximum(np.arange(_TABULATED), 1))
+@cache
+def _tabulated_f() -> Array:
+    return np.arange(_TABULATED) * np.log(np.maximum(np.arange(_TABULATED), 1))
+
+
+def _optimize(text: Neighbours, words: Array, class_of: Array, sizes: Array, pairs: Array) -> None:
+    words = _commonest_first(text, words)
+    state = (class_of, sizes, pairs, pairs[1].sum(axis=1, dtype=np.int64), _tabulated_f())
     for _ in range(_ROUNDS):
         parts = (words[block] for block in blocks(len(words), _WORDS_AT_ONCE))
-        if not sum(_exchange(text, part, class_of, pairs, totals, table) for part in parts):
+        if not sum(_exchange(text, part, *state) for part in parts):
             break
 
 
+def place(text: Neighbours, class_of: Array, words: Array) -> None:
+    """Move just `words` to the classes that suit their neighbours in `text`."""
+    sizes = np.bincount(class_of)
+    _optimize(text, words, class_of, sizes, _count_pairs(text, class_of, len(sizes)))
+
+
+def count_class_bigrams(tokens: Array, class_of: Array, counts: Array) -> None:
+    """Add to `counts[c, d]` how often class d follows class c in `tokens`."""
+    for block in blocks(len(tokens) - 1):
+        classes = class_of[tokens[block.start : block.stop + 1]]
+        tally(classes[:-1] * np.int32(len(counts)) + classes[1:], counts.reshape(-1))
+
+
+def place_new(tokens: Array, first: int, class_of: Array, sizes: Array, earlier: Array) -> None:
+    """`place` for the words from `first` on, which occur only in `tokens`. Updates `sizes`.
+
+    `earlier` has the class bigrams of all other text, so the cost follows `tokens` alone.
+    """
+    words = np.union1d(tokens, [UNKNOWN, END])  # These two keep their numbers.
+    text, own = (
+        neighbours(np.searchsorted(words, tokens).astype(np.int32), len(words)),
+        class_of[words],
+    )
+    pairs = _count_pairs(text, own, len(sizes))
+    pairs[0] += earlier.T
+    pairs[1] += earlier
+    _optimize(text, np.flatnonzero(words >= first), own, sizes, pairs)
+    class_of[words] = own
+
+
 def cluster(text: Neighbours, classes: int, seed: int) -> Array:
-    """Each word's class. Words are dealt out by frequency, each round in a seeded order."""
+    """Each word's class. At first, words take the classes in shuffled turns, by frequency."""
     class_of = np.zeros(len(text.frequency), np.int32)
     words = _commonest_first(text, np.arange(len(class_of)))
-    seats = np.tile(np.arange(1, classes), (len(words) // (classes - 1) + 1, 1))
-    class_of[words] = np.random.default_rng(seed).permuted(seats, axis=1).flat[: len(words)]
+    initial = np.tile(np.arange(1, classes), (len(words) // (classes - 1) + 1, 1))
+    class_of[words] = np.random.default_rng(seed).permuted(initial, axis=1).flat[: len(words)]
     place(text, class_of, words)
     return class_of

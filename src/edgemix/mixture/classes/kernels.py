@@ -40,7 +40,7 @@ from edgemix.mixture.online.tree import (
 
 # What may stand in a text before its first word: a word never seen there, or the path's end.
 UNSEEN, NOTHING = -1, -2
-FROZEN, WEIGHING, COUNTING = range(3)
+FROZEN, WEIGHTS_ONLY, COUNTING = range(3)
 _AHEAD = 8
 _FIRST_FETCHED = 2  # Nodes nearer the root stay in the cache.
 
@@ -151,7 +151,7 @@ def _look_up(
 @inlined
 def _count(tree: Tree, cursor: Array, levels: Array, symbol: int) -> None:
     for depth in range(cursor[SEEN]):
-        level, is_new = levels[depth], updates.tally(tree, cursor, levels, depth)
+        level, is_new = levels[depth], updates.update_totals(tree, cursor, levels, depth)
         if level.value == 0:
             insert(tree, level.node, symbol, 1)
         elif level.value > 0 and not is_new:
@@ -204,7 +204,25 @@ def run(
 
 
 @kernel
-def sound_entries(entries: Array, nodes: int, tails: int, learned: int) -> int:
+def mean_depths(
+    tree: Tree, rules: Rules, factor: Factor, cursor: Array, levels: Array, text: Array, out: Array
+) -> None:
+    """For each token after the first, the weighted mean of how many words back its nodes look."""
+    for position in range(1, len(text)):
+        if position + _AHEAD < len(text):
+            _fetch(tree, factor, text, position + _AHEAD, False)
+            _fetch(tree, factor, text, position + _AHEAD // 2, True)
+        _look_up(tree, factor, cursor, levels, text, position, FROZEN)
+        last = path.predict_down(tree, rules, cursor, levels, 1 / len(factor.sizes))
+        path.mix_up(tree, rules, cursor[SEEN], levels, last, False)
+        path.fill_weights(levels, last)
+        out[position - 1] = 0
+        for step in range(last):
+            out[position - 1] += factor.back[step] * levels[step + 1].weight
+
+
+@kernel
+def count_valid_entries(entries: Array, nodes: int, tails: int, learned: int) -> int:
     """How many entries a stored tree has, or -1 if any would lead `run` astray."""
     held = 0
     for slot in range(len(entries)):

@@ -1,20 +1,21 @@
 """A class-based member: P(class | history) times P(word | class, history), each a mixture."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from edgemix.backoff.building import blank_level
 from edgemix.backoff.table import BackoffTable
-from edgemix.base.arrays import END, Array, blocks, read_only
-from edgemix.base.counting import count_symbols
+from edgemix.base.arrays import END, Array, read_only
+from edgemix.base.counting import count_symbols, tally
 from edgemix.base.histories import as_tokens
+from edgemix.base.integrity import reserving
 from edgemix.base.storage import named_within, prefixed, require, require_array, within
-from edgemix.engine.token_model import PIECE, HistoryScorer, TokenModel
+from edgemix.engine.token_model import HistoryScorer, TokenModel
 from edgemix.mixture.classes import clustering, kernels
-from edgemix.mixture.classes.kernels import COUNTING, FROZEN, NOTHING, UNSEEN, WEIGHING, Factor
+from edgemix.mixture.classes.kernels import COUNTING, FROZEN, NOTHING, UNSEEN, WEIGHTS_ONLY, Factor
 from edgemix.mixture.online.checks import check_arrays
 from edgemix.mixture.online.path import Rules
 from edgemix.mixture.online.resize import GrowingTree, lengthened
@@ -25,6 +26,9 @@ _FACTORS = ("class", "word")
 # Two words are paired if their ranks multiply to at most the file's size, held between so many
 # alphabets.
 _PAIRED_RANKS = np.array([10, 60])
+# Each pair costs about 150 bytes in pruning. The limit on their number follows the file's size,
+# from the first of these up to the second, or in a large vocabulary up to so many for each word.
+_PAIRS_FOR_AN_NGRAM, _PAIR_LIMITS, _PAIRS_FOR_A_WORD = 2.5, (1 << 20, 1 << 22), 10
 _ENTRIES_FOR_EACH_STEP = 5  # more than a token can add
 
 
@@ -50,7 +54,7 @@ class ClassMixture(TokenModel):
     ) -> None:
         self.paths, self.settings = tuple(paths), settings
         self.steps = [steps_of(path) for path in paths]
-        self._set_classes(class_of)
+        self.class_of, self.alphabet, self._sizes = class_of, len(class_of), np.bincount(class_of)
         self.trees = [
             GrowingTree(
                 self.classes,
@@ -62,6 +66,7 @@ class ClassMixture(TokenModel):
         self._text = np.array([END], np.int32) if arrays is None else arrays["text"]
         self._length = len(self._text)
         self._ranked: tuple[object, Array] = None, class_of
+        self._bigrams: tuple[int, Array] | None = None  # of classes, in the text up to a position
 
     @classmethod
     def checked(
@@ -81,7 +86,7 @@ class ClassMixture(TokenModel):
         for own in (named_within(arrays, name) for name in _FACTORS):
             check_arrays(own, class_of.max() + 1)
             _, nodes, held, tails = own["used"].tolist()
-            found = kernels.sound_entries(own["entries"], nodes, tails, len(text))
+            found = kernels.count_valid_entries(own["entries"], nodes, tails, len(text))
             require(0 <= found == held < len(own["entries"]), "entries")
             require(within(own["tails"], 1, np.inf), "tails")
         return cls(class_of, paths, settings, arrays)
@@ -118,28 +123,41 @@ class ClassMixture(TokenModel):
         arrays = {name: array.copy() for name, array in self.arrays().items()}
         return ClassMixture(arrays["class_of"], self.paths, self.settings, arrays)
 
-    def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
-        if self._length + len(tokens) > len(self._text):
-            self._text = lengthened(self._text, self._length, 2 * self._length + len(tokens))
-        for block in blocks(len(tokens), PIECE):
-            first, size = self._length, block.stop - block.start
-            for tree in self.trees:
-                tree.make_room(size, len(tokens) - block.start, _ENTRIES_FOR_EACH_STEP)
-            self._text[first : first + size] = tokens[block]
-            self._length += size
-            yield self._run(self.text, first, 1, COUNTING if counting else WEIGHING)
+    def make_room(self, now: int, in_all: int) -> None:
+        if self._length + in_all > len(self._text):
+            with reserving():
+                self._text = lengthened(self._text, self._length, 2 * self._length + in_all)
+        for tree in self.trees:
+            tree.make_room(now, in_all, _ENTRIES_FOR_EACH_STEP)
+
+    def learn_batch(self, tokens: Array, counting: bool) -> Array:
+        first, self._length = self._length, self._length + len(tokens)
+        self._text[first : self._length] = tokens
+        return self._run(self.text, first, 1, COUNTING if counting else WEIGHTS_ONLY)
 
     def end_sentence(self) -> None:
         if self.text[-1] != END:
             self.learn(np.array([END], np.int32))
 
     def add_words(self, alphabet: int, coming: Array) -> None:
-        """Take in more words, and place each by its neighbours in the `coming` text."""
-        new = np.arange(self.alphabet, alphabet)
-        class_of = np.append(self.class_of, 1 + new % (self.classes - 1)).astype(np.int32)
-        text = np.concatenate([self.text[1:], coming])
-        clustering.place(clustering.neighbours(text, alphabet), class_of, new)
-        self._set_classes(class_of)
+        """Add words between sentences, and place each by its neighbours in the `coming` text."""
+        counted, bigrams = self._bigrams or (0, np.zeros((self.classes,) * 2, np.int32))
+        clustering.count_class_bigrams(self.text[counted:], self.class_of, bigrams)
+        self._bigrams = self._length - 1, bigrams
+        initial = (1 + np.arange(self.alphabet, alphabet) % (self.classes - 1)).astype(np.int32)
+        self.class_of, sizes = np.append(self.class_of, initial), tally(initial, self._sizes)
+        clustering.place_new(coming, self.alphabet, self.class_of, sizes, bigrams)
+        self.alphabet = alphabet
+
+    def mean_depths(self, tokens: Array) -> Array:
+        """Along the class factor's path, as in `explain`. A word's class counts as a word."""
+        tree, text, out = (
+            self.trees[0],
+            read_only(np.append(np.int32(END), tokens)),
+            np.empty(len(tokens)),
+        )
+        kernels.mean_depths(tree.tree, tree.rules, self._factor(0), *tree.new_path(), text, out)
+        return out
 
     def probabilities(self, tokens: Array) -> Array:
         return self._run(np.append(np.int32(END), tokens), 1, 1)
@@ -150,7 +168,7 @@ class ClassMixture(TokenModel):
         return self._run(*_as_text(rows, UNSEEN))
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
-        rules = [tree.rules_for_any_past() for tree in self.trees]
+        rules = [tree.rules_for_ngrams() for tree in self.trees]
         ended = self._run(*_as_text(rows, NOTHING), rules=rules)
         # Where a file backs off, the word before is new to the n-gram, but its class may not be.
         return ended if longest else (ended + self._run(*_as_text(rows, UNSEEN), rules=rules)) / 2
@@ -160,12 +178,10 @@ class ClassMixture(TokenModel):
         words = np.arange(self.alphabet, dtype=np.int32)
         table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
         if most is not None and order > 1:
-            ranked = self.commonest_first()
-            product = np.clip(most, *_PAIRED_RANKS * self.alphabet)
-            sizes = np.minimum(product // (words + 1), self.alphabet)
-            pairs = [first << 32 | ranked[:size] for first, size in zip(ranked, sizes, strict=True)]
-            first, second = np.array(np.divmod(np.sort(np.concatenate(pairs)), 1 << 32), np.int32)
-            table.levels.append(blank_level(first, second, self.alphabet))
+            ranked = self.commonest_first().astype(np.int32)
+            sizes = _partners(self.alphabet, most)[np.argsort(ranked)]
+            second = np.concatenate([np.sort(ranked[:size]) for size in sizes.tolist()])
+            table.levels.append(blank_level(np.repeat(words, sizes), second, self.alphabet))
         return table
 
     def history_scorer(self) -> HistoryScorer:
@@ -193,10 +209,10 @@ class ClassMixture(TokenModel):
             of_class,
         )
         in_class = float(self._run(text, first, 1)[0] / of_class[0])
-        return [(visits, own * in_class, share) for visits, own, share in tree.shares(*place, last)]
-
-    def _set_classes(self, class_of: Array) -> None:
-        self.class_of, self.alphabet, self._sizes = class_of, len(class_of), np.bincount(class_of)
+        return [
+            (visits, own * in_class, share)
+            for visits, own, share in tree.contributions(*place, last)
+        ]
 
     def _factor(self, index: int) -> Factor:
         back, by_class = map(np.array, zip(*self.steps[index], strict=True))
@@ -210,6 +226,16 @@ class ClassMixture(TokenModel):
             own = (tree.tree, rules[index] if rules else tree.rules, self._factor(index))
             kernels.run(*own, *tree.new_path(), text, first, stride, mode, out)
         return out
+
+
+def _partners(alphabet: int, most: int) -> Array:
+    """For each rank of word, how many of the commonest words to list after it."""
+    low, high = _PAIR_LIMITS
+    limit = np.clip(_PAIRS_FOR_AN_NGRAM * most, low, max(high, _PAIRS_FOR_A_WORD * alphabet))
+    product, ranks = np.clip(most, *_PAIRED_RANKS * alphabet), np.arange(1, alphabet + 1)
+    while (sizes := np.minimum(product // ranks, alphabet)).sum() > limit:
+        product = product * 9 // 10
+    return sizes
 
 
 def _as_text(rows: Array, before: int) -> tuple[Array, int, int]:

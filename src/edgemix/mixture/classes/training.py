@@ -71,7 +71,7 @@ def train_members(
     classes: Sequence[Array],
     valid: Array | int,
     settings: MixtureSettings,
-    told: Callable[[int], object] = int,
+    on_batch: Callable[[int], object] = int,
 ) -> Trained:
     """`valid` is the text that the weights are fitted to, or where that begins in `tokens`."""
     words = OnlineMixture(len(classes[0]), settings)
@@ -82,13 +82,13 @@ def train_members(
     blend = LinearInterpolation([words, *members])
     known, held = (valid, tokens[valid:]) if isinstance(valid, int) else (len(tokens), valid)
     for piece in blend.learn_batches(tokens[:known]):
-        told(len(piece))
+        on_batch(len(piece))
     blend.fit(held)
     if isinstance(valid, int):  # A few sentences must not switch a member off for good.
         blend.weights = (len(held) * blend.weights + _PRIOR_TOKENS) / (
             len(held) + _PRIOR_TOKENS * len(blend.weights)
         )
-    told(len(blend.learn(tokens[known:])))
+    on_batch(len(blend.learn(tokens[known:])))
     return Trained(words, members, blend.weights)
 
 
@@ -99,9 +99,9 @@ def train_with_classes(
     valid: Array | None,
     settings: MixtureSettings,
     seed: int,
-    told: Callable[[int], object] = int,
+    on_batch: Callable[[int], object] = int,
 ) -> Trained:
     """Cluster and train. With no `valid`, the last sentences set the weights, and are learned."""
     known = held_out_start(tokens) if valid is None else len(tokens)
     classes = find_classes(tokens, known, alphabet, numbers, seed, available_threads())
-    return train_members(tokens, classes, known if valid is None else valid, settings, told)
+    return train_members(tokens, classes, known if valid is None else valid, settings, on_batch)

@@ -2,7 +2,7 @@
 
 A node predicts as an interpolated Kneser-Ney model of its own order would: from its raw counts,
 over its ancestors' continuation counts. Nodes of one depth that have seen about as many different
-words share a row of `shapes`, which climbs the gradient of the mixture's ln p.
+words share a row of `discounts`, which is learned by gradient ascent on the mixture's ln p.
 """
 
 import numpy as np
@@ -16,14 +16,14 @@ _DEPTHS = 8  # Deeper nodes share the last depth's rows.
 _SIZES = 8
 ROWS = _DEPTHS * _SIZES
 _SIZE_OF = np.searchsorted([1, 2, 3, 5, 9, 20, 64], np.arange(65), side="right").astype(np.int8)
-_FIRST_SHAPE = (0.8, 1.1, 1.4, 0.0)
+_INITIAL = (0.8, 1.1, 1.4, 0.0)
 _LEAST_DISCOUNT = 0.01
-_CONCENTRATION_HASTE = 10  # It ranges more widely than a discount does.
+_CONCENTRATION_RATE = 10  # times a discount's learning rate, since it ranges more widely
 
 
-def first_shapes() -> Array:
+def initial_discounts() -> Array:
     """`ROWS` for raw counts, then as many for continuation counts, before any learning."""
-    return np.tile(_FIRST_SHAPE, (2 * ROWS, 1))
+    return np.tile(_INITIAL, (2 * ROWS, 1))
 
 
 @inlined
@@ -34,23 +34,28 @@ def size_row(depth: int, size: int) -> int:
 
 @inlined
 def interpolate(
-    shapes: Array, row: int, count: int, totals: tuple[int, int, int, int], lower: float
+    discounts: Array, row: int, count: int, totals: tuple[int, int, int, int], lower: float
 ) -> tuple[float, float]:
-    """A word's probability, and the share that goes to `lower`, the order below."""
+    """A word's probability, and the back-off weight g that goes to `lower`, the order below.
+
+    P(w) = (c - D(c)) / (n + t) + g * lower, with g = (D1 n1 + D2 n2 + D3 n3+ + t) / (n + t). This
+    is Chen and Goodman's modified Kneser-Ney, with a Pitman-Yor concentration t. c is `count`, and
+    `totals` has the node's total n, its distinct words, and n1 and n2, those seen once and twice.
+    """
     total, distinct, once, twice = totals
     if total == 0:
         return lower, 1.0
-    shape = shapes[np.uint32(row)]
-    freed = shape[0] * once + shape[1] * twice + shape[2] * (distinct - once - twice)
-    inverse = 1 / (total + shape[CONCENTRATION])
-    escape = (freed + shape[CONCENTRATION]) * inverse
-    kept = count - shape[np.uint32(min(count, 3) - 1)] if count > 0 else 0.0
+    own = discounts[np.uint32(row)]
+    freed = own[0] * once + own[1] * twice + own[2] * (distinct - once - twice)
+    inverse = 1 / (total + own[CONCENTRATION])
+    escape = (freed + own[CONCENTRATION]) * inverse
+    kept = count - own[np.uint32(min(count, 3) - 1)] if count > 0 else 0.0
     return max(kept * inverse + escape * lower, SMALLEST), escape
 
 
 @inlined
 def gradient_step(
-    shapes: Array,
+    discounts: Array,
     row: int,
     count: int,
     totals: tuple[int, int, int, int],
@@ -62,12 +67,12 @@ def gradient_step(
     total, distinct, once, twice = totals
     if total == 0:
         return
-    shape = shapes[np.uint32(row)]
-    step /= total + shape[CONCENTRATION]
+    own = discounts[np.uint32(row)]
+    step /= total + own[CONCENTRATION]
     words = (float(once), float(twice), float(distinct - once - twice))
     for column in range(3):
-        moved = shape[column] + step * (words[column] * lower - (min(count, 3) == column + 1))
+        moved = own[column] + step * (words[column] * lower - (min(count, 3) == column + 1))
         # A discount stays below its count, so that no probability is negative.
-        shape[column] = min(max(moved, _LEAST_DISCOUNT), column + 1 - _LEAST_DISCOUNT)
-    moved = shape[CONCENTRATION] + _CONCENTRATION_HASTE * step * (lower - predicted)
-    shape[CONCENTRATION] = max(moved, 0.0)
+        own[column] = min(max(moved, _LEAST_DISCOUNT), column + 1 - _LEAST_DISCOUNT)
+    moved = own[CONCENTRATION] + _CONCENTRATION_RATE * step * (lower - predicted)
+    own[CONCENTRATION] = max(moved, 0.0)

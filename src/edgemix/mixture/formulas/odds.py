@@ -29,13 +29,16 @@ def prior_odds(prior: float) -> float:
 
 @inlined
 def mix(odds: float, own: float, below: float) -> float:
-    """Equation (7): blend a node's own prediction with the mixture below it."""
+    """Equation (7): M = (R P + M') / (R + 1).
+
+    R is `odds`, P is the node's `own` prediction, and M' is the mixture `below` it.
+    """
     return (odds * own + below) / (odds + 1)
 
 
 @inlined
 def update(odds: float, scale: int, own: float, below: float) -> tuple[float, int]:
-    """Equation (6): move the odds by how much better stopping would have done."""
+    """Equation (6): R becomes R P / M', with the symbols of `mix`. Returns the odds and scale."""
     odds *= own / below
     while odds > _HUGE or (scale < 0 and odds > 1 / _LARGE):
         odds /= _STEP

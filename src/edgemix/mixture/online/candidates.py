@@ -32,7 +32,7 @@ class _Pairs(NamedTuple):
     root_counts: Array  # the same of each word
 
 
-def _leading(counts: Array, top: int) -> Array:
+def _may_be_top(counts: Array, top: int) -> Array:
     """Flags for the columns that can be among the `top`, if probability rises with every row.
 
     A word cannot pass `top` others whose counts are all higher than its own.
@@ -70,7 +70,7 @@ class Candidates:
         self._kinds = ("count", "continued") if settings.estimator == "kneser-ney" else ("count",)
         self._asked = 0
         self._pairs: _Pairs | None = None
-        self._leading_at_root = 0, np.empty(0, np.bool_)
+        self._top_at_root = 0, np.empty(0, np.bool_)
 
     def possible(self, context: Array) -> Array:
         """Flags for the words that may have followed the last word."""
@@ -83,20 +83,22 @@ class Candidates:
     def candidates(self, context: Array, cursor: Array, top: int) -> Array:
         """Flags for the words that can be among the `top` after `context`, where `cursor` is.
 
-        They lead at the root, or lead after the last word, or followed the last two.
+        They are frequent overall, or frequent after the last word, or followed the last two.
         """
         if (pairs := self._listed(context)) is None:
             return np.ones(self._alphabet, np.bool_)
-        if (at_root := self._leading_at_root)[0] != top:
-            at_root = self._leading_at_root = top, _leading(pairs.root_counts, top)
+        if (at_root := self._top_at_root)[0] != top:
+            at_root = self._top_at_root = top, _may_be_top(pairs.root_counts, top)
         flags, own = at_root[1].copy(), slice(*pairs.bounds[context[-1] : context[-1] + 2])
         if len(words := pairs.words[own]):
             # Where the path ends, as it does at `<s>`, no continuation count is read.
             counts = pairs.counts[: None if cursor[LENGTH] > 2 else 1, own]
-            leading = _leading(np.vstack([pairs.root_counts.take(words, axis=1), counts]), top)
+            may_be_top = _may_be_top(
+                np.vstack([pairs.root_counts.take(words, axis=1), counts]), top
+            )
             if cursor[SEEN] > 2:
-                _flag_followers(self._tree, int(cursor[PATH + 2]), words, leading)
-            flags[words[leading]] = True
+                _flag_followers(self._tree, int(cursor[PATH + 2]), words, may_be_top)
+            flags[words[may_be_top]] = True
         return flags
 
     def _listed(self, context: Array) -> _Pairs | None:

@@ -15,7 +15,7 @@ _SMALL_TABLE = 1 << 20
 
 
 @kernel
-def _survey(entries: Array, nodes: int, tails: int, alphabet: int) -> tuple[int, int, int]:
+def _scan_entries(entries: Array, nodes: int, tails: int, alphabet: int) -> tuple[int, int, int]:
     """How many entries there are, how many are wrong, and the greatest value."""
     held = wrong = greatest = 0
     for slot in range(len(entries)):
@@ -28,7 +28,7 @@ def _survey(entries: Array, nodes: int, tails: int, alphabet: int) -> tuple[int,
 
 
 @kernel
-def _nodes_fit(nodes: Array) -> bool:
+def _nodes_are_valid(nodes: Array) -> bool:
     fit = True
     for index in range(len(nodes)):
         node = nodes[index]
@@ -69,7 +69,7 @@ def check_arrays(arrays: Mapping[str, Array], alphabet: int) -> None:
     for name, shape in (("shapes", (2 * ROWS, 4)), ("leans", (ROWS,))):
         require_array(arrays[name], np.float64, shape, name)
         require(within(arrays[name], 0, np.inf), name)
-    require(_nodes_fit(arrays["nodes"].view(NODE)), "nodes")
+    require(_nodes_are_valid(arrays["nodes"].view(NODE)), "nodes")
 
 
 def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
@@ -81,7 +81,7 @@ def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
     require(within(arrays["tails"], 0, alphabet), "tails")
     require(1 <= cursor[SEEN] <= cursor[LENGTH] <= depth + 1 and cursor[PATH] == ROOT, "cursor")
     require(within(cursor[PATH + 1 : PATH + cursor[SEEN]], START, nodes), "cursor")
-    found, wrong, greatest = _survey(entries, nodes, tails, alphabet)
+    found, wrong, greatest = _scan_entries(entries, nodes, tails, alphabet)
     require(not wrong and found == held < len(entries), "entries")
     # A value is a node or a count. Telling them apart takes a pass for each depth, which a large
     # table is spared if every value would do as a node.

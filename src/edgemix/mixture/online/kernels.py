@@ -71,7 +71,9 @@ def score(
 
 
 @inlined
-def weigh(tree: Tree, rules: Rules, cursor: Array, levels: Array, counting: bool) -> float:
+def predict_and_update(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, counting: bool
+) -> float:
     """Predict a word that was looked up. The odds move and, if `counting`, its contexts' totals."""
     base = 1 / rules.predictor.alphabet
     last = path.predict_down(tree, rules, cursor, levels, base)
@@ -80,7 +82,7 @@ def weigh(tree: Tree, rules: Rules, cursor: Array, levels: Array, counting: bool
         if rules.predictor.estimator == KNESER_NEY:
             updates.gradient_step(tree, rules, cursor, levels, last, base, mixed)
         for depth in range(cursor[SEEN]):
-            updates.tally(tree, cursor, levels, depth)
+            updates.update_totals(tree, cursor, levels, depth)
     return mixed
 
 
@@ -101,7 +103,7 @@ def _count(tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int) ->
 
 
 @inlined
-def enter(
+def count_and_advance(
     tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int, counting: bool
 ) -> None:
     """Move past a word that was looked up. Its n-grams get nodes and, if `counting`, counts."""
@@ -133,5 +135,5 @@ def learn(
         fetch_ahead(tree, rules.depth, tokens, position, hashes)
         word = int(tokens[position])
         path.look_up(tree, rules, cursor, levels, word)
-        out[position] = weigh(tree, rules, cursor, levels, counting)
-        enter(tree, rules, cursor, levels, word, counting)
+        out[position] = predict_and_update(tree, rules, cursor, levels, counting)
+        count_and_advance(tree, rules, cursor, levels, word, counting)

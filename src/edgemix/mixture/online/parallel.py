@@ -1,17 +1,19 @@
 """Learning a long text on two threads, to exactly the result of one.
 
-Which n-grams a token finds does not depend on any probability. So one thread leads: it looks them
-up and counts them, and leaves a trail of what it found. The other follows, a piece behind, with the
-arithmetic. The leader owns the hash table and a node's fields as an n-gram, the follower the rest.
+Which n-grams a token finds does not depend on any probability. So one thread looks them up, counts
+them, and writes a trace of what it found. The other mixes the predictions, a batch behind. The
+counting thread owns the hash table and a node's fields as an n-gram, and the mixing one the rest.
 """
 
-from collections.abc import Generator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import closing
+from itertools import takewhile
 
 import numpy as np
 
 from edgemix.base.arrays import Array, blocks, read_only
+from edgemix.base.integrity import reserving
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel, stream_threads
 from edgemix.engine.token_model import PIECE
@@ -20,7 +22,7 @@ from edgemix.mixture.online.path import LENGTH, SEEN, Rules
 from edgemix.mixture.online.resize import GrowingTree
 from edgemix.mixture.online.tree import TOKENS, Tree
 
-# A trail has a step for each context of each token. A token's first also holds its cursor.
+# A trace has a step for each context of each token. A token's first also holds its cursor.
 _STEP = np.dtype(
     [("node", "i4"), ("count", "i4"), ("continued", "i4"), ("seen", "i2"), ("length", "i2")]
 )
@@ -29,78 +31,78 @@ _PADDING = 16  # items, which fill a cache line or more
 
 
 @kernel
-def _lead(
+def _count(
     tree: Tree,
     rules: Rules,
     cursor: Array,
     levels: Array,
     hashes: Array,
     tokens: Array,
-    trail: Array,
+    trace: Array,
 ) -> None:
     at = 0
     for position in range(len(tokens)):
         kernels.fetch_ahead(tree, rules.depth, tokens, position, hashes)
         word = int(tokens[position])
         path.look_up(tree, rules, cursor, levels, word)
-        trail[at].seen, trail[at].length = cursor[SEEN], cursor[LENGTH]
+        trace[at].seen, trace[at].length = cursor[SEEN], cursor[LENGTH]
         for depth in range(cursor[SEEN]):
-            level, step = levels[depth], trail[at + depth]
+            level, step = levels[depth], trace[at + depth]
             step.node, step.count, step.continued = level.node, level.count, level.continued
         at += cursor[SEEN]
-        kernels.enter(tree, rules, cursor, levels, word, True)
+        kernels.count_and_advance(tree, rules, cursor, levels, word, True)
 
 
 @kernel
-def _follow(
-    tree: Tree, rules: Rules, cursor: Array, levels: Array, trail: Array, out: Array
-) -> None:
+def _mix(tree: Tree, rules: Rules, cursor: Array, levels: Array, trace: Array, out: Array) -> None:
     at = 0
     for position in range(len(out)):
-        cursor[SEEN], cursor[LENGTH] = trail[at].seen, trail[at].length
+        cursor[SEEN], cursor[LENGTH] = trace[at].seen, trace[at].length
         for depth in range(cursor[SEEN]):
-            level, step, later = levels[depth], trail[at + depth], trail[at + depth + _AHEAD].node
+            level, step, later = levels[depth], trace[at + depth], trace[at + depth + _AHEAD].node
             level.node, level.count, level.continued = step.node, step.count, step.continued
             prefetch(tree.nodes, later)
             prefetch(tree.nodes, later + 1)
         at += cursor[SEEN]
-        out[position] = kernels.weigh(tree, rules, cursor, levels, True)
+        out[position] = kernels.predict_and_update(tree, rules, cursor, levels, True)
         tree.used[TOKENS] += 1
 
 
-def _apart(array: Array) -> Array:
+def _padded_copy(array: Array) -> Array:
     """A copy that shares no cache line with what the other thread writes."""
     padding = np.zeros_like(array, shape=(_PADDING, *array.shape[1:]))
     return np.concatenate([padding, array, padding])[_PADDING:-_PADDING]
 
 
 def learn_batches(
-    growing: GrowingTree, cursor: Array, tokens: Array
+    growing: GrowingTree, cursor: Array, tokens: Array, stop: Callable[[], bool] = bool
 ) -> Generator[Array, None, None]:
-    """`Learner.learning`. Whenever it is stopped, both threads have learned the same tokens."""
-    rules, followers_path = growing.rules, growing.new_path()
-    levels, hashes = _apart(growing.new_path()[1]), _apart(kernels.new_hashes())
+    """`TokenModel.learn_parallel`. However it ends, both threads have learned the same tokens."""
+    rules, mixers_path, has_failed = growing.rules, growing.new_path(), False
+    levels, hashes = _padded_copy(growing.new_path()[1]), _padded_copy(kernels.new_hashes())
 
-    def follow(tree: Tree, trail: Array, out: Array) -> Array:
-        _follow(tree, rules, *followers_path, trail, out)
+    def mix(tree: Tree, trace: Array, out: Array) -> Array:
+        _mix(tree, rules, *mixers_path, trace, out)
         return out
 
-    def lead(block: slice) -> Future[Array]:
-        piece = read_only(tokens[block])
-        if growing.lacks_nodes(len(piece)):
-            follower.submit(int).result()  # Nodes cannot move while it is writing to them.
-        growing.make_room(len(piece), len(tokens) - block.start)
-        tree, out = growing.tree, np.empty(len(piece))
-        trail = np.empty(len(piece) * (rules.depth + 1) + _AHEAD, _STEP)
-        before, used, own_cursor = tree.used.copy(), _apart(tree.used), _apart(cursor)
-        _lead(tree._replace(used=used), rules, own_cursor, levels, hashes, piece, trail)
-        tree.used[:], cursor[:] = used, own_cursor
-        return follower.submit(follow, tree._replace(used=before), trail, out)
+    def count(block: slice) -> Future[Array]:
+        nonlocal has_failed
+        if has_failed:  # This batch was already queued, and must not take the failed one's place.
+            raise CancelledError
+        has_failed, batch = True, read_only(tokens[block])
+        if growing.lacks_nodes(len(batch)):
+            mixer.submit(int).result()  # Nodes cannot move while it is writing to them.
+        growing.make_room(len(batch), len(tokens) - block.start)
+        with reserving():
+            tree, out = growing.tree, np.empty(len(batch))
+            trace = np.empty(len(batch) * (rules.depth + 1) + _AHEAD, _STEP)
+        before, used, own_cursor = tree.used.copy(), _padded_copy(tree.used), _padded_copy(cursor)
+        _count(tree._replace(used=used), rules, own_cursor, levels, hashes, batch, trace)
+        tree.used[:], cursor[:], has_failed = used, own_cursor, False
+        return mixer.submit(mix, tree._replace(used=before), trace, out)
 
-    # The leader has a thread of its own too, so that Ctrl-C cannot part a piece's two halves.
-    with (
-        ThreadPoolExecutor(1) as follower,
-        closing(stream_threads(lead, blocks(len(tokens), PIECE), 1)) as pieces,
-    ):
-        for piece in pieces:
-            yield piece.result()
+    # Counting has a thread of its own too, so that Ctrl-C cannot part a batch's two halves.
+    wanted = takewhile(lambda _: not stop(), blocks(len(tokens), PIECE))
+    with ThreadPoolExecutor(1) as mixer, closing(stream_threads(count, wanted, 1)) as batches:
+        for batch in batches:
+            yield batch.result()

@@ -25,14 +25,14 @@ from edgemix.mixture.online.tree import (
 # A cursor holds the path for the next token: how many of its contexts have been SEEN, its whole
 # LENGTH, and from PATH on the value of each that was seen.
 SEEN, LENGTH, PATH = range(3)
-_NUMBERS = ("node", "slot", "value", "count", "continued", "row", "lean")
+_NUMBERS = ("node", "slot", "value", "count", "continued", "row", "prior_row")
 _REALS = ("own", "lower", "raw_escape", "continued_escape", "odds", "below", "weight")
 # What is known of a word at one depth. `lower` is the prediction from continuation counts.
 LEVEL = np.dtype([(name, np.int64) for name in _NUMBERS] + [(name, np.float64) for name in _REALS])
 
 
 class Rules(NamedTuple):
-    """How a tree predicts. `shapes` and `leans` are learned, and serve Kneser-Ney alone."""
+    """How a tree predicts. The two arrays are learned, and serve Kneser-Ney alone."""
 
     depth: int
     predictor: Predictor
@@ -40,8 +40,8 @@ class Rules(NamedTuple):
     step: float
     discount_rate: float
     prior_rate: float
-    shapes: Array
-    leans: Array  # factors on the prior odds, by depth and by how often a context was seen
+    discounts: Array
+    prior_scales: Array  # factors on the prior odds, by depth and by how often a context was seen
 
 
 @inlined
@@ -124,11 +124,11 @@ def predict_down(tree: Tree, rules: Rules, cursor: Array, levels: Array, base: f
         node = tree.nodes[np.uint32(level.node)]
         level.row = size_row(depth, node.distinct)
         level.own, level.raw_escape = discounting.interpolate(
-            rules.shapes, level.row, level.count, raw_totals(node), parent
+            rules.discounts, level.row, level.count, raw_totals(node), parent
         )
         if depth + 1 < cursor[LENGTH]:
             parent, level.continued_escape = discounting.interpolate(
-                rules.shapes, level.row + ROWS, level.continued, continued_totals(node), parent
+                rules.discounts, level.row + ROWS, level.continued, continued_totals(node), parent
             )
             level.lower = parent
     if seen == cursor[LENGTH]:
@@ -141,15 +141,15 @@ def predict_down(tree: Tree, rules: Rules, cursor: Array, levels: Array, base: f
 
 @inlined
 def mix_up(tree: Tree, rules: Rules, seen: int, levels: Array, last: int, learn: bool) -> float:
-    """The mixture's prediction. With `learn`, each R on the path moves."""
+    """The mixture's prediction, by equation (7). With `learn`, each R moves by equation (6)."""
     below = levels[last].own
     for depth in range(last - 1, -1, -1):
         level, at = levels[depth], depth + rules.on_edges
         holder = tree.nodes[np.uint32(levels[at].node)]
         odds = holder.odds
         if rules.predictor.estimator == KNESER_NEY:
-            level.lean = size_row(depth, holder.visits if at < seen else 0)
-            odds *= rules.leans[level.lean]
+            level.prior_row = size_row(depth, holder.visits if at < seen else 0)
+            odds *= rules.prior_scales[level.prior_row]
         level.odds, level.below = odds, below
         mixed = mix(odds, level.own, below)
         if learn and at < seen:
@@ -160,8 +160,8 @@ def mix_up(tree: Tree, rules: Rules, seen: int, levels: Array, last: int, learn:
 
 
 @inlined
-def share_out(levels: Array, last: int) -> None:
-    """Fill in each node's weight in the mixture."""
+def fill_weights(levels: Array, last: int) -> None:
+    """Each node's weight: R / (R + 1), times 1 / (R + 1) for each node above it."""
     left = 1.0
     for depth in range(last):
         level = levels[depth]

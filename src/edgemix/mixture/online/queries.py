@@ -9,7 +9,7 @@ from edgemix.base.histories import WIDTH, token_at
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import exclusive_kernel, inlined, kernel
 from edgemix.mixture.online import path
-from edgemix.mixture.online.kernels import predict
+from edgemix.mixture.online.kernels import fetch_ahead, predict
 from edgemix.mixture.online.path import LENGTH, PATH, SEEN, Rules
 from edgemix.mixture.online.tree import (
     FIRST_WORD,
@@ -34,14 +34,14 @@ def predict_word(
 
 
 @inlined
-def _forget(rules: Rules, cursor: Array) -> None:
+def _reset(rules: Rules, cursor: Array) -> None:
     cursor[PATH], cursor[SEEN], cursor[LENGTH] = ROOT, 1, min(rules.depth, 1) + 1
 
 
 @kernel
 def move_to(tree: Tree, rules: Rules, cursor: Array, levels: Array, context: Array) -> None:
     """Set the cursor after `context`. Unless that opens with `END`, what came before is unseen."""
-    _forget(rules, cursor)
+    _reset(rules, cursor)
     for word in context:
         path.look_up(tree, rules, cursor, levels, int(word))
         path.advance(tree, rules, cursor, levels, int(word))
@@ -110,12 +110,28 @@ def score_ngrams(
         out[index] = predict_word(tree, rules, cursor, levels, int(rows[index, -1]))[0]
 
 
+@kernel
+def mean_depths(
+    tree: Tree, rules: Rules, cursor: Array, levels: Array, hashes: Array, tokens: Array, out: Array
+) -> None:
+    """For each token, the sum over its path of a node's weight times its depth."""
+    for position in range(len(tokens)):
+        fetch_ahead(tree, rules.depth, tokens, position, hashes)
+        word = int(tokens[position])
+        last = predict_word(tree, rules, cursor, levels, word)[1]
+        path.fill_weights(levels, last)
+        out[position] = 0
+        for depth in range(1, last + 1):
+            out[position] += depth * levels[depth].weight
+        path.advance(tree, rules, cursor, levels, word)
+
+
 @exclusive_kernel
 def history_scorer(
     tree: Tree, rules: Rules, cursor: Array, levels: Array, history: bytes, first: int
 ) -> tuple[float, int, int]:
     """A `HistoryScorer`. All its callers share the cursor."""
-    _forget(rules, cursor)
+    _reset(rules, cursor)
     total, matched, size = 0.0, 1, len(history) // WIDTH
     single = pair = triple = 0  # the hashes of the n-grams that end at a word
     for index in range(size):

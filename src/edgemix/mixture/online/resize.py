@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from edgemix.base.arrays import MAX_TOKENS, Array
-from edgemix.base.errors import EdgemixError
+from edgemix.base.integrity import NoRoomError, reserving
 from edgemix.mixture.formulas import discounting
 from edgemix.mixture.formulas.estimators import make_predictor
 from edgemix.mixture.formulas.odds import prior_odds
@@ -42,7 +42,7 @@ class GrowingTree:
     ) -> None:
         if arrays is None:
             self.tree = new_tree(alphabet, prior_odds(settings.prior))
-            learned = (discounting.first_shapes(), np.ones(discounting.ROWS))
+            learned = (discounting.initial_discounts(), np.ones(discounting.ROWS))
         else:
             nodes = arrays["nodes"].view(NODE)
             self.tree = Tree(arrays["entries"], nodes, arrays["tails"], arrays["used"])
@@ -66,8 +66,9 @@ class GrowingTree:
             "nodes": tree.nodes[: tree.used[NODES]].view(np.int32),
             "tails": tree.tails[: tree.used[TAILS]],
             "used": tree.used,
-            "shapes": self.rules.shapes,
-            "leans": self.rules.leans,
+            # The file format fixes these two names.
+            "shapes": self.rules.discounts,
+            "leans": self.rules.prior_scales,
         }
 
     def new_path(self) -> tuple[Array, Array]:
@@ -75,37 +76,41 @@ class GrowingTree:
         size = self.rules.depth + 2
         return np.zeros(path.PATH + size, np.int64), np.zeros(size, path.LEVEL)
 
-    def shares(self, cursor: Array, levels: Array, last: int) -> list[tuple[int, float, float]]:
+    def contributions(
+        self, cursor: Array, levels: Array, last: int
+    ) -> list[tuple[int, float, float]]:
         """For a path that has just predicted: each node's visits, its prediction and its weight."""
-        path.share_out(levels, last)
+        path.fill_weights(levels, last)
         visits = self.tree.nodes["visits"][levels["node"][: cursor[path.SEEN]]].tolist()
         columns = ([*visits, 0], levels["own"].tolist(), levels["weight"].tolist())
         return list(zip(*(column[: last + 1] for column in columns), strict=True))
 
-    def rules_for_any_past(self) -> path.Rules:
+    def rules_for_ngrams(self) -> path.Rules:
         """For n-grams. The word before one may have been seen, so its edge has the plain prior."""
-        rules = self.rules._replace(leans=self.rules.leans.copy())
-        rules.leans[[discounting.size_row(depth, 0) for depth in range(rules.depth)]] = 1
+        rules = self.rules._replace(prior_scales=self.rules.prior_scales.copy())
+        rules.prior_scales[[discounting.size_row(depth, 0) for depth in range(rules.depth)]] = 1
         return rules
 
     def lacks_nodes(self, now: int) -> bool:
         """Whether making room for `now` tokens will move the nodes."""
         return bool(self.tree.used[NODES] + now * self.rules.depth > len(self.tree.nodes))
 
+    @reserving()
     def make_room(self, now: int, in_all: int, each: int = 1) -> None:
         """Have room for `now` tokens. What must grow is sized for `in_all`, as far as is known.
 
         A token adds at most `each` tails, and at each depth one node and `each` entries.
+        If this fails, the tree is as it was.
         """
         tree = self.tree
         tokens, nodes, entries, tails = tree.used.tolist()
         if tokens + in_all > MAX_TOKENS:
-            raise EdgemixError(f"a model holds at most {MAX_TOKENS:,} tokens; use less text")
+            raise NoRoomError(f"a model holds at most {MAX_TOKENS:,} tokens; use less text")
         most = now * self.rules.depth
         if entries + each * most >= _FULLEST * len(tree.entries):
             slots = int((entries * self._growth(in_all) + each * most) / _ROOMY) + 2
             if slots > MAX_TOKENS:
-                raise EdgemixError("the model has outgrown its limit; lower the depth")
+                raise NoRoomError("the model has outgrown its limit; lower the depth")
             tree = with_slots(tree, slots)
             self._at_last_growth = (max(tokens, 1), max(entries, 1))
         if self.lacks_nodes(now):

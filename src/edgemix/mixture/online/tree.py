@@ -127,8 +127,9 @@ def give_node(tree: Tree, slot: int, is_deepest: bool) -> int:
 
 
 @kernel
-def _hash_words(nodes: Array) -> None:
-    for word in range(len(nodes) - FIRST_WORD):
+def hash_words(nodes: Array, start: int, stop: int) -> None:
+    """Give the nodes of a range of words their hashes."""
+    for word in range(start, stop):
         nodes[FIRST_WORD + word].hash = extend_hash(0, word)
 
 
@@ -136,7 +137,7 @@ def new_tree(alphabet: int, prior_odds: float) -> Tree:
     """A tree that has seen nothing."""
     nodes = np.zeros(FIRST_WORD + alphabet, NODE)
     nodes["odds"] = prior_odds
-    _hash_words(nodes)
+    hash_words(nodes, 0, int(alphabet))
     nodes["hash"][START] = nodes["hash"][FIRST_WORD + END]
     for name in NODE.names or ():
         if name.endswith(("count", "continued", "distinct", "visits", "once")):

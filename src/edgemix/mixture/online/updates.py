@@ -16,7 +16,7 @@ from edgemix.mixture.online.tree import TOKENS, Tree
 _FADING_TOKENS = 100_000
 _EVERY_TOKEN = 1 << 20
 _LONGEST_STRIDE = 16
-_LEAST_LEAN = 1e-4
+_LEAST_PRIOR_SCALE = 1e-4
 
 
 @inlined
@@ -28,22 +28,24 @@ def gradient_step(
     if np.uint32(tree.used[TOKENS]) % np.uint32(stride) != 0:
         return
     step = 1 / math.sqrt(1 + tree.used[TOKENS] / _FADING_TOKENS) / mixed
-    path.share_out(levels, last)
-    shape_step = rules.discount_rate * step
+    path.fill_weights(levels, last)
+    discount_step = rules.discount_rate * step
     to_lower = 0.0  # the derivative by this depth's `lower`
     for depth in range(last, -1, -1):
         level = levels[depth]
         if depth < last:
-            pull = level.weight * mix(level.odds, 0.0, level.own - level.below)
-            lean = rules.leans[level.lean] * (
-                1 + min(max(rules.prior_rate * step * pull, -0.5), 0.5)
+            slope = level.weight * mix(level.odds, 0.0, level.own - level.below)
+            scale = rules.prior_scales[level.prior_row] * (
+                1 + min(max(rules.prior_rate * step * slope, -0.5), 0.5)
             )
-            rules.leans[level.lean] = min(max(lean, _LEAST_LEAN), 1 / _LEAST_LEAN)
+            rules.prior_scales[level.prior_row] = min(
+                max(scale, _LEAST_PRIOR_SCALE), 1 / _LEAST_PRIOR_SCALE
+            )
         if depth < cursor[SEEN]:
             node = tree.nodes[level.node]
             lower = levels[depth - 1].lower if depth else base
             raw = (level.row, level.count, path.raw_totals(node), lower, level.own)
-            discounting.gradient_step(rules.shapes, *raw, shape_step * level.weight)
+            discounting.gradient_step(rules.discounts, *raw, discount_step * level.weight)
             if depth < last:
                 totals = path.continued_totals(node)
                 continued = (
@@ -53,7 +55,7 @@ def gradient_step(
                     lower,
                     level.lower,
                 )
-                discounting.gradient_step(rules.shapes, *continued, shape_step * to_lower)
+                discounting.gradient_step(rules.discounts, *continued, discount_step * to_lower)
                 to_lower *= level.continued_escape
         to_lower += level.weight * level.raw_escape
 
@@ -66,7 +68,7 @@ def is_new_below(cursor: Array, levels: Array, depth: int) -> bool:
 
 
 @inlined
-def tally(tree: Tree, cursor: Array, levels: Array, depth: int) -> bool:
+def update_totals(tree: Tree, cursor: Array, levels: Array, depth: int) -> bool:
     """Count the token in one node's totals. Returns whether its continuation count rises."""
     level = levels[depth]
     node, count = tree.nodes[np.uint32(level.node)], level.count
