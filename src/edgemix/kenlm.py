@@ -41,14 +41,34 @@ class _LoadError(EdgemixError, OSError):
     """KenLM's callers catch `OSError`."""
 
 
-LoadMethod = IntEnum(
-    "LoadMethod", "LAZY POPULATE_OR_LAZY POPULATE_OR_READ READ PARALLEL_READ", start=0
-)
-ARPALoadComplain = IntEnum("ARPALoadComplain", "ALL EXPENSIVE NONE", start=0)
+class LoadMethod(IntEnum):
+    """KenLM's ways to load a file, for `Config.load_method`. They have no effect here."""
+
+    LAZY = 0
+    POPULATE_OR_LAZY = 1
+    POPULATE_OR_READ = 2
+    READ = 3
+    PARALLEL_READ = 4
+
+
+class ARPALoadComplain(IntEnum):
+    """KenLM's levels of complaint, for `Config.arpa_complain`. They have no effect here."""
+
+    ALL = 0
+    EXPENSIVE = 1
+    NONE = 2
 
 
 class Config:
-    """KenLM's options for loading. None of them applies."""
+    """KenLM's options for loading. They are accepted so that callers need no change, and ignored.
+
+    Attributes
+    ----------
+    load_method : LoadMethod
+    arpa_complain : ARPALoadComplain
+    probing_multiplier : float
+    show_progress : bool
+    """
 
     load_method = LoadMethod.POPULATE_OR_READ
     arpa_complain = ARPALoadComplain.ALL
@@ -57,7 +77,17 @@ class Config:
 
 
 class FullScoreReturn(NamedTuple):
-    """A word's log10 probability, the longest n-gram that matched, and whether it is unknown."""
+    """One word's score.
+
+    Attributes
+    ----------
+    log_prob : float
+        The word's log10 probability.
+    ngram_length : int
+        The length of the longest n-gram that ends in the word and that the model has seen.
+    oov : bool
+        Whether the word is out of the vocabulary.
+    """
 
     log_prob: float
     ngram_length: int
@@ -66,7 +96,17 @@ class FullScoreReturn(NamedTuple):
 
 @total_ordering
 class State:
-    """The last words that still matter. Two states are equal if they predict from the same ones."""
+    """The last words that still matter to a model, for scoring one word at a time.
+
+    `State()` knows no context. Two states are equal if they predict from the same words, so a
+    decoder can merge their hypotheses. States can be hashed, ordered and copied.
+
+    Examples
+    --------
+    >>> from edgemix import kenlm
+    >>> kenlm.State() == kenlm.State()
+    True
+    """
 
     __slots__ = ("_history",)
 
@@ -94,7 +134,42 @@ def _split(sentence: str | bytes) -> list[str]:
 
 
 class Model:
-    """Opens a saved model or an ARPA file."""
+    """Any edgemix language model, or an ARPA file, behind the interface of `kenlm.Model`.
+
+    Text is split on white space and prepared in no other way, so give words as the model spells
+    them. `word in model` tells whether a word is known. A pickle holds only the path.
+
+    Parameters
+    ----------
+    path : str, bytes or path
+        A saved language model, or an ARPA file in UTF-8, which may be compressed.
+    config : Config, optional
+        It is ignored.
+
+    Attributes
+    ----------
+    path : bytes
+        The file's absolute path.
+    order : int
+        The longest n-gram: one more than the words of context.
+
+    Raises
+    ------
+    OSError
+        If the file cannot be read as a language model. The error is an `EdgemixError` too.
+
+    Examples
+    --------
+    >>> from edgemix import kenlm
+    >>> edgemix.train(["the ferry leaves", "the ferry waits"]).save("ferry.bin")
+    >>> model = kenlm.Model("ferry.bin")
+    >>> model.score("the ferry leaves") > model.score("leaves ferry the")
+    True
+    >>> before, after = kenlm.State(), kenlm.State()
+    >>> model.BeginSentenceWrite(before)
+    >>> model.BaseFullScore(before, "the", after)
+    FullScoreReturn(log_prob=-0..., ngram_length=2, oov=False)
+    """
 
     def __init__(self, path: PathLike | bytes, config: Config | None = None) -> None:
         self.path = os.path.abspath(os.fsencode(path))
@@ -111,30 +186,71 @@ class Model:
             if isinstance(model, BackoffModel)
             else model._engine
         )
-        self._walk = engine.history_scorer()
-        self._codes = {
+        self._score_history = engine.history_scorer()
+        self._ids = {
             word: number.to_bytes(WIDTH, "little") for number, word in enumerate(model.words)
         }
         self._read = Interner.of(model.words).line_reader()
-        self._opening = BOUNDARY[WIDTH * self._walk(BOUNDARY, 1)[2] :]
+        self._start = BOUNDARY[WIDTH * self._score_history(BOUNDARY, 1)[2] :]
 
     def score(self, sentence: str | bytes, bos: bool = True, eos: bool = True) -> float:
-        """log10 P of the words: with `bos` after `<s>`, and with `eos` up to `</s>`."""
+        """Score a sentence.
+
+        Parameters
+        ----------
+        sentence : str or bytes
+            Words between white space.
+        bos : bool, default True
+            Whether the words begin a sentence, and so follow `<s>`.
+        eos : bool, default True
+            Whether to score `</s>` after them.
+
+        Returns
+        -------
+        float
+            Its log10 probability.
+        """
         if isinstance(sentence, bytes) or "s>" in sentence:
             return math.fsum(scored[0] for scored in self.full_scores(sentence, bos, eos))
         history = self._read(sentence.encode(errors="surrogateescape"))
         if not (bos and eos):
             history = history[0 if bos else WIDTH : None if eos else -WIDTH]
-        return self._walk(history, 1 if bos else 0)[0] * _TO_LOG10
+        return self._score_history(history, 1 if bos else 0)[0] * _TO_LOG10
 
     def perplexity(self, sentence: str | bytes) -> float:
-        """Over the words and `</s>`."""
+        """Compute the perplexity of one whole sentence.
+
+        Parameters
+        ----------
+        sentence : str or bytes
+            Words between white space.
+
+        Returns
+        -------
+        float
+            The perplexity over the words and `</s>`.
+        """
         return float(10 ** (-self.score(sentence) / (len(_split(sentence)) + 1)))
 
     def full_scores(
         self, sentence: str | bytes, bos: bool = True, eos: bool = True
     ) -> Iterator[FullScoreReturn]:
-        """Each word's score in turn."""
+        """Score each word of a sentence.
+
+        Parameters
+        ----------
+        sentence : str or bytes
+            Words between white space.
+        bos : bool, default True
+            Whether the words begin a sentence, and so follow `<s>`.
+        eos : bool, default True
+            Whether to score `</s>` after them.
+
+        Yields
+        ------
+        FullScoreReturn
+            One for each word, and with `eos` one for `</s>`.
+        """
         state = State()
         if bos:
             self.BeginSentenceWrite(state)
@@ -142,38 +258,80 @@ class Model:
             yield self.BaseFullScore(state, word, state)
 
     def BeginSentenceWrite(self, state: State) -> None:
-        """Set `state` to the start of a sentence."""
-        state._history = self._opening
+        """Set a state to the start of a sentence.
+
+        Parameters
+        ----------
+        state : State
+            The state to overwrite.
+        """
+        state._history = self._start
 
     def NullContextWrite(self, state: State) -> None:
-        """Set `state` to know nothing of what came before."""
+        """Set a state to know nothing of what came before.
+
+        Parameters
+        ----------
+        state : State
+            The state to overwrite.
+        """
         state._history = b""
 
     def BaseScore(self, in_state: State, word: str, out_state: State) -> float:
-        """log10 P(word | in_state). `out_state` becomes the state after the word."""
-        code = self._codes.get(word)
-        if code is None:
+        """Score one word, and step to the next state.
+
+        Parameters
+        ----------
+        in_state : State
+            The context.
+        word : str
+            The word to score, or `</s>`.
+        out_state : State
+            It becomes the state after the word. It may be `in_state` itself.
+
+        Returns
+        -------
+        float
+            log10 P(word | in_state).
+        """
+        word_id = self._ids.get(word)
+        if word_id is None:
             return self.BaseFullScore(in_state, word, out_state).log_prob
         before = in_state._history
-        history = before + code
-        log, _, kept = self._walk(history, len(before) // WIDTH)
+        history = before + word_id
+        log, _, kept = self._score_history(history, len(before) // WIDTH)
         out_state._history = history[WIDTH * kept :]
         return log * _TO_LOG10
 
     def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
-        """`BaseScore`, with what matched."""
+        """Like `BaseScore`, and also tell which n-gram matched.
+
+        Parameters
+        ----------
+        in_state : State
+            The context.
+        word : str
+            The word to score, or `</s>`.
+        out_state : State
+            It becomes the state after the word. It may be `in_state` itself.
+
+        Returns
+        -------
+        FullScoreReturn
+            The word's score.
+        """
         word, before = _as_text(word), in_state._history
         if word == START_WORD:
             self.BeginSentenceWrite(out_state)
             return FullScoreReturn(self._score_start(before), 1, False)
-        code = self._codes.get(word, _UNKNOWN)
-        log, matched, kept = self._walk(before + code, len(before) // WIDTH)
-        out_state._history = (before + code)[WIDTH * kept :]
-        return FullScoreReturn(log * _TO_LOG10, matched, code == _UNKNOWN)
+        word_id = self._ids.get(word, _UNKNOWN)
+        log, matched, kept = self._score_history(before + word_id, len(before) // WIDTH)
+        out_state._history = (before + word_id)[WIDTH * kept :]
+        return FullScoreReturn(log * _TO_LOG10, matched, word_id == _UNKNOWN)
 
     def __contains__(self, word: str | bytes) -> bool:
         word = _as_text(word)
-        return word == START_WORD or self._codes.get(word, _UNKNOWN) != _UNKNOWN
+        return word == START_WORD or self._ids.get(word, _UNKNOWN) != _UNKNOWN
 
     def __repr__(self) -> str:
         return f"<Model from {os.path.basename(self.path)!r}>"

@@ -10,11 +10,13 @@ import pytest
 from support import DATA
 
 import edgemix
+from edgemix import kenlm
 
-# Release 956859a made these pickles. Never rewrite them.
+# Releases 956859a and b512347 made these pickles. Never rewrite them.
 PICKLES = DATA / "v1/pickles"
 MODELS = json.loads((DATA / "v1/expected.json").read_text())
-TREES = json.loads((PICKLES / "expected.json").read_text())
+EXPECTED = json.loads((PICKLES / "expected.json").read_text())
+EXPECTED |= json.loads((PICKLES / "expected-b512347.json").read_text())
 
 
 def unpickled(name):
@@ -37,23 +39,33 @@ def test_a_pickled_chunker_predicts_as_it_did(name):
     assert found == pytest.approx(MODELS["chunkers"][name])
 
 
-@pytest.mark.parametrize("name", ["classifier", "likelihood_classifier", "regressor"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "classifier",
+        "likelihood_classifier",
+        "regressor",
+        "weighted_classifier",
+        "weighted_regressor",
+    ],
+)
 def test_a_pickled_estimator_predicts_as_it_did_and_learns_on(name):
     model = unpickled(name)
     predict = getattr(model, "predict_proba", model.predict)
-    assert predict(TREES["rows"]) == pytest.approx(np.array(TREES[name]))
-    model.partial_fit(TREES["rows"], [0, 1, 0, 1, 0])
-    assert predict(TREES["rows"]) != pytest.approx(np.array(TREES[name]))
+    assert predict(EXPECTED["rows"]) == pytest.approx(np.array(EXPECTED[name]))
+    model.partial_fit(EXPECTED["rows"], [0, 1, 0, 1, 0])
+    assert predict(EXPECTED["rows"]) != pytest.approx(np.array(EXPECTED[name]))
 
 
 def test_other_pickled_values():
-    assert unpickled("tree").apply(TREES["rows"]).tolist() == TREES["tree"]
-    assert unpickled("hedge").edge_posteriors() == pytest.approx(TREES["hedge"])
+    assert unpickled("tree").apply(EXPECTED["rows"]).tolist() == EXPECTED["tree"]
+    assert unpickled("hedge").edge_posteriors() == pytest.approx(EXPECTED["hedge"])
     evaluation, scored, step, error = unpickled("values")
     assert evaluation.perplexity == pytest.approx(MODELS["language"]["edge.model"]["none"])
     assert (scored.words[-1], step.context, type(error)) == ("</s>", (), edgemix.EdgemixError)
 
 
+@pytest.mark.slow
 def test_what_the_released_notebooks_import():
     program = f"""
 import pandas as pd
@@ -67,3 +79,33 @@ print(list(graphs.shared_nodes(read("ewt/graphs"))))
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.stdout == "['arcs', 'tags', 'visits', 'inside']\n", result.stderr
+
+
+def test_pickles_of_what_is_saved():
+    for name in ("edge", "katz"):
+        found = unpickled(f"{name}.stored").perplexity(MODELS["text"]).perplexity
+        assert found == pytest.approx(MODELS["language"][f"{name}.model"]["none"])
+    found = unpickled("chunker.stored").transducer.distributions(MODELS["tags"])[:, 0]
+    assert found == pytest.approx(MODELS["chunkers"]["edge.chunker"])
+
+
+def test_pickles_of_kenlms_interface(monkeypatch):
+    monkeypatch.chdir(DATA / "v1")  # A model's pickle holds only its path, which is relative here.
+    (model, state, config, scored, error), expected = unpickled("kenlm"), EXPECTED["kenlm"]
+    assert model.score("the ferry leaves") == pytest.approx(expected["score"])
+    assert model.BaseScore(state, "ferry", kenlm.State()) == pytest.approx(expected["ferry"])
+    assert (type(scored), list(scored)) == (kenlm.FullScoreReturn, expected["the"])
+    assert config.load_method is kenlm.LoadMethod.LAZY
+    assert config.arpa_complain is kenlm.ARPALoadComplain.NONE
+    assert isinstance(error, OSError)
+    assert "missing.arpa does not exist" in str(error)
+
+
+def test_pickled_results_and_errors(monkeypatch):
+    monkeypatch.chdir(DATA.parents[1])
+    results, error, warning = unpickled("results")
+    assert results.corpora == ["ptb"]
+    assert results.table("ptb", "table1").equals(
+        edgemix.results("results/published").table("ptb", "table1")
+    )
+    assert (type(error), type(warning)) == (edgemix.EdgemixError, edgemix.EdgemixWarning)

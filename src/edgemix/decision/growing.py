@@ -71,9 +71,49 @@ def _gaussian_moments(y: Array, weights: Array, share: float) -> tuple[Array, Ar
 
 @dataclass(eq=False)
 class LikelihoodTree:
-    """A template tree, grown as in the lecture. docs/decision-trees.md explains each setting.
+    """A decision tree that splits each node by the question that most raises the likelihood.
 
-    After `fit`, `parents_` is the tree, and `log_likelihoods_` and `gains_` are in nats.
+    This is the method of Picheny's lecture. The tree only sorts rows into nodes: give it to a
+    `PruningMixtureClassifier` or `PruningMixtureRegressor` to predict, or `parents_` to `Hedge`.
+
+    Parameters
+    ----------
+    target : {"multinomial", "gaussian"}, default "multinomial"
+        Class labels, or real vectors under a Gaussian with a diagonal covariance.
+    categorical : list of int or str, or bool, default False
+        The numbers or names of the columns that hold categories, or True for all. NaN is one
+        more category. Other columns get threshold questions, and may hold no NaN.
+    multiway : bool, default False
+        Split on all of a column's categories at once. A row with a new one stops at that node.
+    sets : sequence of collections, default ()
+        Sets of categories that a question may ask about, besides each single category.
+    min_count : int, default 1
+        A split needs two children with at least this many rows, counted by their weights.
+    min_gain : float, default 0.0
+        A split must raise the log-likelihood by more than this, in nats.
+    max_depth : int, optional
+        The most questions on a path. By default there is no limit.
+    variance_floor : float, default 0.01
+        A Gaussian's least variance, as a share of that of all the data without its outliers.
+
+    Attributes
+    ----------
+    parents_ : numpy.ndarray
+        After `fit`, each node's parent, and -1 for the root.
+    log_likelihoods_, gains_ : numpy.ndarray
+        Each node's log-likelihood, and the gain from its split, in nats.
+    n_features_in_ : int
+        The number of columns.
+    feature_names_in_ : numpy.ndarray
+        The columns' names, if `X` had any.
+
+    Examples
+    --------
+    >>> from edgemix.decision import LikelihoodTree
+    >>> rows, sounds = [["c", "e"], ["c", "i"], ["c", "a"], ["c", "o"]], ["S", "S", "K", "K"]
+    >>> tree = LikelihoodTree(categorical=True, sets=["eiy"]).fit(rows, sounds)
+    >>> tree.parents_.tolist(), tree.apply([["c", "y"], ["c", "u"]]).tolist()
+    ([-1, 0, 0], [2, 1])
     """
 
     target: str = "multinomial"
@@ -86,11 +126,37 @@ class LikelihoodTree:
     variance_floor: float = 0.01
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The settings, so that scikit-learn can clone and search them."""
+        """Give the settings, so that scikit-learn can clone and search them.
+
+        Parameters
+        ----------
+        deep : bool, default True
+            It has no effect, since no setting is an estimator.
+
+        Returns
+        -------
+        dict
+            Each setting by name.
+        """
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def set_params(self, **settings: Any) -> "LikelihoodTree":
-        """Change some settings."""
+        """Change settings, for the next `fit`.
+
+        Parameters
+        ----------
+        **settings
+            Any of the class's parameters.
+
+        Returns
+        -------
+        self
+
+        Raises
+        ------
+        EdgemixError
+            If a name is no setting.
+        """
         for name in settings:
             require_choice("setting", name, self.get_params())
         vars(self).update(settings)
@@ -99,7 +165,26 @@ class LikelihoodTree:
     def fit(
         self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
     ) -> "LikelihoodTree":
-        """Split each node by its best question, until counts or gains are too small."""
+        """Grow the tree. If this fails or is interrupted, the tree stays as it was.
+
+        Parameters
+        ----------
+        X : array-like, DataFrame or sparse matrix
+            A row for each instance.
+        y : array-like
+            Each row's label, or for a Gaussian its number or vector.
+        sample_weight : array-like of float, optional
+            How many times each row counts. By default, once.
+
+        Returns
+        -------
+        self
+
+        Raises
+        ------
+        EdgemixError
+            If the shapes disagree, a numeric column holds NaN, or a setting is not valid.
+        """
         require_choice("target", self.target, ("multinomial", "gaussian"))
         table, y, names = validation.as_table(X), np.asarray(y), validation.column_names(X)
         size = len(table)
@@ -175,7 +260,23 @@ class LikelihoodTree:
         self.log_likelihoods_ = self._nodes["log_likelihood"]
 
     def apply(self, X: ArrayLike) -> Array:
-        """The deepest node that each row reaches. It stops where its category was never seen."""
+        """Send each row down the tree.
+
+        Parameters
+        ----------
+        X : array-like, DataFrame or sparse matrix
+            A row for each instance, with the columns that `fit` had, in order.
+
+        Returns
+        -------
+        numpy.ndarray
+            The deepest node that each row reaches.
+
+        Raises
+        ------
+        EdgemixError
+            If the tree is not fitted, or the columns differ.
+        """
         table = validation.as_table(X)
         if not hasattr(self, "_nodes") or table.shape[1] != len(self._members):
             raise EdgemixError("fit the tree first, on the same columns")

@@ -23,12 +23,39 @@ def learning_rate(beta: float) -> float:
 
 
 class Hedge(Prunings):
-    """Competes with the best pruning, under any loss in [0, 1].
+    """Online learning that competes with the best pruning of a tree, under any loss in [0, 1].
 
-    `parents[u]` is the parent of node u: less than u, and -1 for the root. An instance is given
-    as the deepest node that it reaches, which need not be a leaf. A pruning is a mask of the
-    nodes that it keeps. `prior` is the probability of pruning: one number, or one for each node,
-    which holds for the edge into it or, with `pruning="node"`, for all the edges out of it.
+    This is the algorithm of Pereira and Singer's section 3. An instance is given as the deepest
+    node that it reaches, which need not be a leaf. A pruning is a boolean mask of the nodes that
+    it keeps, and predicts with the last of them on the instance's path.
+
+    Parameters
+    ----------
+    parents : array-like of int
+        The tree: `parents[u]` is the parent of node u, which is less than u, or -1 for the root.
+    beta : float, default 0.5
+        A pruning's weight is multiplied by `beta ** loss`. It lies between 0 and 1.
+    pruning : {"edge", "node"}, default "edge"
+        Whether a pruning may cut single edges, or only all the edges out of a node.
+    prior : float or array-like, default 0.5
+        The prior probability of cutting: one number, or one for each node. A node's holds for
+        the edge into it or, with `pruning="node"`, for all the edges out of it.
+
+    Raises
+    ------
+    EdgemixError
+        If `parents` is no such tree, or a setting is out of its range.
+
+    Examples
+    --------
+    >>> from edgemix.decision import Hedge
+    >>> hedge = Hedge([-1, 0, 0, 1, 1])
+    >>> hedge.weights(3).tolist()
+    [0.5, 0.25, 0.25]
+    >>> hedge.update(3, losses=[1, 0.5, 0])
+    0.625
+    >>> hedge.best_pruning().tolist()
+    [True, True, False, True, False]
     """
 
     def __init__(
@@ -43,18 +70,58 @@ class Hedge(Prunings):
         self._beta = beta
 
     def path(self, node: int) -> Array:
-        """The nodes from the root down to `node`."""
+        """List the nodes that an instance passes.
+
+        Parameters
+        ----------
+        node : int
+            The deepest node that the instance reaches.
+
+        Returns
+        -------
+        numpy.ndarray
+            The nodes from the root down to `node`.
+        """
         require_integer("node", node, 0, len(self._prior) - 1)
         return self._paths(np.array([node], np.int64))[1]
 
     def weights(self, node: int) -> Array:
-        """For each node of the path, the weight of the prunings that predict with it."""
+        """Tell how much each node of a path counts.
+
+        Parameters
+        ----------
+        node : int
+            The deepest node that the instance reaches.
+
+        Returns
+        -------
+        numpy.ndarray
+            For each node of the path, the weight of the prunings that predict with it.
+        """
         path = self.path(node)
         odds = self._state.odds[path[1:] if self._state.on_edges else path[:-1]]
         return np.cumprod(np.append(1, 1 / (1 + odds))) * np.append(odds / (1 + odds), 1)
 
     def predict(self, node: int, votes: ArrayLike) -> float:
-        """Equation (8) for a binary label under absolute loss, from the path's votes in [0, 1]."""
+        """Predict a binary label under absolute loss, by the paper's equation (8).
+
+        Parameters
+        ----------
+        node : int
+            The deepest node that the instance reaches.
+        votes : array-like of float
+            The prediction of each node of the path, from the root down, in [0, 1].
+
+        Returns
+        -------
+        float
+            The combined prediction, in [0, 1].
+
+        Raises
+        ------
+        EdgemixError
+            If there is not one value in [0, 1] for each node of the path.
+        """
         mean = float(self.weights(node) @ self._along(self.path(node), votes, "vote"))
         # The paper leaves F_beta open; docs/decision-trees.md gives this choice.
         mean = min(mean, 1.0)
@@ -62,19 +129,64 @@ class Hedge(Prunings):
         return for_one / (for_one + for_zero)
 
     def update(self, node: int, losses: ArrayLike) -> float:
-        """Take the loss of each node of the path. Returns the loss that Hedge expected."""
+        """Learn from one instance, in time proportional to the length of its path.
+
+        Parameters
+        ----------
+        node : int
+            The deepest node that the instance reaches.
+        losses : array-like of float
+            The loss of each node of the path, from the root down, in [0, 1].
+
+        Returns
+        -------
+        float
+            The expected loss: the prunings' mean loss, under their weights before the update.
+
+        Raises
+        ------
+        EdgemixError
+            If there is not one value in [0, 1] for each node of the path.
+        """
         path = self.path(node)
         return float(
             self._learn(np.array([0, len(path)]), path, self._along(path, losses, "loss"))[0]
         )
 
     def bound(self, pruning: ArrayLike | None = None) -> float:
-        """Theorem 1's bound on the expected losses so far: from one pruning, or the tightest."""
+        """Compute Theorem 1's upper bound on the sum of the expected losses so far.
+
+        Parameters
+        ----------
+        pruning : array-like of bool, optional
+            The pruning to compare with. By default, the one that gives the tightest bound.
+
+        Returns
+        -------
+        float
+            (L ln(1 / beta) - ln prior) / (1 - beta), where L is the pruning's loss.
+
+        Raises
+        ------
+        EdgemixError
+            If the mask is no pruning of this kind.
+        """
         kept = self.most_probable_pruning() if pruning is None else pruning
         return (self._rate * self.loss_of(kept) - self.log_prior_of(kept)) / (1 - self._beta)
 
     def all_prunings(self) -> list[dict[str, Any]]:
-        """Each pruning of a small tree, with its loss and its weight by equation (2)."""
+        """List every pruning of a small tree.
+
+        Returns
+        -------
+        list of dict
+            For each, the mask `kept`, its `loss`, and its normalised `weight` by equation (2).
+
+        Raises
+        ------
+        EdgemixError
+            If the tree has more than 16 nodes.
+        """
         if len(self._prior) > _MOST_LISTED_NODES:
             raise EdgemixError(f"only a tree of up to {_MOST_LISTED_NODES} nodes can be listed")
         masks = (

@@ -192,16 +192,34 @@ class Prunings:
         return float(self._rate * state.own_loss[0] - log_prior + log_posterior)
 
     def edge_posteriors(self) -> Array:
-        """For each node, the weight of the prunings that keep the edge into it."""
+        """Tell how likely each edge is to be kept.
+
+        Returns
+        -------
+        numpy.ndarray
+            For each node, the weight of the prunings that keep it. The root's is 1.
+        """
         return self._from_the_root(1 / (1 + self._state.odds))
 
     def most_probable_pruning(self) -> Array:
-        """The pruning with the greatest weight."""
+        """Find the pruning with the greatest weight, which counts its prior too.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            For each node, whether it is kept.
+        """
         is_choice = self._choices()
         return self._cheapest(-np.log(self._prior) * is_choice, -np.log1p(-self._prior) * is_choice)
 
     def best_pruning(self) -> Array:
-        """The smallest pruning with the least loss so far."""
+        """Find the smallest pruning with the least loss so far.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            For each node, whether it is kept.
+        """
         return self._cheapest(np.zeros_like(self._prior), np.full_like(self._prior, 1e-12))
 
     def _best_at_price(self, own_loss: Array, parents_loss: Array, price: float) -> Array:
@@ -215,12 +233,44 @@ class Prunings:
         return self._cheapest(np.zeros(len(own_loss)), price * added)
 
     def loss_of(self, pruning: ArrayLike) -> float:
-        """A pruning's loss so far."""
+        """Sum one pruning's losses.
+
+        Parameters
+        ----------
+        pruning : array-like of bool
+            For each node, whether it is kept.
+
+        Returns
+        -------
+        float
+            Its loss over all instances so far.
+
+        Raises
+        ------
+        EdgemixError
+            If the mask is no pruning of this kind.
+        """
         state = self._state
         return float((state.own_loss - state.parents_loss)[self._checked(pruning)].sum())
 
     def log_prior_of(self, pruning: ArrayLike) -> float:
-        """The ln of a pruning's first weight."""
+        """Compute one pruning's prior.
+
+        Parameters
+        ----------
+        pruning : array-like of bool
+            For each node, whether it is kept.
+
+        Returns
+        -------
+        float
+            The natural logarithm of its weight before any update.
+
+        Raises
+        ------
+        EdgemixError
+            If the mask is no pruning of this kind.
+        """
         kept, parents = self._checked(pruning), self._state.parents
         if self._state.on_edges:
             reached, goes = kept[parents], kept

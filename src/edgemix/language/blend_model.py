@@ -26,9 +26,17 @@ def _check_weights(weights: Array, members: int) -> None:
 
 
 class Blend(OnlineModel):
-    """A weighted sum of models. Get one from `edgemix.blend`, or `edgemix.train` with `classes`.
+    """A weighted sum of language models, over the words of all of them.
 
-    It learns and adapts as far as its members do. `explain` gives their paths one after another.
+    Get one from `edgemix.blend`, or from `edgemix.train` with `classes`. Its mixtures learn and
+    adapt, and its back-off models stay as they are. `explain` gives the members' paths one after
+    another, with each weight multiplied by the member's.
+
+    Examples
+    --------
+    >>> model = edgemix.train("examples/story.txt", classes=5)
+    >>> model.info()["members"]
+    ['edge', '5 classes']
     """
 
     def __init__(
@@ -67,11 +75,18 @@ class Blend(OnlineModel):
 
     @property
     def weights(self) -> tuple[float, ...]:
-        """Each member's. They sum to 1."""
+        """Each member's weight, as a tuple of floats that sum to 1."""
         return tuple(self._blended.weights.tolist())
 
     def classes(self) -> list[list[list[str]]]:
-        """For each class-based member, the words of each class, the commonest first."""
+        """List the word classes of the class-based members.
+
+        Returns
+        -------
+        list of list of list of str
+            For each class-based member, the words of each of its classes, the commonest first.
+            The list is empty if there is no such member.
+        """
         return [
             classes
             for member in self._members
@@ -80,7 +95,13 @@ class Blend(OnlineModel):
         ]
 
     def info(self) -> dict[str, Any]:
-        """What the model is, how its text is prepared, and its size."""
+        """Describe the blend.
+
+        Returns
+        -------
+        dict
+            As for any `LanguageModel`, with the `weights` and a short name for each of `members`.
+        """
         about = super().info()
         names = [
             f"{own['classes']} classes" if "classes" in own else own.get("model", kind)

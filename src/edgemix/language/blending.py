@@ -17,6 +17,7 @@ from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.blend_model import Blend
 from edgemix.language.loading import load
 from edgemix.language.model import PLAIN_ARPA, LanguageModel
+from edgemix.language.spelling import warn_of_spellings
 from edgemix.language.text import Text
 
 
@@ -86,6 +87,7 @@ def joined(
         word for member in members for word in member.words
     )
     blended = Blend(vocabulary, _shared_preparation(members, names), members, given)
+    warn_of_spellings(members, names, blended)
     if valid is not None:
         blended._engine.fit(blended._new_reader().whole_numbered(valid, reading))
     return blended
@@ -98,9 +100,49 @@ def blend(
     weights: Sequence[float] | None = None,
     **reading: Any,
 ) -> Blend:
-    """Blend models, or the files that hold them. The models themselves stay as they are.
+    """Interpolate language models linearly. The models themselves stay as they are.
 
-    The weights are fitted to the text `valid` by EM, or else are `weights`, scaled to sum to 1.
+    The blend's words are those of all its members. The words that a member lacks share that
+    member's probability of `<unk>` equally with `<unk>` itself.
+
+    Parameters
+    ----------
+    models : list of LanguageModel or path
+        Two or more models, saved models or ARPA files. They must prepare text alike. An ARPA
+        file that does not say how takes the others' way.
+    valid : path, or iterable of str or of list of str, optional
+        A validation text, to which the weights are fitted by expectation-maximisation.
+    weights : sequence of float, optional
+        A weight for each model, in place of `valid`. They are scaled to sum to 1.
+    **reading
+        `encoding` (default "utf-8"), `format` and `column` (default None) and `strip_html`
+        (default False), as for `edgemix.train`.
+
+    Returns
+    -------
+    Blend
+        It holds copies of the models.
+
+    Raises
+    ------
+    EdgemixError
+        If both or neither of `valid` and `weights` are given, a model or the text cannot be
+        read, or the models prepare text differently.
+
+    Warns
+    -----
+    EdgemixWarning
+        If the models spell words differently, such as one in capitals and one in small letters.
+
+    Examples
+    --------
+    >>> ferries = edgemix.train(["the ferry leaves", "the ferry waits"])
+    >>> buses = edgemix.train(["the bus leaves"])
+    >>> both = edgemix.blend([ferries, buses], weights=[3, 1])
+    >>> both.weights
+    (0.75, 0.25)
+    >>> "bus" in both.words
+    True
     """
     require_one_way(valid, weights)
     if isinstance(models, str) or not isinstance(models, Iterable):

@@ -32,7 +32,20 @@ Widened = dict[Vocabulary, Vocabulary]
 
 
 class Contribution(NamedTuple):
-    """One context on a path. The mixture predicts the sum of `weight * probability`."""
+    """One context's part in a prediction, which is the sum of `weight * probability` over a path.
+
+    Attributes
+    ----------
+    context : tuple of str
+        The words before the predicted one, oldest first. `<s>` is the sentence's start, and a
+        word class appears as `<class 7/150: said>`, with its commonest word.
+    visits : int
+        How often the model has seen this context. It is 0 for a back-off member of a blend.
+    probability : float
+        The word's probability if the model stopped at this context.
+    weight : float
+        The posterior probability of stopping here. A path's weights sum to 1.
+    """
 
     context: tuple[str, ...]
     visits: int
@@ -46,15 +59,58 @@ def stored_settings(about: dict[str, Any]) -> MixtureSettings:
 
 
 class OnlineModel(LanguageModel):
-    """What mixtures and blends share."""
+    """A language model that can go on learning: a `MixtureModel` or a `Blend`.
+
+    Get one from `edgemix.train`, `edgemix.blend` or `edgemix.load`.
+
+    Examples
+    --------
+    >>> model = edgemix.train(["the ferry leaves"])
+    >>> model.learn(["the ferry leaves"]).tokens
+    4
+    """
 
     def learn(
         self, text: Text, *, add_words: bool = False, progress: bool = False, **reading: Any
     ) -> Evaluation:
-        """Learn from more text, and return how well each token was predicted before it was seen.
+        """Learn from more text, in place. A sentence that `learn_word` left open is ended first.
 
-        New words count as `<unk>`, or with `add_words` join the vocabulary first. Bad text
-        changes nothing.
+        Ctrl-C stops it at the end of a sentence, and the model keeps what it has learned so far.
+        So does a lack of memory for the model to grow. After any other failure in mid-step, the
+        model refuses all further use. Text that cannot be read changes nothing.
+
+        Parameters
+        ----------
+        text : path, or iterable of str or of list of str
+            A file, or sentences.
+        add_words : bool, default False
+            Add the text's new words to the vocabulary first. Otherwise they are learned as `<unk>`.
+        progress : bool, default False
+            Show a progress bar.
+        **reading
+            `encoding` (default "utf-8"), `format` and `column` (default None) and `strip_html`
+            (default False), as for `edgemix.train`.
+
+        Returns
+        -------
+        Evaluation
+            How well each token was predicted just before it was learned. For a blend, `unknown`
+            counts the tokens that any member which learns took as `<unk>`.
+
+        Raises
+        ------
+        EdgemixError
+            If the text cannot be read or has no words, or no member of a blend can learn.
+        MemoryError
+            If the model cannot grow any further.
+
+        Examples
+        --------
+        >>> model = edgemix.train(["the ferry leaves"])
+        >>> model.learn(["the bus leaves"], add_words=True).unknown
+        0
+        >>> model.words[-1]
+        'bus'
         """
         self._require_learning("learn more")
         reader = self._new_reader()
@@ -74,14 +130,56 @@ class OnlineModel(LanguageModel):
         return Evaluation._of([(tokens, sum(sums))])
 
     def learn_word(self, word: str) -> float:
-        """Learn the next word of the current sentence, or `</s>`. Returns the ln p it was given."""
+        """Learn the next word of the current sentence, in place. `save` keeps an open sentence.
+
+        Parameters
+        ----------
+        word : str
+            One token, or `</s>` to end the sentence. A new word is learned as `<unk>`.
+
+        Returns
+        -------
+        float
+            The natural logarithm of the probability that the word had before it was learned.
+
+        Raises
+        ------
+        EdgemixError
+            If `word` is not one word, or no member of a blend can learn.
+        """
         self._require_learning("learn more")
         token = np.array([self._word(word)], np.int32)
         with self._changing():
             return math.log(self._engine.learn(token)[0])
 
     def explain(self, word: str, context: Words = ()) -> list[Contribution]:
-        """Each context on the path, shortest first. One that adds nothing may be left out."""
+        """Show how much each length of context contributes to a word's probability.
+
+        Parameters
+        ----------
+        word : str
+            The word to predict, or `</s>`.
+        context : str or list of str, default ()
+            The sentence so far, from its start.
+
+        Returns
+        -------
+        list of Contribution
+            One for each context on the path, shortest first. A context that was never seen adds
+            nothing to a shorter one, and may be left out.
+
+        Raises
+        ------
+        EdgemixError
+            If `word` is not one word.
+
+        Examples
+        --------
+        >>> model = edgemix.train(["the ferry leaves", "the ferry waits"])
+        >>> path = model.explain("ferry", "the")
+        >>> [(step.context, step.visits) for step in path]
+        [((), 8), (('the',), 2), (('<s>', 'the'), 2)]
+        """
         return self._explain(self._context(context), self._word(word))
 
     @abstractmethod
@@ -177,7 +275,16 @@ class OnlineModel(LanguageModel):
 
 
 class MixtureModel(OnlineModel):
-    """A mixture of all the edge-based, or all the node-based, prunings of a context tree."""
+    """A mixture of all the edge-based, or all the node-based, prunings of a context tree.
+
+    This is the model of Pereira and Singer (1999). Get one from `edgemix.train` or `edgemix.load`.
+
+    Examples
+    --------
+    >>> model = edgemix.train(["the ferry leaves", "the ferry waits"], model="node", depth=2)
+    >>> [step.context for step in model.explain("leaves", "the ferry")]
+    [(), ('ferry',), ('the', 'ferry')]
+    """
 
     def __init__(
         self, vocabulary: Vocabulary, preparation: Preparation, mixture: OnlineMixture

@@ -47,7 +47,31 @@ def joined(sentences: list[Labelled], labelling: str, phrase: str) -> tuple[list
 
 
 class Chunker:
-    """Finds one type of phrase. As in the paper, sentences are joined into one sequence."""
+    """Finds one type of phrase, such as noun phrases, from part-of-speech tags.
+
+    Make one with `Chunker.train` or `Chunker.load`. As in Bengio et al. (1997), sentences are
+    joined into one sequence.
+
+    Parameters
+    ----------
+    transducer : Transducer
+        One whose outputs are a chunker's labels.
+
+    Attributes
+    ----------
+    transducer : Transducer
+        The model from tags to labels.
+    labels : {"binary", "bio"}
+        The labelling scheme.
+    phrase : str
+        The type of phrase.
+
+    Examples
+    --------
+    >>> chunker = edgemix.Chunker.train("examples/chunks.txt", labels="bio")
+    >>> chunker.tag([["DT", "JJ", "NN", "VBZ"]])
+    [['B-NP', 'I-NP', 'I-NP', 'O']]
+    """
 
     def __init__(self, transducer: Transducer) -> None:
         if not isinstance(transducer, Transducer):
@@ -68,7 +92,32 @@ class Chunker:
         encoding: str = "utf-8",
         **settings: Any,
     ) -> "Chunker":
-        """Learn from a CoNLL or CoNLL-U file, or from each sentence's tags and labels."""
+        """Learn from labelled sentences.
+
+        Parameters
+        ----------
+        data : path, or iterable of (list of str, list of str)
+            A CoNLL or CoNLL-U file, or each sentence's tags and labels, such as "B-NP" and "O".
+        labels : {"binary", "bio"}, default "binary"
+            "binary" marks a token as inside a phrase or outside, as in the paper. "bio" also marks
+            where a phrase begins, and so parts phrases that touch.
+        phrase : str, default "NP"
+            The type of phrase to find.
+        encoding : str, default "utf-8"
+            The file's encoding.
+        **settings
+            Those of `Transducer.train`. For the models "edge" and "node", the defaults here are
+            `depth=7`, `following=2` and `previous_outputs=1`.
+
+        Returns
+        -------
+        Chunker
+
+        Raises
+        ------
+        EdgemixError
+            If the data cannot be read or has no such phrase, or a setting is not valid.
+        """
         tags, gold = joined(_sentences(data, encoding, phrase), labels, phrase)
         if set(gold) <= {phrases.OUTSIDE}:
             raise EdgemixError(f"{_no_phrase(phrase)}, or name another type with --phrase")
@@ -79,15 +128,62 @@ class Chunker:
 
     @classmethod
     def load(cls, path: PathLike) -> "Chunker":
-        """Open a saved chunker."""
+        """Open a saved chunker.
+
+        Parameters
+        ----------
+        path : path
+            A file that `save` wrote.
+
+        Returns
+        -------
+        Chunker
+
+        Raises
+        ------
+        EdgemixError
+            If the file is missing or damaged, or holds no chunker.
+        """
         return cls(Transducer.load(path))
 
     def save(self, path: PathLike) -> None:
-        """Write the model to one file."""
+        """Write the model to one file.
+
+        Parameters
+        ----------
+        path : path
+            An existing file is replaced only by a whole new one.
+
+        Raises
+        ------
+        EdgemixError
+            If the file cannot be written.
+        """
         self.transducer.save(path)
 
     def tag(self, sentences: Iterable[Sequence[str]]) -> list[list[str]]:
-        """The labels for each sentence's tags."""
+        """Label each token.
+
+        Parameters
+        ----------
+        sentences : iterable of list of str
+            Each sentence's part-of-speech tags.
+
+        Returns
+        -------
+        list of list of str
+            Each sentence's labels.
+
+        Raises
+        ------
+        EdgemixError
+            If a sentence is not a list of tags.
+
+        Warns
+        -----
+        EdgemixWarning
+            If most of the tags were never seen in training.
+        """
         sentences = [sentences] if isinstance(sentences, str) else listed(sentences, "sentences")
         if any(isinstance(tags, str | bytes) for tags in sentences):
             raise EdgemixError('give each sentence as a list of tags, such as [["DT", "NN"]]')
@@ -101,7 +197,25 @@ class Chunker:
         return [phrases.relabel(part, self.labels, self.phrase) for part in parts]
 
     def evaluate(self, data: Data, *, encoding: str = "utf-8") -> dict[str, float]:
-        """Accuracy by token, and precision, recall and F1 by whole phrase."""
+        """Compare the chunker's labels with the true ones.
+
+        Parameters
+        ----------
+        data : path, or iterable of (list of str, list of str)
+            A CoNLL or CoNLL-U file, or each sentence's tags and labels, such as "B-NP" and "O".
+        encoding : str, default "utf-8"
+            The file's encoding.
+
+        Returns
+        -------
+        dict
+            `accuracy` by token; `precision`, `recall` and `f1` by whole phrase; and `tokens`.
+
+        Raises
+        ------
+        EdgemixError
+            If the data cannot be read, or is empty.
+        """
         sentences = _sentences(data, encoding, self.phrase)
         gold, predicted = [labels for _, labels in sentences], self.tag(t for t, _ in sentences)
         wanted = joined(sentences, self.labels, self.phrase)[1]

@@ -61,7 +61,25 @@ def _by_frequency(symbols: list[Symbol]) -> list[Symbol]:
 
 
 class Transducer:
-    """P(outputs | inputs), one output for each input. Make one with `train` or `load`."""
+    """A model of P(outputs | inputs), with one output symbol for each input symbol.
+
+    It predicts each output from a path through a graph of contexts, as in Bengio et al. (1997).
+    Make one with `Transducer.train` or `Transducer.load`. It never changes afterwards.
+
+    Attributes
+    ----------
+    inputs : tuple of str or int
+        The input symbols seen in training, the commonest first.
+    outputs : tuple of str or int
+        The output symbols, in the order of the columns of `distributions`.
+
+    Examples
+    --------
+    >>> bits, parity = [1, 0, 1, 1, 0, 0] * 40, [1, 1, 0, 1, 1, 1, 0, 0, 1, 0, 0, 0] * 20
+    >>> transducer = edgemix.Transducer.train(bits, parity, depth=2, previous_outputs=1)
+    >>> transducer.predict([1, 1, 1])
+    [1, 0, 1]
+    """
 
     def __init__(self, stored: storage.Stored) -> None:
         self._stored = storage.writable(stored)
@@ -78,7 +96,51 @@ class Transducer:
         output_alphabet: Iterable[Symbol] | None = None,
         **settings: Any,
     ) -> "Transducer":
-        """Learn from one pair of sequences. A tie goes to the first of `output_alphabet`."""
+        """Learn from one pair of sequences of equal length.
+
+        Parameters
+        ----------
+        inputs, outputs : iterable of str or int
+            The symbols.
+        output_alphabet : iterable of str or int, optional
+            All possible outputs. A tie goes to the earliest. By default, those seen, by frequency.
+        **settings
+            Any of the following.
+        model : {"edge", "node", "tree", "shared", "pruned"}, default "edge"
+            A mixture of edge-based or node-based prunings; a plain tree; the paper's graph, whose
+            similar contexts are merged; or the best pruning of the whole tree within the budget.
+        nodes : int, optional
+            The most nodes. By default there is no limit, or 1000 for "shared".
+        depth : int, default 15
+            The most steps in a path, up to 64.
+        following, previous_outputs : int, default 0
+            How many later inputs, and how many earlier outputs, a path reads. At each distance it
+            takes the output, the earlier input, and then the later input.
+        threshold : float, default 0.1
+            For "shared": nodes merge if their divergence, in nats, is below this.
+        min_count : int, default 50
+            For "shared": how often a node must have been seen to merge. The time of a merge phase
+            grows with the square of the number of such nodes.
+        period : int, default 1000
+            For "shared": the observations between merge phases.
+        depth_prior : float, default 0.5
+            For "shared": the base of the paper's equation (7), which favours the shallower node.
+        pooled : bool, default False
+            For "shared": add up the counts of merged nodes, in place of equation (6).
+        penalty : float, default 1.0
+            For "pruned": how many training errors an arc must save.
+        shared_leaves : bool, default True
+            For "pruned": whether leaves that decide alike become one node.
+
+        Returns
+        -------
+        Transducer
+
+        Raises
+        ------
+        EdgemixError
+            If the sequences are empty or differ in length, or a symbol or a setting is not valid.
+        """
         inputs, outputs = _plain(inputs), _plain(outputs)
         if not inputs:
             raise EdgemixError("there is nothing to train on; give at least one observation")
@@ -99,7 +161,22 @@ class Transducer:
 
     @classmethod
     def load(cls, path: PathLike) -> "Transducer":
-        """Open a saved transducer."""
+        """Open a saved transducer.
+
+        Parameters
+        ----------
+        path : path
+            A file that `save` wrote.
+
+        Returns
+        -------
+        Transducer
+
+        Raises
+        ------
+        EdgemixError
+            If the file is missing or damaged, or holds no transducer.
+        """
         stored = storage.load(path)
         if stored.kind != KIND:
             raise EdgemixError(
@@ -119,44 +196,125 @@ class Transducer:
         return type(self), (self._stored,)
 
     def save(self, path: PathLike) -> None:
-        """Write the model to one file."""
+        """Write the model to one file.
+
+        Parameters
+        ----------
+        path : path
+            An existing file is replaced only by a whole new one.
+
+        Raises
+        ------
+        EdgemixError
+            If the file cannot be written.
+        """
         storage.save(self._stored, path)
 
     def distributions(
         self, inputs: Iterable[Symbol], outputs: Iterable[Symbol] | None = None
     ) -> Array:
-        """A row for each input and a column for each of `self.outputs`.
+        """Compute the distribution of the output at each position.
 
-        A path that reads earlier outputs takes them from `outputs`, or else the likeliest ones.
+        Parameters
+        ----------
+        inputs : iterable of str or int
+            The input symbols. A path stops at one that was never seen.
+        outputs : iterable of str or int, optional
+            The true outputs, for paths that read earlier ones. By default the likeliest are used.
+
+        Returns
+        -------
+        numpy.ndarray
+            Probabilities, with a row for each input and a column for each of `self.outputs`.
+
+        Raises
+        ------
+        EdgemixError
+            If an output is not in `self.outputs`, or the lengths differ.
         """
         return self._distributions(self._sequence(inputs, outputs), decide=outputs is None)
 
     def predict(self, inputs: Iterable[Symbol]) -> list[Symbol]:
-        """The likeliest output at each position."""
+        """Find the likeliest output at each position, from left to right.
+
+        Parameters
+        ----------
+        inputs : iterable of str or int
+            The input symbols. A path stops at one that was never seen.
+
+        Returns
+        -------
+        list of str or int
+            One output for each input.
+        """
         return [self.outputs[number] for number in self.distributions(inputs).argmax(1).tolist()]
 
     def log_probability(self, inputs: Iterable[Symbol], outputs: Iterable[Symbol]) -> float:
-        """ln P(outputs | inputs), by equation (2)."""
+        """Score a pair of sequences, by the paper's equation (2).
+
+        Parameters
+        ----------
+        inputs : iterable of str or int
+            The input symbols. A path stops at one that was never seen.
+        outputs : iterable of str or int
+            One for each input.
+
+        Returns
+        -------
+        float
+            ln P(outputs | inputs).
+
+        Raises
+        ------
+        EdgemixError
+            If an output is not in `self.outputs`, or the lengths differ.
+        """
         sequence = self._sequence(inputs, outputs)
         numbers, rows = sequence.symbols[walks.OUTPUT], self._distributions(sequence, decide=False)
         return float(np.log(rows[np.arange(len(rows)), numbers]).sum())
 
     def arcs(self) -> list[tuple[int, Symbol | None, int]]:
-        """Each arc's source node, symbol and target node. The root is 0; None is past the end."""
+        """List the arcs of the context graph. The root is node 0.
+
+        Returns
+        -------
+        list of (int, symbol, int)
+            Each arc's source node, symbol and target node. None is a place outside the sequence.
+        """
         names = (*self.inputs, *self.outputs, None)
         return [(source, names[name], target) for source, name, target in arc_list(self._graph)]
 
     def node_counts(self) -> Array:
-        """A row for each node, with its count of each of `self.outputs`."""
+        """Give each node's counts.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each node and a column for each of `self.outputs`. The counts of a merged
+            node need not be whole.
+        """
         return self._graph.counts.copy()
 
     def node_distributions(self) -> Array:
-        """Like `node_counts`, with each node's own prediction."""
+        """Give each node's own prediction: its counts plus one half, normalised.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each node and a column for each of `self.outputs`.
+        """
         counts = self._graph.counts
         return add_half.py_func(counts, counts.sum(axis=1, keepdims=True), len(self.outputs))  # type: ignore[attr-defined]
 
     def info(self) -> dict[str, Any]:
-        """The settings and the size."""
+        """Describe the transducer.
+
+        Returns
+        -------
+        dict
+            The settings, with `nodes` under the name `budget`; the `outputs`; and its size in
+            `nodes`, `arcs` and `bytes`.
+        """
         size = {"nodes": len(self._graph.first), "arcs": len(self._graph.arcs)}
         size["bytes"] = sum(array.nbytes for array in self._stored.arrays.values())
         settings = asdict(self._settings)

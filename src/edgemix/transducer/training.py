@@ -19,7 +19,7 @@ _SHARED_NODES = 1000  # A merge phase compares all pairs, so it needs some budge
 
 @dataclass(frozen=True)
 class Settings:
-    """A model, its budget and its path. docs/library.md explains each."""
+    """A model, its budget and its path. `Transducer.train` explains each."""
 
     model: str = "edge"
     nodes: int | None = None

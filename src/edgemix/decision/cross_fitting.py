@@ -1,0 +1,189 @@
+"""What the two scikit-learn estimators share: growing trees, and weighing their prunings.
+
+Weights learned on the rows that chose the splits favour the overfitted tree, and rows held out
+for the weights are lost to the splits. So the rows are split into folds: each fold weighs the
+prunings of a tree grown on the others, and the mixtures are averaged.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, is_classifier
+from sklearn.frozen import FrozenEstimator
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from edgemix.base.arrays import Array
+from edgemix.base.errors import require_integer
+from edgemix.decision import folds, templates, validation
+from edgemix.decision.growing import LikelihoodTree
+from edgemix.decision.hedge import learning_rate
+from edgemix.decision.prunings import Prunings
+
+
+@dataclass
+class Member:
+    """One fold's tree, with the weights of its prunings."""
+
+    tree: Any
+    parents: Array
+    sums: Array  # what each node has seen
+    prunings: Any = None
+    values: Any = None  # what each node predicts from its sums
+
+
+class Rows(NamedTuple):
+    """Training rows, with their targets and weights."""
+
+    X: Any
+    targets: Array
+    weights: Array  # the caller's, rescaled, which a tree multiplies by its `class_weight`
+    counts: Array  # those products, in rows
+
+    def take(self, chosen: Array) -> "Rows":
+        """Only the chosen rows."""
+        return Rows._make(field[chosen] for field in self)
+
+    def part(self, shares: Array) -> "Rows":
+        """A share of each row's weight, without the rows that have none."""
+        scaled = self._replace(weights=self.weights * shares, counts=self.counts * shares)
+        return scaled.take(np.flatnonzero(shares))
+
+
+class PruningMixture(BaseEstimator):  # type: ignore[misc]
+    """A subclass says what a node sums and predicts, and what its loss is."""
+
+    _unit = 1.0  # for pickles that lack it
+
+    def __init__(
+        self,
+        tree: Any = None,
+        *,
+        pruning: str = "edge",
+        prior: float = 0.5,
+        beta: float | None = None,
+        folds: int = 3,
+        random_state: Any = 0,
+    ) -> None:
+        self.tree = tree
+        self.pruning = pruning
+        self.prior = prior
+        self.beta = beta
+        self.folds = folds
+        self.random_state = random_state
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = not isinstance(self._template(), LikelihoodTree)
+        tags.input_tags.sparse = True
+        return tags
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        for member in state.get("_members", ()):
+            if member.values is None:  # An older pickle has no values, nor sums of outliers.
+                if not is_classifier(self):
+                    member.sums = np.pad(member.sums, [(0, 0), (0, 2)])
+                member.values = self._values(member)
+
+    def _template(self) -> Any:
+        return self.tree.estimator if isinstance(self.tree, FrozenEstimator) else self.tree
+
+    def _validated(self, X: Any, *y: Any, reset: bool) -> Any:
+        tree = self._template()
+        options: dict[str, Any] = {}
+        if isinstance(tree, LikelihoodTree):
+            X = validation.dense(X)
+            if tree.categorical is not False:  # They may be of any type; the tree checks the rest.
+                options = {"dtype": object, "ensure_all_finite": False}
+        elif validation.is_sparse(X):
+            options = {"dtype": np.float32, "accept_sparse": "csr", "accept_large_sparse": False}
+        else:
+            options = {"dtype": np.float32, "ensure_all_finite": "allow-nan"}
+        return validate_data(self, X, *y, reset=reset, **options)
+
+    def _grown(self, rows: Rows, random: Any) -> Any:
+        width, names = self.n_features_in_, getattr(self, "feature_names_in_", None)
+        if isinstance(self.tree, FrozenEstimator):
+            validation.require_columns(self.tree.estimator, width, names)
+            return self.tree.estimator
+        tree = self._new_tree()
+        if isinstance(tree, LikelihoodTree) and not isinstance(tree.categorical, bool):
+            tree.set_params(categorical=validation.column_numbers(tree.categorical, width, names))
+        if "random_state" in tree.get_params():
+            tree.set_params(random_state=random.randint(2**31 - 1))
+        y = self.classes_[rows.targets] if is_classifier(self) else rows.targets
+        return tree.fit(rows.X, y, sample_weight=rows.weights)
+
+    def _merged(self, rows: Rows) -> tuple[Rows, Array]:
+        """The distinct rows, and how many copies there are of each."""
+        copies, tree = folds.copies(rows.weights), self._template()
+        if templates.counts_rows(tree):
+            return rows, copies
+        listed = tree.categorical if isinstance(tree, LikelihoodTree) else False
+        names = getattr(self, "feature_names_in_", None)
+        categorical = validation.column_numbers(listed, self.n_features_in_, names)
+        order, starts = folds.runs(rows.X, rows.targets, set(categorical))
+        weights, counts, copies = (
+            np.add.reduceat(field[order], starts) for field in (rows.weights, rows.counts, copies)
+        )
+        return rows.take(order[starts])._replace(weights=weights, counts=counts), copies
+
+    def _grow(self, rows: Rows) -> None:
+        require_integer("folds", self.folds, 1)
+        random = check_random_state(self.random_state)
+        n_folds, shares = 1, np.ones((1, len(rows.targets)))
+        if not isinstance(self.tree, FrozenEstimator):
+            rows, copies = self._merged(rows)
+            n_folds = min(self.folds, len(copies))
+            shares = folds.assign(rows.targets, copies, n_folds, random) / copies
+        members = []
+        for held in shares:
+            grown = rows.part(1 - held) if n_folds > 1 else rows
+            tree = self._grown(grown, random)
+            parents = templates.parents(tree)
+            sums = self._sums(parents, templates.ends(tree, grown.X), grown)
+            members.append(member := Member(tree, parents, sums))
+            member.values = self._values(member)
+            self._update_weights(member, rows.part(held), count=n_folds > 1)
+        self._members, self.trees_ = members, [member.tree for member in members]
+
+    def _update_weights(self, member: Member, rows: Rows, count: bool = True) -> None:
+        ends, values = templates.ends(member.tree, rows.X), member.values
+        if member.prunings is None:
+            rate = self._rate(values[ends], rows) if self.beta is None else learning_rate(self.beta)
+            member.prunings = Prunings(member.parents, self.pruning, rate, self.prior)
+        loss = partial(self._losses, values)
+        member.prunings._learn_weighted(ends, rows.targets, rows.counts, loss)
+        if count:
+            member.sums = member.sums + self._sums(member.parents, ends, rows)
+            member.values = self._values(member)
+
+    def _rows(self, X: Any, targets: Array, given: Any, first: bool, by_class: Any = 1) -> Rows:
+        """The rows that have any weight."""
+        weights = validation.row_weights(given, len(targets))
+        counts = weights * by_class
+        if first:
+            # Equal weights prefer no row. As repeats, they would put every row in every fold.
+            equal = np.unique(weights[weights > 0])
+            scale = equal[0] if len(equal) == 1 else validation.unit_weight(weights)
+            weights, self._unit = weights / scale, scale * validation.unit_weight(counts / scale)
+        return Rows(X, targets, weights, counts / self._unit).take(np.flatnonzero(counts > 0))
+
+    def _learn(self, rows: Rows, first: bool) -> Self:
+        if first:
+            self._grow(rows)
+        elif len(rows.targets):
+            # On copies, so that a failure leaves every member as it was.
+            self._members = [replace(m, prunings=m.prunings._copy()) for m in self._members]
+            for member in self._members:
+                self._update_weights(member, rows)
+        return self
+
+    def _mean(self, X: Any) -> Array:
+        check_is_fitted(self, "trees_")
+        X = self._validated(X, reset=False)
+        parts = [m.prunings._average(templates.ends(m.tree, X), m.values) for m in self._members]
+        return np.mean(parts, axis=0)
