@@ -1,4 +1,4 @@
-"""Sound files, dictionaries and folders as people bring them."""
+"""Folders of recordings and Kaldi's lists, as people bring them."""
 
 import math
 
@@ -7,98 +7,10 @@ import pytest
 import soundfile
 
 from edgemix import EdgemixError, EdgemixWarning
-from edgemix.corpus.speech.audio import read_sound
-from edgemix.corpus.speech.dictionary import WordMatcher, read_dictionary
-from edgemix.corpus.speech.recordings import find_recordings
-from edgemix.speech.features.extraction import FrontEnd, SkippedUtterances, extract_features
+from edgemix.corpus.speech.audio import read_utterances
+from edgemix.corpus.speech.recordings import find_recordings, input_files
 
 pytestmark = pytest.mark.filterwarnings("error::edgemix.EdgemixWarning")
-
-
-def tone(rate, seconds=5):
-    time = np.arange(rate * seconds) / rate
-    return 0.4 * np.sin(2 * np.pi * (200 + 40 * time) * time)
-
-
-def assert_is_the_tone(path):
-    samples, expected = read_sound(path, 16000).samples / 32768, tone(16000)
-    assert len(samples) == pytest.approx(len(expected), abs=2)
-    assert abs(np.corrcoef(samples[:79990], expected[:79990])[0, 1]) > 0.995
-
-
-@pytest.mark.parametrize(
-    ("name", "subtype", "rate", "channels"),
-    [
-        ("a.wav", "PCM_U8", 8000, [1]),
-        ("a.wav", "PCM_24", 44100, [1, -1]),
-        ("a.wav", "FLOAT", 48000, [0, 1]),
-        ("a.wav", "ULAW", 8000, [1]),
-        ("a.flac", "PCM_16", 22050, [1, 1, 0]),
-        ("a.ogg", "VORBIS", 16000, [1]),
-        ("a.mp3", "MPEG_LAYER_III", 44100, [1, 1]),
-        ("a.nist", "PCM_16", 16000, [1]),
-    ],
-)
-def test_any_rate_width_and_container_reads_whole_and_a_cut_one_is_named(
-    tmp_path, name, subtype, rate, channels
-):
-    soundfile.write(path := tmp_path / name, tone(rate)[:, None] * channels, rate, subtype)
-    assert_is_the_tone(path)
-    path.write_bytes(path.read_bytes()[: path.stat().st_size * 3 // 4])
-    with pytest.raises((EdgemixError, EdgemixWarning), match=r"cut short|damaged"):
-        read_sound(path, 16000)
-
-
-@pytest.mark.parametrize("length", [0, 1000, 2**32 - 1])
-def test_a_wav_header_with_a_false_length(tmp_path, length):
-    soundfile.write(path := tmp_path / "a.wav", tone(16000), 16000)
-    whole = path.read_bytes()
-    path.write_bytes(whole[:40] + length.to_bytes(4, "little") + whole[44:])
-    assert_is_the_tone(path)
-
-
-@pytest.mark.parametrize(
-    ("head", "remedy"),
-    [(b"\0\0\0 ftypM4A ", "ffmpeg"), (b"NIST_1A\nsample_coding pcm,embedded-shorten", "sph2pipe")],
-)
-def test_what_cannot_be_read_gets_a_way_to_convert_it(tmp_path, head, remedy):
-    (tmp_path / "a").write_bytes(head)
-    with pytest.raises(EdgemixError, match=remedy):
-        read_sound(tmp_path / "a", 16000)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        ";;; CMU\nGO  G OW1\nA  AH0 # an article\nA(1)  EY1\nA(2)  EY2\n",
-        "GO G OW\r\nA AH\r\nA(2) EY\r\n",
-        "GO 1 G OW\nA 0.4 AH\nA 1.0 EY\n",
-        "GO\t0.99\t0.1\t1.0\t1.2\tG OW\nA\tAH\nA\t1\t0.2\t1\t1e-2\tEY\n",
-    ],
-)
-def test_nothing_but_phones_becomes_a_phone(tmp_path, text):
-    (tmp_path / "d").write_text(text)
-    assert read_dictionary(tmp_path / "d") == {"GO": [("G", "OW")], "A": [("AH",), ("EY",)]}
-
-
-def test_tones_ipa_and_pauses(tmp_path):
-    (tmp_path / "d").write_text(
-        "ma m a1\nmang m ang4\nbleu b l 2\nchew\t/\u02c8t\u0361ʃu\u02d0/, /ʃu/\n!SIL sil\n"
-    )
-    chew = [("t\u0361ʃ", "u\u02d0"), ("ʃ", "u")]
-    assert list(read_dictionary(tmp_path / "d").values()) == [
-        [("m", "a1")],
-        [("m", "ang4")],
-        [("b", "l", "2")],
-        chew,
-        [],
-    ]
-
-
-def test_words_are_looked_up_exactly_first_and_then_normalised():
-    speller = WordMatcher(["US", "us", "DON'T", "well", "known", "A.", "café", "你好", "你", "吗"])
-    found = speller.words("us US “Don\u2019t,” well-known — a. CAFE\u0301! 你好吗。 <s> nope?")
-    assert found == (["us", "US", "DON'T", "well", "known", "A.", "café", "你好", "吗"], ["nope"])
 
 
 def touch(folder, *names):
@@ -128,7 +40,7 @@ def test_ids_stay_distinct_and_odd_files_are_counted(tmp_path):
 
 
 def test_kaldis_lists_with_segments_and_no_command(tmp_path):
-    soundfile.write(tmp_path / "my a.wav", tone(16000), 16000)
+    soundfile.write(tmp_path / "my a.wav", np.ones(80000) / 4, 16000)
     lists = {
         "wav.scp": "r my a.wav",
         "segments": "x r 1 5.2\ny r 3 -1",
@@ -142,11 +54,63 @@ def test_kaldis_lists_with_segments_and_no_command(tmp_path):
         ("x", "s", "a", 5.2),
         ("y", "s", "b c", math.inf),
     ]
-    assert [
-        h.seconds
-        for h in extract_features(found, FrontEnd(16000, "speaker"), SkippedUtterances(2), 1)[0]
-    ] == [4, 2]
+    assert [sound.seconds for sound in read_utterances(found, 16000)] == [4, 2]
     (tmp_path / "wav.scp").write_text(f"r touch {tmp_path}/ran |")
     with pytest.raises(EdgemixError, match="is a command"):
         find_recordings(tmp_path)
     assert not (tmp_path / "ran").exists()
+
+
+def test_names_that_would_share_an_id_are_told_apart(tmp_path):
+    touch(tmp_path, "s/a b.wav", "s/a_b.wav")
+    with pytest.warns(EdgemixWarning, match="another file's id"):
+        assert [r.id for r in find_recordings(tmp_path)] == ["s-a_b.wav", "s-a_b.wav+"]
+
+
+def kaldi_folder(folder, segments, more_sounds=""):
+    """A call of two seconds, with 1/4 on its left channel and 1/2 on its right."""
+    soundfile.write(folder / "call.wav", np.tile([0.25, 0.5], (32000, 1)), 16000)
+    (folder / "wav.scp").write_text(f"call call.wav\n{more_sounds}")
+    (folder / "segments").write_text("\n".join(segments))
+    (folder / "utt2spk").write_text("".join(f"{line.split()[0]} s\n" for line in segments))
+    return folder
+
+
+def test_segments_choose_a_channel(tmp_path):
+    segments = ["a call 0 1 0", "b call 0 1 1", "c call 1 2 B", "d call 0,5 2"]
+    found = find_recordings(kaldi_folder(tmp_path, segments))
+    levels = [set(sound.samples / 32768) for sound in read_utterances(found, 16000)]
+    assert levels == [{0.25}, {0.5}, {0.5}, {0.375}]
+    assert [r.source[1] for r in found] == ["1", "2", "B", "1"]
+    (tmp_path / "reco2file_and_channel").write_text("call sw01 A")
+    assert find_recordings(tmp_path)[0].source == ("sw01", "A")
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (["bad call 2 1"], "a later end"),
+        (["bad call 0"], "a later end"),
+        (["bad"], "a later end"),
+        (["bad nothing 0 1"], "a recording of wav.scp"),
+        (["bad call 0 1 left"], "a channel"),
+        (["bad call 0 1 2"], "lacks the channel"),
+        (["bad call 16000 32000"], "must give seconds"),
+        (["bad piped 0 1"], "is a command"),
+        (["bad gone 0 1"], "cannot be read"),
+        (["bad call 0 1", "bad call 1 2"], "in segments twice"),
+    ],
+)
+def test_a_wrong_line_costs_only_its_own_utterance(tmp_path, lines, cause):
+    kaldi_folder(tmp_path, ["good call 0 1", *lines], "piped sox a.wav |\ngone gone.wav")
+    good, bad = (read_utterances([r], 16000)[0] for r in find_recordings(tmp_path))
+    assert good.seconds == 1
+    assert cause in bad
+
+
+def test_the_inputs_are_the_files_that_are_read(tmp_path):
+    touch(tmp_path, "plain/s/a.wav", "plain/s/a.lab", "plain/am.model", "kaldi/am.model")
+    kaldi_folder(tmp_path / "kaldi", ["a call 0 1"])
+    names = {path.name for path in input_files([tmp_path / "plain", tmp_path / "kaldi"])}
+    assert names >= {"a.wav", "a.lab", "call.wav", "wav.scp", "text", "segments", "utt2spk"}
+    assert "am.model" not in names

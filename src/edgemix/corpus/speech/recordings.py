@@ -1,23 +1,26 @@
-"""Finding utterances: in a folder of sound files with transcripts, or in Kaldi's lists."""
+"""Finding utterances: in a folder of sound files with transcripts, or in a Kaldi data folder."""
 
 import math
 import os
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike, require_named
+from edgemix.corpus.characters import IGNORABLE
 from edgemix.corpus.io.archives import files_in
-from edgemix.corpus.io.encodings import lenient_lines
+from edgemix.corpus.speech.text_files import read_lines
 
 Data = PathLike | Iterable[PathLike]
-_SOUNDS = re.compile(
-    r"\.(wave?|flac|og[ga]|opus|mp3|sph|nist|aif[fc]?|au|caf|w64|m4a|mp4|aac|wma|webm)"
+_SOUND_SUFFIX = re.compile(
+    r"\.(wave?|flac|og[ga]|opus|mp[23]|sph|nist|aif[fc]?|au|caf|w64|rf64|m4a|mp4|aac|wma|webm)"
 )
-_TRANSCRIPTS = (".lab", ".txt")
+_TRANSCRIPT_SUFFIXES = (".lab", ".txt")
+_KALDI_LISTS = ("wav.scp", "text", "utt2spk", "segments", "reco2file_and_channel")
 
 
 class Recording(NamedTuple):
@@ -29,6 +32,9 @@ class Recording(NamedTuple):
     text: str | None
     start: float = 0.0
     end: float = math.inf
+    channel: int | None = None  # from 0; None is the mean of all
+    source: tuple[str, str] | None = None  # a segment's recording and channel, as CTM names them
+    fault: str | None = None  # why it cannot be used, if its line in a list is wrong
 
 
 def some(names: Iterable[object], shown: int = 10) -> str:
@@ -37,65 +43,108 @@ def some(names: Iterable[object], shown: int = 10) -> str:
     return ", ".join(listed[:shown]) + f" and {len(listed) - shown:,} more" * (len(listed) > shown)
 
 
+def _lines_by_id(path: PathLike, encoding: str | None) -> Iterator[tuple[str, str, str]]:
+    """Each line's place, its id, and the rest."""
+    for place, line in read_lines(path, encoding):
+        if fields := line.split(None, 1):
+            yield place, IGNORABLE.sub("", fields[0]), "".join(fields[1:]).strip()
+
+
 def read_by_id(path: PathLike, encoding: str | None = None) -> dict[str, str]:
-    """Lines of an id and then anything."""
+    """Lines of an id and then anything, as in Kaldi's `text`."""
     table: dict[str, str] = {}
-    for place, line in lenient_lines(path, encoding):
-        name, *rest = line.split(None, 1)
+    for place, name, rest in _lines_by_id(path, encoding):
         if name in table:
             raise EdgemixError(f"{place}: the id {name} is there twice; remove one")
-        table[name] = "".join(rest).strip()
+        table[name] = rest
     return table
 
 
-def _from_kaldi(folder: Path, encoding: str | None, with_text: bool) -> list[Recording]:
-    def table(name: str) -> dict[str, str]:
-        return read_by_id(folder / name, encoding) if (folder / name).exists() else {}
+class _KaldiFolder:
+    """Kaldi's lists. A wrong line costs only the utterances that depend on it."""
 
-    paths = {}
-    for name, source in table("wav.scp").items():
-        if source.endswith("|") or source.startswith("|") or source in ("", "-"):
-            raise EdgemixError(
-                f"{folder / 'wav.scp'}: {name} is a command, and none is ever run; "
+    def __init__(self, folder: Path, encoding: str | None, with_text: bool) -> None:
+        self._folder = folder
+        self._tables: dict[str, dict[str, str]] = defaultdict(dict)
+        self._conflicts: dict[str, str] = {}  # the list that has two different lines for an id
+        for kind in _KALDI_LISTS:
+            if (folder / kind).exists() and (with_text or kind != "text"):
+                for _, name, rest in _lines_by_id(folder / kind, encoding):
+                    if self._tables[kind].setdefault(name, rest) != rest:
+                        self._conflicts[name] = kind
+        # Kaldi reads a path from where it is run, which is often two folders up.
+        bases = (Path(), folder, *folder.resolve().parents[:2])
+        self.paths = {
+            name: next(
+                (base / source for base in bases if os.path.isfile(base / source)), Path(source)
+            )
+            for name, line in self._tables["wav.scp"].items()
+            if not (source := line.strip("\"'")).endswith("|")
+            and not source.startswith("|")
+            and source not in ("", "-")
+        }
+
+    def _recording(self, name: str, segment: str | None) -> Recording:
+        source, *columns = [name] if segment is None else segment.split() or [""]
+        speaker = self._tables["utt2spk"].get(name) or (
+            self._folder.name if source == name else "-".join([source, *columns[2:3]])
+        )
+        path = self.paths.get(source, self._folder / ("wav.scp" if segment is None else "segments"))
+        found = Recording(name, speaker, path, self._tables["text"].get(name))
+        if kind := self._conflicts.get(name) or self._conflicts.get(source):
+            return found._replace(fault=f"its id is in {kind} twice; remove one line")
+        if source in self._tables["wav.scp"] and source not in self.paths:
+            return found._replace(
+                fault="its line in wav.scp is a command, and none is ever run; "
                 "give a sound file's path"
             )
-        # Kaldi reads a path from where it is run, which is often two folders up.
-        tried = [base / source for base in (Path(), folder, *folder.resolve().parents[:2])]
-        paths[name] = next((path for path in tried if path.is_file()), tried[0])
-    texts, speakers, found = table("text") if with_text else {}, table("utt2spk"), []
-    for name, segment in (table("segments") or {name: f"{name} 0 -1" for name in paths}).items():
-        try:
-            source, *times = segment.split()[:3]
-            start, end = map(float, times)
-            if not (0 <= start < math.inf and (end == -1 or end >= start)):
-                raise ValueError
-            speaker = speakers.get(name, source if source != name else folder.name)
-            found.append(
-                Recording(
-                    name,
-                    speaker,
-                    paths[source],
-                    texts.get(name),
-                    start,
-                    math.inf if end == -1 else end,
-                )
-            )
-        except (ValueError, KeyError):
-            wanted = "a recording of wav.scp, a start and a later end"
-            raise EdgemixError(f"{folder / 'segments'}: {name} needs {wanted}; mend it") from None
-    if unheard := texts.keys() - {recording.id for recording in found}:
-        warn(f"{len(unheard):,} transcripts have no sound: {some(sorted(unheard))}")
-    if unlisted := [recording for recording in found if recording.id not in speakers]:
-        assumed = len({recording.speaker for recording in unlisted})
-        warn(
-            f"{len(unlisted):,} utterances are not in utt2spk, and are taken as {assumed} speakers'"
+        if segment is None:
+            return found
+        if source in self.paths:
+            with suppress(ValueError):
+                return self._segment(found, source, columns)
+        return found._replace(
+            fault="its line in segments needs a recording of wav.scp, a start, a later end, "
+            "and perhaps a channel (0 or A for the first); mend it"
         )
-    return found
+
+    def _segment(self, whole: Recording, source: str, columns: Sequence[str]) -> Recording:
+        """Raises ValueError unless the columns are a start, an end and perhaps a channel."""
+        start, end = (float(time.replace(",", ".")) for time in columns[:2])
+        side = columns[2] if len(columns) > 2 else "-1"
+        channel = "AB".index(side.upper()) if side.upper() in ("A", "B") else int(side)
+        if not (0 <= start < math.inf and (end == -1 or end >= start) and channel >= -1):
+            raise ValueError
+        named = self._tables["reco2file_and_channel"].get(source, "").split()
+        if len(named) != 2:
+            named = [source, side if side.isalpha() else str(max(channel, 0) + 1)]
+        return whole._replace(
+            start=start,
+            end=math.inf if end == -1 else end,
+            channel=None if channel == -1 else channel,
+            source=(named[0], named[1]),
+        )
+
+    def recordings(self) -> list[Recording]:
+        """One for each segment, or without `segments` for each sound file."""
+        segments = self._tables["segments"] or dict.fromkeys(self._tables["wav.scp"])
+        found = [self._recording(name, segment) for name, segment in segments.items()]
+        if found and all(recording.fault for recording in found):
+            raise EdgemixError(f"{self._folder}: {found[0].id} cannot be used, as {found[0].fault}")
+        if soundless := self._tables["text"].keys() - segments.keys():
+            warn(f"{len(soundless):,} transcripts have no sound: {some(sorted(soundless))}")
+        if unlisted := [r for r in found if not self._tables["utt2spk"].get(r.id)]:
+            speakers = len({recording.speaker for recording in unlisted})
+            warn(
+                f"{len(unlisted):,} utterances are not in utt2spk, "
+                f"and are taken as {speakers} speakers'"
+            )
+        return found
 
 
 def _transcript(paths: Sequence[Path], encoding: str | None) -> str | None:
     try:
-        texts = [" ".join(line for _, line in lenient_lines(path, encoding)) for path in paths]
+        texts = [" ".join(line for _, line in read_lines(path, encoding)) for path in paths]
     except EdgemixError as error:
         warn(str(error))
         return None
@@ -104,74 +153,114 @@ def _transcript(paths: Sequence[Path], encoding: str | None) -> str | None:
     return next(iter(texts), None)
 
 
-def _from_files(
-    sounds: dict[Path, str], others: Iterable[Path], encoding: str | None
-) -> list[Recording]:
-    """`sounds` has each file's speaker."""
-    texts: dict[Path, list[Path]] = {}
-    for path in sorted(
-        (p for p in others if p.suffix.lower() in _TRANSCRIPTS), key=lambda p: p.suffix.lower()
-    ):
-        stem = path.with_suffix("")  # a.wav.txt is a.wav's too.
-        texts.setdefault(stem.with_suffix("") if stem in sounds else stem, []).append(path)
-    if unheard := texts.keys() - {path.with_suffix("") for path in sounds}:
-        warn(
-            f"{len(unheard):,} transcripts have no sound: "
-            f"{some(texts[stem][0] for stem in sorted(unheard))}"
-        )
+def _ids(speakers: dict[Path, str]) -> list[str]:
+    """The shortest kind of name that tells all the files apart."""
     spellings = (
         lambda path: path.stem,
-        lambda path: f"{sounds[path]}-{path.stem}",
-        lambda path: f"{sounds[path]}-{path.name}",
+        lambda path: f"{speakers[path]}-{path.stem}",
+        lambda path: f"{speakers[path]}-{path.name}",
     )
     for spell in spellings:
-        ids = [re.sub(r"[\s/]", "_", spell(path)) for path in sounds]
+        ids = [re.sub(r"[\s/]", "_", IGNORABLE.sub("", spell(path))) for path in speakers]
         if len(set(ids)) == len(ids):
-            break
-    else:
-        raise EdgemixError(
-            f"two files would have the id {Counter(ids).most_common(1)[0][0]}; rename one"
+            return ids
+    taken = set()
+    for number, path in enumerate(speakers):
+        while ids[number] in taken:
+            ids[number] += "+"
+            warn(f"{path} would have another file's id, so it is called {ids[number]}")
+        taken.add(ids[number])
+    return ids
+
+
+def _from_files(
+    speakers: dict[Path, str], transcripts: Iterable[Path], encoding: str | None
+) -> list[Recording]:
+    """Pair each sound file, given with its speaker, with its transcript."""
+    texts: dict[Path, list[Path]] = defaultdict(list)
+    for path in sorted(transcripts, key=lambda path: path.suffix.lower()):
+        stem = path.with_suffix("")  # a.wav.txt is a.wav's too.
+        texts[stem.with_suffix("") if stem in speakers else stem].append(path)
+    if soundless := texts.keys() - {path.with_suffix("") for path in speakers}:
+        warn(
+            f"{len(soundless):,} transcripts have no sound: "
+            f"{some(texts[stem][0] for stem in sorted(soundless))}"
         )
     return [
-        Recording(name, speaker, path, _transcript(texts.get(path.with_suffix(""), []), encoding))
-        for name, (path, speaker) in zip(ids, sounds.items(), strict=True)
+        Recording(name, speaker, path, _transcript(texts[path.with_suffix("")], encoding))
+        for name, (path, speaker) in zip(_ids(speakers), speakers.items(), strict=True)
     ]
+
+
+def _existing(data: Data) -> list[Path]:
+    given = [data] if isinstance(data, str | os.PathLike) else list(data)
+    for name in given:
+        require_named(name)
+        if not Path(name).exists():
+            raise EdgemixError(f"{name} does not exist; check the path")
+    return list(map(Path, given))
+
+
+def _folder_of(path: Path) -> Path:
+    return path if path.is_dir() else path.parent
+
+
+def _is_kaldi(path: Path) -> bool:
+    return path.name == "wav.scp" or (path / "wav.scp").exists()
+
+
+def _sounds_and_transcripts(path: Path) -> tuple[list[Path], list[Path]]:
+    """Those in a folder; or a sound file, and the transcripts beside it."""
+    if path.is_dir():
+        inside = list(files_in(path))
+        sounds = [file for file in inside if _SOUND_SUFFIX.fullmatch(file.suffix.lower())]
+        return sounds, [file for file in inside if file.suffix.lower() in _TRANSCRIPT_SUFFIXES]
+    beside = (
+        Path(f"{stem}{case(suffix)}")
+        for stem in dict.fromkeys([path.with_suffix(""), path])
+        for suffix in _TRANSCRIPT_SUFFIXES
+        for case in (str, str.upper)
+    )
+    return [path], [file for file in beside if os.path.exists(file)]
+
+
+def input_files(data: Data, encoding: str | None = None) -> Iterator[Path]:
+    """Every file that `find_recordings` reads or points to."""
+    for path in _existing(data):
+        if _is_kaldi(path):
+            yield from (_folder_of(path) / kind for kind in _KALDI_LISTS)
+            yield from _KaldiFolder(_folder_of(path), encoding, with_text=False).paths.values()
+        else:
+            for files in _sounds_and_transcripts(path):
+                yield from files
 
 
 def find_recordings(
     data: Data, encoding: str | None = None, with_text: bool = True
 ) -> list[Recording]:
-    """The utterances of a folder, of Kaldi's lists in one, or of some sound files."""
-    given = [data] if isinstance(data, str | os.PathLike) else list(data)
+    """The utterances of some folders, Kaldi data folders or sound files."""
+    given = _existing(data)
     found: list[Recording] = []
-    sounds: dict[Path, str] = {}
-    others: list[Path] = []
-    loose = set()  # the speakers of files that lie in no subfolder
-    for name in given:
-        require_named(name)
-        if not (path := Path(name)).exists():
-            raise EdgemixError(f"{path} does not exist; check the path")
-        if path.name == "wav.scp" or (path / "wav.scp").exists():
-            found += _from_kaldi(path if path.is_dir() else path.parent, encoding, with_text)
+    speakers: dict[Path, str] = {}
+    transcripts: list[Path] = []
+    flat = set()  # the folders that hold sound files directly
+    for path in given:
+        folder = _folder_of(path)
+        if _is_kaldi(path):
+            found += _KaldiFolder(folder, encoding, with_text).recordings()
             continue
-        folder = path if path.is_dir() else path.parent
-        inside = list(files_in(path)) if path.is_dir() else [path]
-        for file in inside:
-            if file == path or _SOUNDS.fullmatch(file.suffix.lower()):
-                sounds[file] = (
-                    "-".join(file.relative_to(folder).parts[:-1]) or folder.resolve().name
-                )
-                loose |= {sounds[file]} if file.parent == folder else set()
-        beside = (
-            path.with_suffix(case(suffix)) for suffix in _TRANSCRIPTS for case in (str, str.upper)
-        )
-        others += inside if path.is_dir() else [file for file in beside if file.exists()]
-    if loose and len(sounds) > 1:
+        sounds, texts = _sounds_and_transcripts(path)
+        transcripts += texts if with_text else []
+        for file in sounds:
+            speakers[file] = "-".join(file.relative_to(folder).parts[:-1]) or folder.resolve().name
+            if file.parent == folder:
+                flat.add(speakers[file])
+    if flat and len(speakers) > 1:
         warn(
-            f"the files that lie directly in {some(sorted(loose))} are taken as one speaker's for "
+            f"the files that lie directly in {some(sorted(flat))} are taken as one speaker's for "
             "each folder; give each speaker a subfolder if they are not"
         )
-    found += _from_files(sounds, others * with_text, encoding)
+    found += _from_files(speakers, transcripts, encoding)
     if not found:
         raise EdgemixError(
             f"no sound files in {some(given)}; give a folder of them, or one with wav.scp"

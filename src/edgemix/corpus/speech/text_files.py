@@ -1,0 +1,28 @@
+"""Reading the text files of a speech corpus, which often differ in their encoding."""
+
+import io
+
+from edgemix.base.files import PathLike
+from edgemix.corpus.io.archives import Member, members
+from edgemix.corpus.io.encodings import lenient_lines, lines
+
+
+def _is_utf8_beyond_ascii(content: bytes) -> bool:
+    """Text in another encoding is hardly ever valid UTF-8, unless all its bytes are ASCII."""
+    try:
+        return b"\0" not in content and not content.decode().isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+def read_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
+    """Each line that is not blank, after its place. `encoding` is for files that are not UTF-8."""
+    if encoding is None:
+        return lenient_lines(path, None)
+    found = []
+    for label, stream in members(path):
+        content = stream.read()
+        own = "utf-8" if _is_utf8_beyond_ascii(content) else encoding
+        numbered = enumerate(lines(Member(label, io.BytesIO(content)), own), 1)
+        found += [(f"{label}, line {n}", line.strip(" \t")) for n, line in numbered if line.strip()]
+    return found
