@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from edgemix.base.errors import warn
-from edgemix.corpus.speech.dictionary import Entries, WordMatcher
+from edgemix.corpus.speech.dictionary import Entries
 from edgemix.corpus.speech.recordings import Recording, some
+from edgemix.corpus.speech.transcripts import WordMatcher
 from edgemix.speech.features.extraction import SkippedUtterances
 from edgemix.speech.hmm.graphs import Transcript
 from edgemix.speech.hmm.units import Pronunciation
@@ -24,7 +25,7 @@ class Entry(NamedTuple):
 
 
 class Lexicon:
-    """A word with no pronunciation is a pause, and may stand in a transcript."""
+    """Each word's pronunciations, as phone numbers. A word that has none stands for a pause."""
 
     def __init__(self, entries: Entries) -> None:
         self.entries = entries
@@ -40,30 +41,38 @@ class Lexicon:
         }
 
     @cached_property
-    def _speller(self) -> WordMatcher:
+    def _matcher(self) -> WordMatcher:
         return WordMatcher(self.entries)
 
     def transcript(self, words: Sequence[str]) -> Transcript:
-        """Each word's variants."""
+        """The pronunciations of each of these words."""
         return [self.variants[word] for word in words]
 
     def spelled(
-        self, recordings: Sequence[Recording], losses: SkippedUtterances
+        self, recordings: Sequence[Recording], skipped: SkippedUtterances
     ) -> list[Recording]:
-        """Those whose words are all known, with their text as the dictionary spells it."""
-        kept, missing = [], Counter[str]()
+        """The utterances whose words are all known, with their text as the dictionary spells it."""
+        kept, unknown, notes, asides = [], Counter[str](), Counter[str](), Counter[str]()
         for recording in recordings:
-            words, unknown = self._speller.words(recording.text or "")
-            missing.update(unknown)
-            if unknown:
-                losses.add(recording, "a word is not in the dictionary")
+            found = self._matcher.match(recording.text or "")
+            unknown.update(found.unknown)
+            notes.update(found.notes)
+            asides.update(found.asides)
+            if recording.fault:
+                skipped.add(recording, recording.fault)
+            elif found.unknown:
+                skipped.add(recording, "a word is not in the dictionary")
             elif not (recording.text or "").strip():
-                losses.add(recording, "it has no transcript")
+                skipped.add(recording, "it has no transcript")
             else:
-                kept.append(
-                    recording._replace(text=" ".join(w for w in words if w in self.variants))
-                )
-        if missing:
-            listed = some((f"{word} ({count})" for word, count in missing.most_common()), 50)
-            warn(f"{len(missing):,} words are not in the dictionary: {listed}")
+                spoken = (word for word in found.words if word in self.variants)
+                kept.append(recording._replace(text=" ".join(spoken)))
+        for counts, what in (
+            (unknown, "words are not in the dictionary"),
+            (notes, "marks are not in the dictionary, and are taken as pauses"),
+            (asides, "phrases in parentheses are taken as spoken; put notes in [brackets]"),
+        ):
+            if counts:
+                listed = some((f"{text} ({count})" for text, count in counts.most_common()), 50)
+                warn(f"{len(counts):,} {what}: {listed}")
         return kept
