@@ -1,5 +1,6 @@
 """The commands for speech."""
 
+import os
 import sys
 from argparse import Namespace
 from dataclasses import asdict
@@ -7,9 +8,11 @@ from typing import Any
 
 from edgemix import speech
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
+from edgemix.corpus.speech.recordings import input_files
 
 
 def _given(arguments: Namespace, names: str) -> dict[str, Any]:
+    """The options that the user gave; the others keep the library's defaults."""
     values = {name: getattr(arguments, name) for name in f"{names} encoding threads".split()}
     return {name: value for name, value in values.items() if value is not None} | {
         "progress": show_progress()
@@ -18,7 +21,12 @@ def _given(arguments: Namespace, names: str) -> dict[str, Any]:
 
 def train(arguments: Namespace) -> None:
     """`edgemix speech train`."""
-    require_destination(arguments.output, [arguments.dictionary, arguments.questions or ""])
+    # A model may lie in the folder of its data, so the folder's files are checked one by one.
+    data = (
+        input_files(arguments.data, arguments.encoding) if os.path.exists(arguments.output) else ()
+    )
+    inputs = [arguments.dictionary, arguments.questions or "", *map(str, data)]
+    require_destination(arguments.output, inputs)
     names = "context states gaussians pruning questions adapt normalisation long_units sharing"
     model = speech.train(arguments.data, arguments.dictionary, **_given(arguments, names))
     model.save(arguments.output)
@@ -48,6 +56,6 @@ def align(arguments: Namespace) -> None:
 
 def errors(arguments: Namespace) -> None:
     """`edgemix speech errors`."""
-    options = {"characters": arguments.characters, "encoding": arguments.encoding}
+    options = {name: getattr(arguments, name) for name in ("characters", "exact", "encoding")}
     found = speech.errors(arguments.reference, arguments.hypothesis, **options)
     print_figures(asdict(found), arguments.json)

@@ -1,24 +1,37 @@
 """Where each word and phone lies in a recording, and files that say so."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from praatio import textgrid
+from praatio.utilities.textgrid_io import getTextgridAsStr
 
-from edgemix.base.errors import require_choice
-from edgemix.base.files import PathLike, atomic, require_named, write_text
+from edgemix.base.errors import require_choice, warn
+from edgemix.base.files import PathLike
+from edgemix.corpus.speech.recordings import Recording, some
 from edgemix.speech.estimation.accumulators import UtterancePosteriors, word_spans
 from edgemix.speech.features.extraction import UtteranceFeatures
 from edgemix.speech.features.mfcc import frame_sizes
 from edgemix.speech.hmm.units import Units
+from edgemix.speech.outputs import OutputFolder, file_stem
+from edgemix.speech.outputs import prepare_folder as prepare_folder
 
 ALIGNMENT_FORMATS = ("textgrid", "ctm")
+_TIERS = ("words", "phones")
+_BY_RECORDING = "-by-recording.ctm"
 
 
 class Span(NamedTuple):
-    """Seconds from the start of the sound file."""
+    """Where one word or phone lies in a recording.
+
+    Attributes
+    ----------
+    start, end : float
+        Seconds from the start of the sound file.
+    label : str
+        The word as the dictionary spells it, or the phone.
+    """
 
     start: float
     end: float
@@ -27,7 +40,18 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Alignment:
-    """An utterance, which lies from `start` to `end` of its file. Pauses have no span."""
+    """Where the words and phones of one utterance lie. `align` makes these.
+
+    Attributes
+    ----------
+    id : str
+        The utterance's id.
+    start, end : float
+        Where the utterance lies in its sound file, in seconds.
+    words, phones : list of Span
+        Each has a `start`, an `end` and a `label`, and they are in order of time. Pauses have no
+        span.
+    """
 
     id: str
     start: float
@@ -55,33 +79,68 @@ def alignment_of(
     return Alignment(heard.recording.id, start, time(frames), words, phones)
 
 
-def _write_textgrid(alignment: Alignment, path: Path) -> None:
-    grid = textgrid.Textgrid()
-    for name in ("words", "phones"):
-        grid.addTier(
-            textgrid.IntervalTier(name, getattr(alignment, name), alignment.start, alignment.end)
-        )
-    with atomic(path) as partial:
-        grid.save(str(partial), "long_textgrid", includeBlankSpaces=True)
+def _textgrid(alignment: Alignment) -> str:
+    """Praat's long text form, with an empty interval for each pause."""
+    limits = {"xmin": alignment.start, "xmax": alignment.end}
+    tiers = [
+        {"class": "IntervalTier", "name": tier, **limits, "entries": list(getattr(alignment, tier))}
+        for tier in _TIERS
+    ]
+    return str(getTextgridAsStr({**limits, "tiers": tiers}, "long_textgrid", True))
 
 
-def _ctm_lines(alignments: Iterable[Alignment], tier: str) -> Iterable[str]:
-    for own in alignments:
-        for start, end, label in getattr(own, tier):  # As in Kaldi, from the utterance's start.
-            yield f"{own.id} 1 {start - own.start:.4f} {end - start:.4f} {label}\n"
+def _ctm(alignments: Iterable[tuple[str, str, float, Alignment]], tier: str) -> str:
+    """Each alignment comes after its file and channel, and the time from which they count."""
+    rows = [
+        (name, channel, start - origin, end - start, label)
+        for name, channel, origin, alignment in alignments
+        for start, end, label in getattr(alignment, tier)
+    ]
+    rows.sort(key=lambda row: row[:3])  # sclite needs this order.
+    return "".join("{} {} {:.4f} {:.4f} {}\n".format(*row) for row in rows)
 
 
-def write_alignments(alignments: Sequence[Alignment], folder: PathLike, form: str) -> None:
-    """A TextGrid for each utterance, or words.ctm and phones.ctm for all."""
+def _write_ctm(
+    output: OutputFolder, alignments: Sequence[Alignment], recordings: Sequence[Recording]
+) -> None:
+    """Kaldi's CTM counts from each utterance's start, and NIST's from each recording's."""
+    sources = {recording.id: recording.source for recording in recordings if recording.source}
+    by_utterance = [(own.id, "1", own.start, own) for own in alignments]
+    by_recording = [(*sources.get(own.id, (own.id, "1")), 0.0, own) for own in alignments]
+    for suffix, placed in (
+        (".ctm", by_utterance),
+        (_BY_RECORDING, by_recording if sources else []),
+    ):
+        for tier in _TIERS:
+            if placed:
+                output.write(tier + suffix, _ctm(placed, tier))
+            else:
+                output.withdraw(tier + suffix)
+
+
+def _warn_of_old_ctm(folder: PathLike, failed: Collection[str]) -> None:
+    if failed and (path := Path(folder, "words.ctm")).is_file():
+        lines = path.read_text("utf-8", "surrogateescape").splitlines()
+        if old := sorted({line.partition(" ")[0] for line in lines}.intersection(failed)):
+            warn(f"{path} is from an earlier run, and still has {some(old)}")
+
+
+def write_alignments(
+    alignments: Sequence[Alignment],
+    folder: PathLike,
+    form: str,
+    recordings: Sequence[Recording] = (),
+) -> None:
+    """A TextGrid for each utterance, or CTM for all. `recordings` has those that failed too."""
     require_choice("format", form, ALIGNMENT_FORMATS)
-    require_named(folder)
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for tier in ("words", "phones") * (form == "ctm"):
-        write_text(Path(folder, f"{tier}.ctm"), "".join(_ctm_lines(alignments, tier)))
-    for alignment in alignments if form == "textgrid" else ():
-        _write_textgrid(alignment, Path(folder, f"{_file_name(alignment.id)}.TextGrid"))
-
-
-def _file_name(name: str) -> str:
-    """An id from Kaldi's lists may hold a slash, and must not lead out of the folder."""
-    return name.replace("/", "%2F")
+    output = OutputFolder(folder)
+    failed = sorted({recording.id for recording in recordings} - {own.id for own in alignments})
+    if form == "ctm":
+        _write_ctm(output, alignments, recordings)
+    else:
+        for alignment in alignments:
+            output.write(f"{file_stem(alignment.id)}.TextGrid", _textgrid(alignment))
+        _warn_of_old_ctm(folder, failed)
+    for name in failed:
+        output.withdraw(f"{file_stem(name)}.TextGrid")
+    output.report()

@@ -1,22 +1,43 @@
-"""Word and character errors."""
+"""Word and character error rates."""
 
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
+import regex
 from rapidfuzz.distance import Levenshtein
 
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
-from edgemix.corpus.speech.dictionary import folded
 from edgemix.corpus.speech.recordings import find_recordings, read_by_id, some
+from edgemix.corpus.speech.transcripts import UNSPACED_SCRIPTS, CaseIndex, spoken_words
 
 Texts = PathLike | Mapping[str, str | Sequence[str]]
+_Words = dict[str, list[str]]
+_UNSPACED = regex.compile(rf"[{UNSPACED_SCRIPTS}]")
+_JOINERS = regex.compile(r"(?<=\w)[\p{Pd}_.]")
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Sums over all utterances. `error_rate` is the errors' share of the reference's `words`."""
+    """The errors of some hypotheses, summed over all utterances. `errors` makes this.
+
+    Attributes
+    ----------
+    error_rate : float
+        (substitutions + deletions + insertions) / words, as a fraction. It may exceed 1.
+    substitutions : int
+        Words of the reference for which the hypothesis has another.
+    deletions : int
+        Words of the reference that the hypothesis lacks.
+    insertions : int
+        Words of the hypothesis that the reference lacks.
+    words : int
+        The words of the reference, or its characters if those were counted.
+    utterances : int
+        The utterances of the reference.
+    """
 
     error_rate: float
     substitutions: int
@@ -26,18 +47,20 @@ class Errors:
     utterances: int
 
 
-def edits(said: Sequence[str], heard: Sequence[str]) -> list[tuple[str | None, str | None]]:
-    """The fewest errors that turn `said` into `heard`, each as the two words, or None for none."""
+def edits(
+    reference: Sequence[str], hypothesis: Sequence[str]
+) -> list[tuple[str | None, str | None]]:
+    """The fewest errors between two sentences, each as its two words, with None for a gap."""
     return [
         (
-            None if edit.tag == "insert" else said[edit.src_pos],
-            None if edit.tag == "delete" else heard[edit.dest_pos],
+            None if edit.tag == "insert" else reference[edit.src_pos],
+            None if edit.tag == "delete" else hypothesis[edit.dest_pos],
         )
-        for edit in Levenshtein.editops(said, heard)
+        for edit in Levenshtein.editops(reference, hypothesis)
     ]
 
 
-def _by_id(texts: Texts, characters: bool, encoding: str | None) -> dict[str, list[str]]:
+def _by_id(texts: Texts, encoding: str | None) -> _Words:
     if isinstance(texts, str | os.PathLike):
         if os.path.isdir(texts):
             texts = {r.id: r.text for r in find_recordings(texts, encoding) if r.text is not None}
@@ -45,39 +68,132 @@ def _by_id(texts: Texts, characters: bool, encoding: str | None) -> dict[str, li
             texts = read_by_id(texts, encoding)
     if not isinstance(texts, Mapping):
         raise EdgemixError("give a file of lines with an id and words, or a dict of texts by id")
-    words = {
+    return {
         name: text.split() if isinstance(text, str) else list(text) for name, text in texts.items()
     }
-    return {name: list("".join(own)) for name, own in words.items()} if characters else words
+
+
+def _normalised(*sides: _Words) -> list[_Words]:
+    """Only what can be heard: no marks, punctuation, capitals or variants of a character."""
+    spoken = [
+        {name: spoken_words(" ".join(map(str, own))) for name, own in side.items()}
+        for side in sides
+    ]
+    spellings = sorted({word for side in spoken for own in side.values() for word in own})
+    # The texts themselves show which small letters a capital stands for.
+    uncapitalised = CaseIndex(word for word in spellings if word == word.lower())
+    small = {word: uncapitalised.find(word) or word.lower() for word in spellings}
+    return [{name: [small[word] for word in own] for name, own in side.items()} for side in spoken]
+
+
+def _counted(references: _Words, hypotheses: _Words, characters: bool) -> Errors:
+    if characters:
+        references, hypotheses = (
+            {name: list("".join(own)) for name, own in side.items()}
+            for side in (references, hypotheses)
+        )
+    found = [
+        edit for name, own in references.items() for edit in edits(own, hypotheses.get(name, []))
+    ]
+    words = sum(map(len, references.values()))
+    insertions, deletions = (sum(edit[side] is None for edit in found) for side in (0, 1))
+    substitutions = len(found) - deletions - insertions
+    rate = len(found) / max(words, 1)
+    return Errors(rate, substitutions, deletions, insertions, words, len(references))
+
+
+def _is_unspaced(side: _Words) -> bool:
+    """Whether Chinese, Japanese or Thai text is mostly left as one word for each utterance."""
+    texts = [own for own in side.values() if len(_UNSPACED.findall("".join(own))) > 4]
+    return 2 * sum(len(own) == 1 or max(map(len, own)) > 12 for own in texts) > len(texts)
+
+
+def _warn_of_spacing(references: _Words, hypotheses: _Words) -> None:
+    """Word errors mean little unless both sides cut their text into words alike."""
+    if _is_unspaced(references) or _is_unspaced(hypotheses):
+        warn("some text has no spaces between its words; count its errors with --characters")
+        return
+    places = []
+    for name, own in references.items():
+        other = hypotheses.get(name, [])
+        for is_equal, steps in groupby(Levenshtein.opcodes(own, other), lambda s: s.tag == "equal"):
+            first, *_, last = [*steps] * 2
+            pair = own[first.src_start : last.src_end], other[first.dest_start : last.dest_end]
+            if not is_equal and len({_JOINERS.sub("", "".join(words)) for words in pair}) == 1:
+                places.append(" / ".join(map(" ".join, pair)))
+    if places:
+        warn(
+            f"in {len(places):,} places the texts differ only in spaces or hyphens, and that "
+            f"counts as errors: {some(dict.fromkeys(places), 3)}"
+        )
 
 
 def errors(
-    reference: Texts, hypothesis: Texts, *, characters: bool = False, encoding: str | None = None
+    reference: Texts,
+    hypothesis: Texts,
+    *,
+    characters: bool = False,
+    exact: bool = False,
+    encoding: str | None = None,
 ) -> Errors:
-    """Compare texts by their ids. Words must match exactly; `characters` leaves spaces out."""
-    said, heard = (_by_id(texts, characters, encoding) for texts in (reference, hypothesis))
-    if unknown := [name for name in heard if name not in said]:
+    """Count the word errors of a recogniser's output.
+
+    Utterances are paired by their ids. One that has no hypothesis counts as deleted, with a
+    warning. What nobody can hear is no error: capitals, punctuation, Unicode's several forms of
+    a character, and marks such as ``<s>`` and ``[noise]``. A warning says if that changes the rate.
+
+    Parameters
+    ----------
+    reference : path, or dict of str to str or list of str
+        What was said: a folder of recordings with transcripts, a file with an id and then words on
+        each line, or texts by id.
+    hypothesis : path, or dict of str to str or list of str
+        What was recognised, in any of the same forms. `transcribe` returns the last.
+    characters : bool, default False
+        Count characters, without the spaces. Use this for Chinese and Japanese.
+    exact : bool, default False
+        Compare the words just as they are written.
+    encoding : str, optional
+        Of the files that are not UTF-8. By default they are read as cp1252, with a warning.
+
+    Returns
+    -------
+    Errors
+        The error rate, and the counts that it is made of.
+
+    Raises
+    ------
+    EdgemixError
+        If a file cannot be read, the reference has no words, or a hypothesis has an id that the
+        reference lacks.
+
+    Examples
+    --------
+    >>> from edgemix import speech
+    >>> found = speech.errors({"a": "the dog is here now"}, {"a": "the uh bog is now"})
+    >>> found.error_rate, found.words
+    (0.6, 5)
+    """
+    references, hypotheses = _by_id(reference, encoding), _by_id(hypothesis, encoding)
+    if unknown := [name for name in hypotheses if name not in references]:
         raise EdgemixError(
             f"the reference has no {some(unknown)}; each line must start with its id"
         )
-    if missing := [name for name in said if name not in heard]:
+    if missing := [name for name in references if name not in hypotheses]:
         warn(
             f"{len(missing):,} utterances have no hypothesis, and count as deleted: {some(missing)}"
         )
-    if not (words := sum(map(len, said.values()))):
+    found = as_written = _counted(references, hypotheses, characters)
+    if not exact:
+        references, hypotheses = _normalised(references, hypotheses)
+        found = _counted(references, hypotheses, characters)
+    if not found.words:
         raise EdgemixError("the reference has no words; give an id and then words on each line")
-    found = [edit for name, own in said.items() for edit in edits(own, heard.get(name, []))]
-    if alike := sum(
-        bool(a and b) and folded(a or "").strip(".,;:!?") == folded(b or "").strip(".,;:!?")
-        for a, b in found
-    ):
-        warn(f"{alike:,} substitutions are only of case or punctuation")
-    insertions, deletions = (sum(edit[side] is None for edit in found) for side in (0, 1))
-    return Errors(
-        len(found) / words,
-        len(found) - deletions - insertions,
-        deletions,
-        insertions,
-        words,
-        len(said),
-    )
+    if found.error_rate != as_written.error_rate:
+        warn(
+            "capitals, punctuation, marks and Unicode forms are not counted; "
+            f"with --exact the error rate is {as_written.error_rate:.4g}"
+        )
+    if not (exact or characters):
+        _warn_of_spacing(references, hypotheses)
+    return found

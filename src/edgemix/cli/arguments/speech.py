@@ -23,7 +23,7 @@ def add_commands(commands: Any) -> None:
         "train an acoustic model",
         "data output unadapted threads lenient json",
     )
-    add("--dictionary", required=True, metavar="FILE", help="in CMU's, Sphinx's or Kaldi's form")
+    add("--dictionary", required=True, metavar="FILE", help="a word and its phones on each line")
     add("--context", choices=["mono", "clustered", "tree"], help="(default: tree)")
     add("--states", type=int, metavar="N", help="tied states (default: by the amount of speech)")
     add("--gaussians", type=int, metavar="N", help="the most in a state (default: 8)")
@@ -68,3 +68,4 @@ def add_commands(commands: Any) -> None:
     add("reference", metavar="REFERENCE", help="lines of an id and words, or a folder of data")
     add("hypothesis", metavar="HYPOTHESIS", help="lines of an id and words")
     add("--characters", **FLAG, help="count characters, without the spaces")
+    add("--exact", **FLAG, help="count differences in capitals, punctuation and marks too")
