@@ -6,7 +6,7 @@ dictionary decides.
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -59,14 +59,6 @@ def canonical(text: str) -> str:
 class CaseIndex:
     """Finds a word among some spellings, whatever its capitals."""
 
-    # Unicode's ways to make capitals small. Only the last one merges different small letters.
-    _FOLDS: tuple[Callable[[str], str], ...] = (
-        str,
-        lambda word: word.translate(_DOTLESS).lower(),
-        lambda word: word.replace("\u0130", "i").lower(),
-        str.casefold,
-    )
-
     def __init__(self, words: Iterable[str]) -> None:
         self._by_key: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for word in words:
@@ -78,23 +70,28 @@ class CaseIndex:
 
     def find(self, word: str) -> str | None:
         """The nearest spelling to a `canonical` word that differs only in case, if any."""
-        alike = self._by_key.get(self._key(word), ())
-        for fold in self._FOLDS if alike else ():
-            found = [
-                (plain, listed)
-                for plain, listed in alike
-                if fold(plain) == fold(word)
-                and (fold is not str.casefold or word.isupper() or plain.isupper())
-            ]
-            if found:
-                return min(found, key=lambda pair: _case_distance(word, pair[0]))[1]
+        ranked = [
+            (distance, listed)
+            for plain, listed in self._by_key.get(self._key(word), ())
+            if (distance := _case_distance(word, plain)) is not None
+        ]
+        return min(ranked, key=lambda pair: pair[0])[1] if ranked else None
+
+
+def _case_distance(written: str, listed: str) -> tuple[int, ...] | None:
+    """How unlike two spellings of one key are; None if they differ in more than case."""
+    # Unicode gives the capital I two small letters, with and without a dot. A dictionary that has
+    # a word with each is in a language whose I has no dot.
+    is_dotless = written.translate(_DOTLESS).lower() == listed.translate(_DOTLESS).lower()
+    is_plain = len({word.replace("\u0130", "i").lower() for word in (written, listed)}) == 1
+    # SS may be the capitals of one small letter, but two different small letters stay apart.
+    is_expanded = not (is_dotless or is_plain)
+    if is_expanded and not (written.isupper() or listed.isupper()):
         return None
-
-
-def _case_distance(written: str, listed: str) -> tuple[int, bool, int]:
-    """Writers add capitals far more often than they drop them, and most often the first."""
+    # Writers add capitals far more often than they drop them, and most often the first.
     differing = [own for letter, own in zip(written, listed, strict=False) if letter != own]
-    return sum(map(str.isupper, differing)), written[1:] != listed[1:], len(differing)
+    dropped = sum(map(str.isupper, differing))
+    return is_expanded, dropped, written[1:] != listed[1:], len(differing), not is_dotless
 
 
 class Match(NamedTuple):

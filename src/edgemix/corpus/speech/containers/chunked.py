@@ -136,7 +136,7 @@ def _mended(content: Content, file: range, samples: _Chunk, stop: int, layout: _
 
 def streams(content: Content, at: int, end: int) -> list[Stream]:
     """The sound of each file that is joined in a span, with the true length in its header."""
-    found = []
+    found: list[Stream] = []
     while at < end and (layout := LAYOUTS.get(content[at : at + 4])):
         if (samples := _samples_chunk(content, at, end, layout)) is None or samples.start > end:
             return [*found, Stream([range(at, len(content))])]
