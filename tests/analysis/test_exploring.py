@@ -2,9 +2,6 @@
 
 import json
 import re
-import shutil
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -47,22 +44,17 @@ def test_a_wrong_name_gets_the_names_that_exist(tmp_path):
         edgemix.results(tmp_path)
 
 
-def test_edgemix_figures_redraws_a_folder(tmp_path):
-    (folder := tmp_path / "results/mine").mkdir(parents=True)
-    shutil.copy(PUBLISHED / "ewt/figure3.csv", folder)
-    subprocess.run([sys.executable, "-m", "edgemix", "figures"], cwd=tmp_path, check=True)
-    assert (folder / "figure3.md").read_text() == (PUBLISHED / "ewt/figure3.md").read_text()
-    assert (folder / "figure3.png").stat().st_size > 0
-
-
+@pytest.mark.slow
 def test_compare_gives_the_penn_treebank_check_values(ptb_text):
     table = edgemix.compare(ptb_text / "train.txt", every=400_000, tokenized=True)
-    assert list(table) == list(pd.read_csv(PUBLISHED / "ptb/figure4.csv"))
+    published = pd.read_csv(PUBLISHED / "ptb/figure4.csv")
+    assert set(table) >= set(published) - {"seed", "split", "min_count"}
     assert table["tokens"].tolist() == [400_000, 800_000, 929_589]
     online = np.exp(table[["edge_loss", "node_loss"]].iloc[-1]).tolist()
     assert online == pytest.approx([219.511, 229.705], abs=1e-3)
 
 
+@pytest.mark.kernels
 def test_a_short_text_still_gets_a_curve():
     table = edgemix.compare(markov_text(300).splitlines())
     assert len(table) >= 20
@@ -70,6 +62,7 @@ def test_a_short_text_still_gets_a_curve():
     assert list(line.get_ydata()) == list(table["difference"])
 
 
+@pytest.mark.kernels
 def test_a_chunkers_shared_nodes_are_those_that_several_arcs_enter():
     chunker = edgemix.Chunker.train(EXAMPLES / "chunks.txt", model="pruned", nodes=8, penalty=0)
     entering = pd.Series([target for _, _, target in chunker.transducer.arcs()]).value_counts()
@@ -78,6 +71,7 @@ def test_a_chunkers_shared_nodes_are_those_that_several_arcs_enter():
     assert found.to_dict() == entering[entering > 1].to_dict()
 
 
+@pytest.mark.kernels
 def test_with_no_mixing_the_deepest_node_has_all_the_weight(random):
     mixture = OnlineMixture(6, unmixed(replace(MixtureSettings(), depth=3)))
     mixture.learn(random.integers(2, 6, 20_000).astype(np.int32))

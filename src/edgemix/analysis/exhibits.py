@@ -54,6 +54,23 @@ EXHIBITS = {
     "coverage": Exhibit(
         "text", (), EDGES, "Coverage. How much of the text each vocabulary covers."
     ),
+    "sweep": Exhibit(
+        "text",
+        FIGURE + TABLE,
+        EDGES,
+        "Table 1 for each seed and setting. Test perplexity for each combination in the config's "
+        "sweep, with its mean and spread over the seeds, and whether edges beat nodes under each "
+        "seed.",
+        optional=True,
+    ),
+    "sweep_figure4": Exhibit(
+        "text",
+        FIGURE,
+        EDGES,
+        "Figure 4 for each seed and setting. A line is the mean over the seeds, and its band runs "
+        "from the lowest seed to the highest.",
+        optional=True,
+    ),
     "sensitivity": Exhibit(
         "sensitivity",
         FIGURE + TABLE,

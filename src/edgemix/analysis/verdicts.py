@@ -5,16 +5,35 @@ from collections.abc import Mapping
 import pandas as pd
 
 from edgemix.analysis.claims import bengio, pereira_singer, picheny, wu
+from edgemix.analysis.common.labels import ESTIMATOR_NAMES, MODEL_NAMES, Labels
+from edgemix.analysis.common.paper_numbers import is_stand_in
 from edgemix.analysis.common.tables import Table
 
 CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
 # The manual quotes their verdicts. The small texts count only for what `enwiki` does not judge.
 HEADLINE_CORPORA = ("enwiki", "ptb", "reviews", "cmudict", "conll2000", "aishell", "an4")
+_COLUMNS = ["corpus", "claim", "paper", "ours", "verdict", "timing", "uniform", "rule"]
+_IN_FULL = Labels({claim.claim: claim.in_full for claim in CLAIMS if claim.in_full})
+
+
+def _built_in(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The tables without a user's estimators and baselines, of which the papers claim nothing."""
+    kept = {}
+    for name, table in tables.items():
+        if "estimator" in table:
+            table = table[
+                table["estimator"].isna() | table["estimator"].isin(list(ESTIMATOR_NAMES))
+            ]
+        if name.endswith("table1"):
+            table = table[table["estimator"].notna() & table["model"].isin(list(MODEL_NAMES))]
+        if not table.empty:
+            kept[name] = table
+    return kept
 
 
 def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Make verdicts.csv from one corpus's tables, by their exhibits' names."""
-    rows = []
+    tables, rows = _built_in(tables), []
     for claim in CLAIMS:
         if claim.needs in tables and (finding := claim.judge(tables[claim.needs])):
             row = {"corpus": tables[claim.needs]["corpus"].iloc[0], "claim": claim.claim}
@@ -23,7 +42,7 @@ def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
             if literal is not None and (other := claim.judge(literal)):
                 row["uniform"] = f"{other.verdict}: {other.ours}"
             rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def headline(verdicts: pd.DataFrame) -> pd.DataFrame:
@@ -35,27 +54,33 @@ def headline(verdicts: pd.DataFrame) -> pd.DataFrame:
 
 
 def _texts(verdicts: pd.DataFrame) -> pd.DataFrame:
-    texts = verdicts.astype(object).fillna("")
-    return texts.assign(ours=(texts["ours"] + "; " + texts["timing"]).str.removesuffix("; "))
+    texts = verdicts.astype(object).fillna("").astype(str)
+    ours = (texts["ours"] + "; " + texts["timing"]).str.removesuffix("; ")
+    return texts.assign(claim=texts["claim"].map(_IN_FULL), ours=ours)
 
 
 def summary(verdicts: pd.DataFrame) -> Table:
     """The verdicts without their rules."""
-    rows = _texts(verdicts)[["claim", "paper", "ours", "corpus", "verdict"]].to_numpy().tolist()
-    return Table("", ["Claim", "Paper", "Ours", "Corpus", "Verdict"], rows)
+    columns = ["claim", *["paper"] * is_stand_in(verdicts), "ours", "corpus", "verdict"]
+    rows = _texts(verdicts)[columns].to_numpy().tolist()
+    return Table("", [name.capitalize() for name in columns], rows)
 
 
 def tabulate(verdicts: pd.DataFrame) -> list[Table]:
     """Lay out verdicts.csv."""
+    if verdicts.empty:
+        return [
+            Table("No claim was judged: the verdicts use only the built-in estimators.", [], [])
+        ]
     texts, short = _texts(verdicts), summary(verdicts)
-    caption = "Unless a rule says otherwise, a claim holds in part when some of the rule is met."
+    caption = "A claim holds in part when only some of its rule is met, unless the rule says more."
     literal = texts[texts["uniform"] != ""]
     shown = {"rule": "Rule"}
     if not literal.empty:
-        shown = {"uniform": "Under the uniform rule"} | shown
+        shown = {"uniform": "Under the uniform escape rule"} | shown
         changed = literal[literal["uniform"].str.split(":").str[0] != literal["verdict"]]
         listed = "; ".join(changed["claim"] + " (" + changed["corpus"] + ")") or "none"
-        caption += f" Verdicts that change under the literal uniform escape rule: {listed}."
+        caption += f" Verdicts that change under the uniform escape rule: {listed}."
     more = texts[list(shown)].to_numpy().tolist()
     rows = [[*first, *last] for first, last in zip(short.rows, more, strict=True)]
     return [Table(caption, [*short.header, *shown.values()], rows)]

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
@@ -88,9 +89,39 @@ def run(options: list[str]) -> NoReturn:
     os.execv(sys.executable, command)
 
 
-def figures(arguments: Namespace) -> None:
-    """`edgemix figures`."""
-    from edgemix.analysis.folder import redraw  # `run` needs no pandas.
+def _redraw(folder: str) -> Iterator[Path]:
+    """Make a run's figures, tables and index.html again, where they are."""
+    from edgemix.analysis.folder import corpus_folders, redraw  # `run` needs no pandas.
+    from edgemix.analysis.index import write_index
 
-    for path in redraw(arguments.folder):
+    yield from redraw(folder)
+    *_, place = corpus_folders(folder).values()
+    is_one_corpus = place.samefile(Path(folder).expanduser())
+    run_folder = (place.resolve() if is_one_corpus else place).parent
+    if not is_one_corpus or (run_folder / "index.html").exists():
+        yield write_index(run_folder)
+
+
+def _export(arguments: Namespace) -> Iterator[Path]:
+    from edgemix.analysis.export import export_figures
+    from edgemix.analysis.folder import Results
+
+    return export_figures(
+        Results(*arguments.folders),
+        Path(arguments.output or "figures").expanduser(),
+        corpora=arguments.corpus or (),
+        names=arguments.name or (),
+        formats=arguments.format or ("pdf", "png"),
+        together=arguments.together,
+        width=arguments.width,
+        grey=arguments.grey,
+    )
+
+
+def figures(arguments: Namespace) -> None:
+    """`edgemix figures`. With any option it writes copies, so that a run's own files stay."""
+    given = (arguments.output, arguments.corpus, arguments.name, arguments.format, arguments.width)
+    copies = arguments.together or arguments.grey or any(value is not None for value in given)
+    folder, *others = arguments.folders
+    for path in _export(arguments) if copies or others else _redraw(folder):
         print(os.path.relpath(path))

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.figure import Figure
 
 from edgemix.analysis.common.labels import TRANSDUCER_NAMES
-from edgemix.analysis.common.style import BLACK, COLUMN_INCHES, GREY, VERMILION, Drawing, styled
+from edgemix.analysis.common.palette import BLACK, GREY, VERMILION
+from edgemix.analysis.common.style import canvas, styled_by_corpus
 
 _MOST_TAGS = 4
 _SHADES = colormaps["cividis"]
@@ -33,9 +33,9 @@ def _draw_graph(axes: Any, arcs: pd.DataFrame) -> None:
     places, entering = _places(arcs), arcs[arcs["source"] >= 0]
     for source, target in entering[["source", "target"]].drop_duplicates().itertuples(index=False):
         bend = 0.12 * (places[target][0] - places[source][0] > 1)
-        look = {"arrowstyle": "-|>", "mutation_scale": 7, "color": GREY, "linewidth": 0.5}
+        style = {"arrowstyle": "-|>", "mutation_scale": 7, "color": GREY, "linewidth": 0.5}
         ends = {"shrinkA": 5, "shrinkB": 5, "connectionstyle": f"arc3,rad={bend}"}
-        axes.annotate("", places[target], places[source], arrowprops=look | ends, zorder=1)
+        axes.annotate("", places[target], places[source], arrowprops=style | ends, zorder=1)
     for node, into in arcs.groupby("target"):
         ring = {"edgecolor": VERMILION, "linewidth": 2} if len(into) > 1 else {"edgecolor": BLACK}
         axes.scatter(*places[node], 70, color=_SHADES(into["inside"].iloc[0]), zorder=3, **ring)
@@ -60,20 +60,19 @@ def shared_nodes(arcs: pd.DataFrame) -> pd.DataFrame:
     return nodes[nodes["arcs"] > 1].round(2)
 
 
-@styled
-def draw(arcs: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(arcs: pd.DataFrame) -> None:
     """Draw graphs.csv: a panel for each method."""
     methods = arcs.groupby("method", sort=False)
     columns = [pd.Series([x for x, _ in _places(graph).values()]) for _, graph in methods]
     heights = [0.6 + 0.42 * column.value_counts().max() for column in columns]
-    figure = Drawing(figsize=(2 * COLUMN_INCHES, sum(heights) + 0.9))
+    figure = canvas(sum(heights) + 0.9, legible_from=5.5)
     rows = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     for axes, (method, graph) in zip(rows, methods, strict=True):
         _draw_graph(axes, graph)
         size = f"{graph['target'].nunique()} nodes, {len(graph) - 1} arcs"
         axes.set_title(f"{TRANSDUCER_NAMES[method]}: {size}", loc="left")
-    label = "P(inside a noun phrase). Labels: the tags that lead in. Ringed nodes are shared."
-    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 40, "pad": 0.01}
+    label = "P(inside a phrase). Labels are the tags on incoming arcs. Ringed nodes are shared."
+    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.8, "aspect": 50, "pad": 0.01}
     figure.colorbar(ScalarMappable(cmap=_SHADES), ax=list(rows), label=label, **bar)
     figure.suptitle(f"Context graphs on {arcs['corpus'].iloc[0]}")
-    return figure

@@ -51,6 +51,7 @@ CLAIMS = [
         "Test accuracy is higher at each budget.",
         "figure3",
         _merging_helps,
+        "Merging contexts raises accuracy",
     ),
     Claim(
         "Merging helps most at small budgets",
@@ -59,6 +60,7 @@ CLAIMS = [
         "half of the budgets.",
         "figure3",
         _most_at_small_budgets,
+        "Merging helps most at small node budgets",
     ),
     Claim(
         "Merging costs more time as budgets grow",
@@ -73,5 +75,6 @@ CLAIMS = [
         "Merging, at the largest budget, is at most 2.4 points behind the node-based mixture.",
         "figure3",
         _near_no_budget,
+        "5000 merged nodes come near a model with no budget",
     ),
 ]

@@ -8,7 +8,7 @@ UNCLEAR = "too little data to tell"
 
 
 class Finding(NamedTuple):
-    """What was measured, and the verdict. Whatever depends on a clock stands apart."""
+    """What was measured, and the verdict. Timings differ between runs, so they stand apart."""
 
     ours: str
     verdict: str
@@ -23,6 +23,7 @@ class Claim(NamedTuple):
     rule: str
     needs: str
     judge: Callable[..., Finding | None]
+    in_full: str = ""  # what tables show, where `claim` is too short to stand alone
 
 
 def grade(outcomes: Iterable[bool]) -> str:

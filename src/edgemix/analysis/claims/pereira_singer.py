@@ -134,6 +134,7 @@ CLAIMS = [
         "in part, if any starts below zero.",
         "figure4",
         _nodes_lead_early,
+        "Nodes lead early in training, before edges overtake them",
     ),
     Claim(
         "Some prior or escape rule gives that crossover",
@@ -149,6 +150,7 @@ CLAIMS = [
         "In each cut the same mixture wins, and the edge-based perplexities lie within 3 %.",
         "table1",
         _estimators_agree,
+        "Witten-Bell and Good-Turing agree",
     ),
     Claim(
         "Add-½ fails for words",
@@ -156,6 +158,7 @@ CLAIMS = [
         "Its frozen perplexity is at least 1.5 times Good-Turing's best in each cut.",
         "sensitivity",
         _add_half_fails,
+        "The add-½ estimator fails for words",
     ),
     Claim(
         "Mixtures come close to Katz",
@@ -171,6 +174,7 @@ CLAIMS = [
         f"counts too gains something, {_EACH}.",
         "table1",
         _adaptation_helps,
+        "Adapting to the test text helps",
     ),
     Claim(
         "The differences are significant",
@@ -185,6 +189,7 @@ CLAIMS = [
         "The online trees' training times and sizes each lie within 10 %.",
         "costs",
         _same_costs,
+        "Edges take the same time and space as nodes",
     ),
     Claim(
         "Edges help more as the out-degree grows",
@@ -193,6 +198,7 @@ CLAIMS = [
         "binary one, with the paper's prior and with chosen ones.",
         "letters",
         _out_degree_helps,
+        "Edges help more when nodes have more children",
     ),
     Claim(
         "The mixture serves for compression",

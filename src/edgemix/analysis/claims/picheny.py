@@ -1,4 +1,4 @@
-"""The claims of Picheny's lecture (2012), judged on the folds."""
+"""The claims of Picheny's lecture (2012), judged on cross-validated word error rates."""
 
 import pandas as pd
 
@@ -6,18 +6,18 @@ from edgemix.analysis.claims.judging import Claim, Finding, by_intervals, grade
 from edgemix.analysis.common.error_rates import change
 
 
-def _looped(systems: pd.DataFrame) -> pd.DataFrame:
+def _with_word_loop(systems: pd.DataFrame) -> pd.DataFrame:
     return systems[(systems["set"] == "folds") & (systems["lm"] == "loop")].set_index("system")
 
 
 def _context_helps(systems: pd.DataFrame) -> Finding:
-    rates = _looped(systems)["error_rate"]
+    rates = _with_word_loop(systems)["error_rate"]
     removed = 100 * (1 - rates[["clustered", "tree"]] / rates["mono"])
     return Finding("triphones {:.0f} %, trees {:.0f} %".format(*removed), grade(removed >= 30))
 
 
 def _trees_beat_clustering(systems: pd.DataFrame) -> Finding:
-    tree = _looped(systems).loc["tree"]
+    tree = _with_word_loop(systems).loc["tree"]
     return Finding(f"{change(tree)} points", by_intervals([tree.change_low], [tree.change_high]))
 
 
@@ -46,6 +46,7 @@ CLAIMS = [
         "Clustered triphones and trees each make at least 30 % fewer errors than monophones.",
         "systems",
         _context_helps,
+        "Phonetic context removes 30 to 50 % of word errors",
     ),
     Claim(
         "Trees beat clustering",
@@ -53,6 +54,7 @@ CLAIMS = [
         "The paired interval of their errors less the clustered triphones' lies below zero.",
         "systems",
         _trees_beat_clustering,
+        "Decision trees beat clustered triphones",
     ),
     Claim(
         "The language model's weight matters",
@@ -67,5 +69,6 @@ CLAIMS = [
         "Their rank correlation is at least 0.7, over all models and over those with context.",
         "perplexity",
         _perplexity_predicts,
+        "Perplexity predicts word errors",
     ),
 ]

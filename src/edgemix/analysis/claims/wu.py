@@ -1,4 +1,4 @@
-"""The claims of Wu, Wu and Chi (2009), judged in folds on errors in syllables or words."""
+"""The claims of Wu, Wu and Chi (2009), judged on cross-validated syllable or word error rates."""
 
 from functools import partial
 
@@ -24,9 +24,9 @@ def _product_cures(contrasts: pd.DataFrame) -> Finding:
     return Finding(ours, grade([True, *close]) if better == HOLDS else better)
 
 
-def _claim(claim: str, paper: str, difference: str, contrast: str) -> Claim:
+def _claim(claim: str, paper: str, difference: str, contrast: str, in_full: str) -> Claim:
     rule = f"The paired interval of {difference} lies below zero."
-    return Claim(claim, paper, rule, "contrasts", partial(_below_zero, contrast))
+    return Claim(claim, paper, rule, "contrasts", partial(_below_zero, contrast), in_full)
 
 
 CLAIMS = [
@@ -35,18 +35,21 @@ CLAIMS = [
         "-0.3 and -0.6 points",
         "the product's errors less the baseline's",
         "product - baseline",
+        "Long units lower the error rate",
     ),
     _claim(
         "Long units starve short ones",
         "remarkably",
         "the baseline's errors less those of plain training's short units",
         "short: baseline - plain",
+        "Plain training of long units harms the short ones",
     ),
     _claim(
         "A lattice does not cure that",
         "not measured",
         "the baseline's errors less those of the lattice's short units",
         "short: baseline - lattice",
+        "Training in a lattice harms the short units too",
     ),
     Claim(
         "The product cures it",
@@ -55,17 +58,20 @@ CLAIMS = [
         "the baseline.",
         "contrasts",
         _product_cures,
+        "Product HMMs prevent that harm",
     ),
     _claim(
         "The product beats plain training",
         "-0.2 to -2.2 points",
         "the product's errors less plain training's",
         "product - plain",
+        "Product HMMs beat plain training",
     ),
     _claim(
         "It does so more with more long units",
         "-1.1 to -2.1 points",
         "that difference at the largest set less that at the smallest",
         "the lead's growth",
+        "The product's lead grows with the number of long units",
     ),
 ]

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
 
@@ -21,17 +21,17 @@ def _family_with(character: str) -> str | None:
 
 
 def readable(text: str) -> str:
-    """With the number of each character that no installed font has, in place of an empty box."""
+    """Replace each character that no installed font has by its code point, not an empty box."""
     lacking = {c for c in text if not c.isascii() and _family_with(c) is None}
     if lacking:
         warn(f"no installed font has {''.join(sorted(lacking))}; a font such as Noto Sans would")
     return text.translate({ord(c): f"[U+{ord(c):04X}]" for c in lacking})
 
 
-def add_fallbacks(figure: Figure) -> None:
-    """Give each text the fonts that it needs."""
+def add_fallbacks(artist: Artist) -> None:
+    """Give each text in a figure or a legend the fonts that it needs."""
     usual = findfont(FontProperties())
-    for text in figure.findobj(Text):
+    for text in artist.findobj(Text):
         if foreign := {c for c in text.get_text() if not c.isascii() and not _has(usual, c)}:
             families = sorted(filter(None, set(map(_family_with, foreign))))
             text.set(fontfamily=[*text.get_fontfamily(), *families], text=readable(text.get_text()))

@@ -1,4 +1,28 @@
-"""Figures as the papers print them, for comparison. Nothing here enters a computation of ours."""
+"""Numbers as the papers print them, for comparison. Nothing here enters a computation of ours."""
+
+import pandas as pd
+
+# The corpora of config/corpora.yaml, which stand in for the papers' own.
+STAND_INS = frozenset(
+    [
+        "ptb",
+        "reviews",
+        "enwiki",
+        "wikitext103",
+        "ewt",
+        "conll2000",
+        "cmudict",
+        "an4",
+        "aishell",
+        "aishell-text",
+    ]
+)
+
+
+def is_stand_in(rows: pd.DataFrame) -> bool:
+    """Whether to show the papers' numbers beside these rows. They say nothing of a user's text."""
+    return bool(rows["corpus"].isin(STAND_INS).any())
+
 
 # Pereira and Singer (1999), Table 1, on the NAB corpus: by model, and whether it adapts.
 TABLE1 = {

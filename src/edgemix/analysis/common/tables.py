@@ -49,7 +49,7 @@ def _latex_text(text: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """A caption, a header and rows of text."""
+    """A caption, a header and rows of text. With no header, only the caption is shown."""
 
     caption: str
     header: Sequence[str]
@@ -64,7 +64,7 @@ class Table:
         header, *rows = ([_markdown_text(c) for c in row] for row in [self.header, *self.rows])
         rule = ["---:" if numeric else "---" for numeric in self._numeric()]
         lines = [f"| {' | '.join(row)} |" for row in [header, rule, *rows]]
-        return "\n".join([_markdown_text(self.caption), "", *lines, ""])
+        return "\n".join([_markdown_text(self.caption), "", *lines * bool(header), ""])
 
     def latex(self) -> str:
         """A `table` environment that needs no package."""
@@ -76,7 +76,8 @@ class Table:
         caption = _latex_text(self.caption)
         opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
-        return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
+        body = [*body, r"\end{tabular}"] * bool(self.header)
+        return "\n".join([*opening, *body, r"\end{table}", ""])
 
     def html(self) -> str:
         """A table that a browser shows by itself, as the report needs."""
@@ -94,6 +95,12 @@ class Table:
 def cell(value: float | None, form: str) -> str:
     """A number in the format `form`, or nothing if it is missing."""
     return "" if value is None or math.isnan(value) else format(value, form)
+
+
+def percent_change(value: float, reference: float, digits: int = 1) -> str:
+    """How far a number lies above a reference, or nothing if either is missing."""
+    change = cell(100 * (value / reference - 1), f"+.{digits}f")
+    return change and f"{change} %"
 
 
 def save(tables: Sequence[Table], paths: Iterable[PathLike]) -> None:

@@ -3,15 +3,15 @@
 import textwrap
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from edgemix.analysis.common.style import BLUE, COLUMN_INCHES, GREY, Drawing, styled
+from edgemix.analysis.common.palette import BLUE, GREY
+from edgemix.analysis.common.style import canvas, styled_by_corpus
 
 
-@styled
-def draw(nodes: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(nodes: pd.DataFrame) -> None:
     """Draw phone_tree.csv as an outline, a node on each line."""
-    figure = Drawing(figsize=(2 * COLUMN_INCHES, 0.6 + 0.19 * len(nodes)))
+    figure = canvas(0.6 + 0.19 * len(nodes), legible_from=5)
     axes, depths, leaves = figure.subplots(), {-1: -1}, 0
     for row in nodes.itertuples():
         depth = depths[row.node] = depths[row.parent] + 1
@@ -36,4 +36,3 @@ def draw(nodes: pd.DataFrame) -> Figure:
     axes.set_axis_off()
     first = nodes.iloc[0]
     figure.suptitle(f"The tree of {first['phone']}'s state {first['state']}, on {first['corpus']}")
-    return figure

@@ -1,19 +1,19 @@
 """A spectrogram, with the words and phones that were aligned to it."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from edgemix.analysis.common.style import COLUMN_INCHES, VERMILION, Drawing, styled
+from edgemix.analysis.common.palette import VERMILION
+from edgemix.analysis.common.style import canvas, styled_by_corpus
 
 
-@styled
-def draw(rows: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(rows: pd.DataFrame) -> None:
     """Draw utterance.csv."""
-    figure = Drawing(figsize=(2 * COLUMN_INCHES, 3.2))
-    sound, tiers = figure.subplots(2, sharex=True, height_ratios=(4, 1))
+    figure = canvas(3.2, legible_from=3)
+    spectrogram, tiers = figure.subplots(2, sharex=True, height_ratios=(4, 1))
     cells = rows[rows["kind"] == "cell"].pivot_table("decibels", "hertz", "start")
-    sound.pcolormesh(cells.columns, cells.index / 1000, cells, cmap="Greys", rasterized=True)
-    sound.set_ylabel("kHz")
+    spectrogram.pcolormesh(cells.columns, cells.index / 1000, cells, cmap="Greys", rasterized=True)
+    spectrogram.set_ylabel("kHz")
     for height, kind in enumerate(("word", "phone")):
         for span in rows[rows["kind"] == kind].itertuples():
             tiers.barh(
@@ -22,8 +22,7 @@ def draw(rows: pd.DataFrame) -> Figure:
             tiers.text(
                 (span.start + span.end) / 2, height, span.word, ha="center", va="center", size=8
             )
-            sound.vlines([span.start, span.end], 0, 8, color=VERMILION, linewidth=0.5)
+            spectrogram.vlines([span.start, span.end], 0, 8, color=VERMILION, linewidth=0.5)
     tiers.set(xlabel="seconds", yticks=[0, 1], yticklabels=["words", "phones"])
     tiers.grid(False)
     figure.suptitle(f"Forced alignment on {rows['corpus'].iloc[0]}")
-    return figure

@@ -1,39 +1,40 @@
-"""Blends with class-based members, and what they cost."""
+"""Blends with class-based models, and what they cost."""
 
 import pandas as pd
 
-from edgemix.analysis.common.tables import Table
+from edgemix.analysis.common.labels import Labels
+from edgemix.analysis.common.settings import unknown_words_notes
+from edgemix.analysis.common.tables import Table, cell, percent_change
 
-_MODELS = {
-    "kneser-ney": "modified Kneser-Ney 5-gram",
-    "words": "edge mixture (default)",
-    "edge": "blend of edge mixtures",
-    "node": "blend of node mixtures",
-    "unmixed": "blend with no mixing",
-}
-
-
-def _cell(value: float, form: str) -> str:
-    return "" if pd.isna(value) else format(value, form)
+_MODELS = Labels(
+    {
+        "kneser-ney": "modified Kneser-Ney 5-gram",
+        "words": "edge mixture (default)",
+        "edge": "blend of edge mixtures",
+        "node": "blend of node mixtures",
+        "unmixed": "blend with no mixing",
+    }
+)
 
 
 def tabulate(results: pd.DataFrame) -> list[Table]:
     """Lay out classes.csv, whose first row is the baseline."""
     first = results.iloc[0]
     caption = (
-        f"Test perplexity on {first['corpus']}, {first['alphabet'] - 2:,} words, "
-        f"{first['train_tokens']:,} training tokens. The 5-gram is estimated as KenLM does it. "
-        "Seconds and peak memory are for training, clustering included, in the workflow's job."
+        f"Test perplexity on {first['corpus']}, with {first['alphabet'] - 2:,.0f} words and "
+        f"{first['train_tokens']:,.0f} training tokens. The 5-gram is estimated as KenLM does "
+        "it. Seconds and peak memory are those of training, with the clustering of words included. "
+        f"{unknown_words_notes(results)}"
     )
     rows = [
         [
             _MODELS[row.model],
-            _cell(row.classes, ""),
-            f"{row.frozen:.1f}",
-            f"{100 * (row.frozen / first['frozen'] - 1):+.1f} %",
-            _cell(row.adapting, ".1f"),
-            f"{row.seconds:,.1f}",
-            *(_cell(value, ",.0f") for value in (row.peak_mb, row.file_mb)),
+            "" if pd.isna(row.classes) else str(row.classes),
+            cell(row.frozen, ".1f"),
+            percent_change(row.frozen, first["frozen"]),
+            cell(row.adapting, ".1f"),
+            cell(row.seconds, ",.1f"),
+            *(cell(value, ",.0f") for value in (row.peak_mb, row.file_mb)),
         ]
         for row in results.itertuples()
     ]
@@ -47,4 +48,4 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
         "Peak MB",
         "File MB",
     ]
-    return [Table(caption, header, rows)]
+    return [Table(caption.strip(), header, rows)]

@@ -1,58 +1,82 @@
-"""Our mixtures against modified Kneser-Ney, at each depth."""
+"""Our mixtures against modified Kneser-Ney and any other baseline, at each depth."""
+
+from itertools import count
 
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from edgemix.analysis.common.style import BLACK, BLUE, GREEN, VERMILION, panels, styled
-from edgemix.analysis.common.tables import Table
+from edgemix.analysis.common.labels import ADAPTING, Labels
+from edgemix.analysis.common.palette import BLACK, BLUE, GREEN, VERMILION, series_style
+from edgemix.analysis.common.settings import groups, unknown_words_notes
+from edgemix.analysis.common.style import (
+    legend,
+    legend_label,
+    panels,
+    scale_perplexities,
+    styled_by_corpus,
+)
+from edgemix.analysis.common.tables import Table, cell, percent_change
 
-_MODELS = {
-    "good-turing": ("paper's edge mixture", VERMILION, "s"),
-    "kneser-ney": ("modified Kneser-Ney", BLACK, "x"),
-    "node": ("our node mixture", GREEN, "^"),
-    "edge": ("our edge mixture", BLUE, "o"),
+_NAMES = Labels(
+    {
+        "good-turing": "paper's edge mixture",
+        "katz": "Katz back-off",
+        "kneser-ney": "modified Kneser-Ney",
+        "node": "our node mixture",
+        "edge": "our edge mixture",
+    }
+)
+_STYLES = {
+    model: {"color": colour, "marker": marker, "linestyle": "-"}
+    for model, colour, marker in (
+        ("good-turing", VERMILION, "s"),
+        ("kneser-ney", BLACK, "x"),
+        ("node", GREEN, "^"),
+        ("edge", BLUE, "o"),
+    )
 }
 
 
-@styled
-def draw(results: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(results: pd.DataFrame) -> None:
     """Draw comparison.csv."""
-    figure, (axes,) = panels(1, height=3.7)
-    for model, line in results.groupby("model", sort=False):
-        name, colour, marker = _MODELS[model]
-        look = {"color": colour, "marker": marker, "linewidth": 1.1}
-        axes.plot(line["depth"], line["frozen"], linestyle="-", label=name, **look)
+    figure, (axes,) = panels(1, height=3.15)
+    further_styles = map(series_style, count(len(_STYLES)))
+    for rows in groups(results, ["model"]):
+        model, line = rows["model"].iloc[0], rows.sort_values("depth")
+        style = (_STYLES.get(model) or next(further_styles)) | {"linewidth": 1.1}
+        axes.plot(line["depth"], line["frozen"], label=legend_label(_NAMES[model]), **style)
         if model == "edge":
-            axes.plot(
-                line["depth"], line["adapting"], linestyle=":", label="ours, adapting", **look
-            )
-    depths = sorted(results["depth"].unique())
-    axes.set_xscale("log")
-    axes.set_xticks(depths, map(str, depths))
+            dotted = style | {"linestyle": ":"}
+            axes.plot(line["depth"], line["adapting"], label="ours, adapting", **dotted)
+    depths = sorted(results["depth"].dropna().unique())
+    axes.set_xscale(**{"value": "log"} if depths[0] else {"value": "symlog", "linthresh": 1})
+    axes.set_xticks(depths, [f"{depth:.0f}" for depth in depths])
     axes.xaxis.set_minor_locator(NullLocator())
+    scale_perplexities(axes.yaxis, results["frozen"])
     axes.set(xlabel="depth (words of context)", ylabel="test perplexity (lower is better)")
-    figure.legend(loc="outside lower center", ncols=2, columnspacing=1.2, handlelength=1.4)
+    legend(2)
     figure.suptitle(f"Perplexity against depth on {results['corpus'].iloc[0]}")
-    return figure
 
 
 def tabulate(results: pd.DataFrame) -> list[Table]:
     """Lay out comparison.csv."""
     first, baseline = results.iloc[0], results[results["model"] == "kneser-ney"]["frozen"].min()
     caption = (
-        f"{first['corpus']}, {first['alphabet'] - 2:,} words, {first['train_tokens']:,} training "
-        "tokens. Modified Kneser-Ney is estimated as KenLM does it; depth 4 is a 5-gram. The "
-        "default is what edgemix train gives with no options."
+        f"Test perplexity on {first['corpus']}, with {first['alphabet'] - 2:,.0f} words and "
+        f"{first['train_tokens']:,.0f} training tokens. {ADAPTING} Modified Kneser-Ney is "
+        "estimated as KenLM does it, and depth 4 is a 5-gram. The default is what edgemix train "
+        f"gives with no options. {unknown_words_notes(results)}"
     )
     rows = [
         [
-            _MODELS[row.model][0] + " (default)" * row.is_default,
-            str(row.depth),
-            f"{row.frozen:.2f}",
-            "" if pd.isna(baseline) else f"{100 * (row.frozen / baseline - 1):+.1f} %",
-            "" if pd.isna(row.adapting) else f"{row.adapting:.2f}",
+            _NAMES[row.model] + " (default)" * (str(row.is_default).lower() == "true"),
+            cell(row.depth, ".0f"),
+            cell(row.frozen, ".2f"),
+            percent_change(row.frozen, baseline),
+            cell(row.adapting, ".2f"),
         ]
         for row in results.itertuples()
     ]
-    return [Table(caption, ["Model", "Depth", "Frozen", "Against Kneser-Ney", "Adapting"], rows)]
+    header = ["Model", "Depth", "Frozen", "Against the best Kneser-Ney", "Adapting"]
+    return [Table(caption.strip(), header, rows)]

@@ -1,15 +1,22 @@
 """Figure 4: the edge-based mixture's lead over the node-based one, as both learn."""
 
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from edgemix.analysis.common.labels import ESTIMATOR_NAMES, cut_title
-from edgemix.analysis.common.style import BLACK, GREY, panels, styled
+from edgemix.analysis.common import settings
+from edgemix.analysis.common.labels import ESTIMATOR_NAMES
+from edgemix.analysis.common.palette import BLACK, GREY, series_style
+from edgemix.analysis.common.settings import CUT, MIXING, SPLITTING, describe, groups, varying
+from edgemix.analysis.common.style import label_rows, legend, legend_label, panels, styled
+from edgemix.base.errors import EdgemixError
 
 DIFFERENCE = "mean ln P(edge) \N{MINUS SIGN} ln P(node)"
+_NEEDED = (*CUT, "corpus", "alphabet", "estimator", "tokens", "difference")
+_PANEL = ("corpus", *CUT, "train_tokens")
 
 
 def mark_sides(axes: Any, in_corners: bool = False) -> None:
@@ -28,7 +35,7 @@ def mark_sides(axes: Any, in_corners: bool = False) -> None:
         )
 
 
-def label_words(axes: Any) -> None:
+def label_tokens(axes: Any) -> None:
     """Label the x axis as running through the training text."""
     axes.set_xlim(left=0)
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
@@ -36,20 +43,68 @@ def label_words(axes: Any) -> None:
     axes.set_xlabel("training tokens seen")
 
 
-@styled
-def draw(curves: pd.DataFrame) -> Figure:
-    """Draw figure4.csv: a panel for each cut and a line for each estimator."""
-    cuts = curves.groupby(["vocabulary", "depth"], sort=False)
-    figure, all_axes = panels(cuts.ngroups, sharey=True)
-    for axes, (_, cut) in zip(all_axes, cuts, strict=True):
-        for estimator, line in cut.groupby("estimator", sort=False):
-            axes.plot(line["tokens"], line["difference"], label=ESTIMATOR_NAMES[estimator])
-        axes.set_title(cut_title(cut))
-        label_words(axes)
+def _curves(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Tables that were joined may agree in every setting. Their token counts tell them apart."""
+    number = (rows["tokens"].diff() <= 0).cumsum()
+    if number.value_counts().min() < 2:  # The rows were reordered, or one was added.
+        number = rows.groupby("tokens").cumcount()
+    return (curve.sort_values("tokens") for _, curve in rows.groupby(number))
+
+
+def _check(table: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(table, pd.DataFrame):
+        raise EdgemixError("Figure 4 is drawn from one table; join several with pandas.concat")
+    if missing := [name for name in _NEEDED if name not in table]:
+        raise EdgemixError(f"Figure 4's table has no column {', '.join(missing)}")
+    if (points := table.dropna(subset=["tokens", "difference"])).empty:
+        raise EdgemixError("Figure 4's table has no rows to draw")
+    return points.reset_index(drop=True)
+
+
+def draw_panels(
+    table: pd.DataFrame,
+    line_settings: Sequence[str],
+    lines_of: Callable[[pd.DataFrame], Iterator[pd.DataFrame]],
+    note: str = "",
+) -> None:
+    """Draw a panel for each corpus and cut, and in it the lines of each estimator and setting.
+
+    A line whose rows have `low` and `high` gets a band between them.
+    """
+    table = _check(table)
+    cuts = groups(table, _PANEL)
+    in_legend = [name for name in line_settings if any(varying(cut, [name]) for cut in cuts)]
+    in_title = [n for n in varying(table, [*line_settings, "train_tokens"]) if n not in in_legend]
+    is_one_corpus = not varying(table, ["corpus"])
+    figure, all_axes = panels(len(cuts), sharey=True)
+    styles: dict[str, dict[str, Any]] = {}
+    for axes, cut in zip(all_axes, cuts, strict=True):
+        uses: Counter[str] = Counter()
+        for rows in groups(cut, ["estimator", *line_settings]):
+            first = rows.iloc[0]
+            name = ", ".join([ESTIMATOR_NAMES[first["estimator"]], *describe(first, in_legend)])
+            for line in lines_of(rows):
+                uses[name] += 1
+                label = legend_label(name + f" ({uses[name]})" * (uses[name] > 1))
+                style = styles.setdefault(label, series_style(len(styles)))
+                marks = (
+                    {"markevery": 0.2} if len(line) > 1 else {"marker": style.get("marker", "o")}
+                )
+                axes.plot(line["tokens"], line["difference"], label=label, **style | marks)
+                if "low" in line:
+                    band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
+                    axes.fill_between(line["tokens"], line["low"], line["high"], **band)
+        title = ", ".join([settings.cut_title(cut), *describe(cut.bfill().iloc[0], in_title)])
+        axes.set_title(title if is_one_corpus else f"{cut['corpus'].iloc[0]}: {title}")
+        label_tokens(axes)
     for axes in all_axes:
         mark_sides(axes)
-    for axes in all_axes[::2]:
-        axes.set_ylabel(DIFFERENCE)
-    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    figure.suptitle(f"Online log-loss difference on {curves['corpus'].iloc[0]}")
-    return figure
+    label_rows(all_axes, DIFFERENCE)
+    legend(title=f"{note} {settings.rare_words_note(table)}".strip() or None)
+    figure.suptitle("Online log-loss difference" + f" on {table['corpus'].iloc[0]}" * is_one_corpus)
+
+
+@styled
+def draw(curves: pd.DataFrame) -> None:
+    """Draw figure4.csv, or several such tables joined."""
+    draw_panels(curves, ["run", *MIXING, *SPLITTING], _curves)

@@ -1,9 +1,9 @@
 """Where the edge-based mixture's gain comes from."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from edgemix.analysis.common.style import BLACK, BLUE, GREY, panels, styled
+from edgemix.analysis.common.palette import BLACK, BLUE, GREY
+from edgemix.analysis.common.style import label_rows, legend, panels, styled_by_corpus
 
 _TITLES = {
     "visits": "times the two-word context was seen",
@@ -11,8 +11,8 @@ _TITLES = {
 }
 
 
-@styled
-def draw(groups: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(groups: pd.DataFrame) -> None:
     """Draw gains.csv: each group's share of the tokens and of the gain."""
     figure, all_axes = panels(2, sharey=True)
     for axes, (by, part) in zip(all_axes, groups.groupby("by", sort=False), strict=True):
@@ -23,7 +23,6 @@ def draw(groups: pd.DataFrame) -> Figure:
         axes.axhline(0, color=BLACK, linewidth=0.8)
         axes.set_xticks(places, [f"{least}{'+' * (least > 1)}" for least in part["least"]])
         axes.set_xlabel(_TITLES[by])
-    all_axes[0].set_ylabel("per cent")
-    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    label_rows(all_axes, "share, %")
+    legend(2)
     figure.suptitle(f"The edge-based gain in test ln P on {groups['corpus'].iloc[0]}")
-    return figure

@@ -1,12 +1,12 @@
 """How the prior and the escape rule change Pereira and Singer's experiment."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from edgemix.analysis.common.labels import ESTIMATOR_NAMES, cut_title
-from edgemix.analysis.common.style import panels, styled
-from edgemix.analysis.common.tables import Table
+from edgemix.analysis.common.labels import ESTIMATOR_NAMES
+from edgemix.analysis.common.settings import cut_title
+from edgemix.analysis.common.style import legend, panels, styled_by_corpus
+from edgemix.analysis.common.tables import Table, cell
 from edgemix.analysis.text.figure4 import DIFFERENCE, mark_sides
 
 
@@ -15,11 +15,11 @@ def crosses_over(results: pd.DataFrame) -> pd.Series:
     return (results["first_difference"] < 0) & (results["final_difference"] > 0)
 
 
-@styled
-def draw(results: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(results: pd.DataFrame) -> None:
     """Draw sensitivity.csv: for each cut, the lead at the end of training and the perplexity."""
     cuts = results[results["estimator"] != "kt"].groupby(["alphabet", "depth"], sort=False)
-    figure, all_axes = panels(2 * cuts.ngroups, height=2.6)
+    figure, all_axes = panels(2 * cuts.ngroups, height=2.45)
     for lead, level, (_, cut) in zip(all_axes[::2], all_axes[1::2], cuts, strict=True):
         priors = sorted(cut["prior"].unique())
         for axes, column in ((lead, "final_difference"), (level, "edge")):
@@ -31,10 +31,8 @@ def draw(results: pd.DataFrame) -> Figure:
         mark_sides(lead, in_corners=True)
         lead.set_ylabel(DIFFERENCE)
         level.set_ylabel("test perplexity, edge-based")
-    handles = all_axes[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=3, title="escape rule")
+    legend(3, title="escape rule")
     figure.suptitle(f"The prior and the escape rule on {results['corpus'].iloc[0]}")
-    return figure
 
 
 def tabulate(results: pd.DataFrame) -> list[Table]:
@@ -43,17 +41,18 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
     tables = []
     for _, cut in results.groupby(["alphabet", "depth"], sort=False):
         caption = (
-            f"{cut['corpus'].iloc[0]}, {cut_title(cut)}: frozen test perplexities, and the "
-            "edge-based mixture's lead in mean ln P at the first and last points of Figure 4."
+            f"Test perplexity of both mixtures, frozen, on {cut['corpus'].iloc[0]}, "
+            f"{cut_title(cut)}. The lead is the mean of ln P(edge) - ln P(node) at the first and "
+            "the last point of Figure 4. A crossover is where edges overtake nodes for good."
         )
         rows = [
             [
                 ESTIMATOR_NAMES[row.estimator],
-                "" if row.estimator == "kt" else row.escape,
-                f"{row.prior:g}",
-                *(f"{value:.2f}" for value in (row.edge, row.node)),
-                *(f"{value:+.4f}" for value in (row.first_difference, row.final_difference)),
-                f"{row.nodes_lead_until:,} tokens" if crossed else "",
+                "" if row.estimator == "kt" or pd.isna(row.escape) else row.escape,
+                cell(row.prior, "g"),
+                *(cell(value, ".2f") for value in (row.edge, row.node)),
+                *(cell(value, "+.4f") for value in (row.first_difference, row.final_difference)),
+                f"{row.nodes_lead_until:,.0f} tokens" if crossed else "",
             ]
             for row, crossed in zip(cut.itertuples(), crosses_over(cut), strict=True)
         ]

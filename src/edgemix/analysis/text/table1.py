@@ -1,52 +1,96 @@
-"""Table 1: test perplexities, beside the paper's."""
+"""Table 1: test perplexities, with the differences between models and their intervals."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from edgemix.analysis.common import paper_numbers
-from edgemix.analysis.common.labels import ESTIMATOR_NAMES, cut_title
-from edgemix.analysis.common.tables import Table
+from edgemix.analysis.common import paper_numbers, settings
+from edgemix.analysis.common.labels import ESTIMATOR_NAMES, MODEL_NAMES, Labels
+from edgemix.analysis.common.settings import CUT, MIXING, SPLITTING
+from edgemix.analysis.common.tables import Table, cell
+from edgemix.base.errors import EdgemixError
 
-_MODELS = {
-    "katz": "Katz back-off",
-    "kneser-ney": "Kneser-Ney",
-    "node": "Node-based mixture",
-    "edge": "Edge-based mixture",
-}
-_ADAPTATIONS = {"none": "", "weights": ", adapting weights", "all": ", adapting all"}
-
-
-def _interval(row: Any, name: str) -> str:
-    if pd.isna(row[name]):
-        return ""
-    return f"{row[name]:+.2f} [{row[name + '_low']:+.2f}, {row[name + '_high']:+.2f}]"
+MIXTURES = ("node", "edge")
+_BLOCK = (*CUT, "estimator", *MIXING, *SPLITTING)
+_ADAPTATIONS = {"weights": ", adapting weights", "all": ", adapting weights and counts"}
+_RIVALS = Labels({"katz": "Katz", "kneser-ney": "Kneser-Ney"})
 
 
-def _cells(row: Any) -> list[str]:
-    order = f" {row['order']}-gram" if row["model"] in ("katz", "kneser-ney") else ""
-    paper = paper_numbers.TABLE1.get((row["model"], row["adapt"] != "none"))
-    return [
-        _MODELS[row["model"]] + order + _ADAPTATIONS[row["adapt"]],
-        f"{row['perplexity']:.2f}",
-        "" if paper is None else f"{paper:.1f}",
-        _interval(row, "minus_node"),
-        _interval(row, "minus_katz"),
+def model_name(row: Any) -> str:
+    """A row's model, with its order if it is a baseline."""
+    name, order = MODEL_NAMES[row["model"]], row.get("order")
+    if row["model"] in MIXTURES or pd.isna(order):
+        return name
+    return (
+        f"{name} {order:.0f}-gram" if row["model"] in MODEL_NAMES else f"{name}, order {order:.0f}"
+    )
+
+
+def difference(row: Any, rival: str) -> str:
+    """The row's perplexity minus a rival's, with its interval."""
+    value, low, high = (row[f"minus_{rival}{end}"] for end in ("", "_low", "_high"))
+    return cell(value, "+.2f") + ("" if pd.isna(low) else f" [{low:+.2f}, {high:+.2f}]")
+
+
+def _blocks(results: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Each cut's mixtures of one estimator, with the other rows whose settings do not differ."""
+    is_mixture = results["model"].isin(MIXTURES) & results["test_tokens"].notna()
+    keys, is_shown = results.filter(_BLOCK), is_mixture
+    for mixtures in settings.groups(results[is_mixture], _BLOCK):
+        own = keys.loc[mixtures.index[0]].dropna()
+        agrees = (keys[own.index].isna() | keys[own.index].eq(own)).all(axis=1) & ~is_mixture
+        is_shown = is_shown | agrees
+        yield results[agrees | results.index.isin(mixtures.index)]
+    if not is_shown.all():
+        stray = results[~is_shown].iloc[0]
+        raise EdgemixError(
+            f"the row of {stray['model']!r} has a vocabulary, depth, estimator or other setting "
+            "that no mixture's row has; correct it, or leave the cell empty"
+        )
+
+
+def _caption(block: pd.DataFrame, has_paper: bool) -> str:
+    first = block[block["model"].isin(MIXTURES)].iloc[0]
+    used = settings.describe(first, [*MIXING, "split", "seed"])
+    sentences = [
+        f"Test perplexity on {first['corpus']}, {settings.cut_title(block)}, "
+        f"{', '.join([ESTIMATOR_NAMES[first['estimator']] + ' estimator', *used])}.",
+        f"There are {first['train_tokens']:,.0f} training and {first['test_tokens']:,.0f} test "
+        f"tokens, and {100 * first['unknown_rate']:.2f} % of the test tokens are unknown words.",
+        settings.unknown_words_notes(block),
+        "A difference is the row's perplexity minus the other model's, with its "
+        f"{100 * first['confidence']:g} % confidence interval.",
+        "The paper's column is for its own corpus (NAB), with Good-Turing and one kind of "
+        "adaptation." * has_paper,
     ]
+    return " ".join(filter(None, sentences))
+
+
+def _table(block: pd.DataFrame) -> Table:
+    has_paper = paper_numbers.is_stand_in(block)
+    names = (c.removeprefix("minus_") for c in block if f"{c}_low" in block and c[:6] == "minus_")
+    rivals, rows = list(names), []
+    for _, row in block.iterrows():
+        adaptation = _ADAPTATIONS.get(row["adapt"], "")
+        paper = paper_numbers.TABLE1.get((row["model"], bool(adaptation)))
+        rows.append(
+            [
+                model_name(row) + adaptation,
+                cell(row["perplexity"], ".2f"),
+                *[cell(paper, ".1f")] * has_paper,
+                *(difference(row, rival) for rival in rivals),
+            ]
+        )
+    header = [
+        "Model",
+        "Perplexity",
+        *["Paper"] * has_paper,
+        *(f"Minus {_RIVALS[r]}" for r in rivals),
+    ]
+    return Table(_caption(block, has_paper), header, rows)
 
 
 def tabulate(results: pd.DataFrame) -> list[Table]:
     """Lay out table1.csv: a table for each cut and estimator."""
-    tables = []
-    for _, block in results.groupby(["vocabulary", "depth", "estimator"], sort=False):
-        first = block.iloc[0]
-        caption = (
-            f"{first['corpus']}, {cut_title(block)}, "
-            f"{ESTIMATOR_NAMES[first['estimator']]}: {first['train_tokens']:,} training and "
-            f"{first['test_tokens']:,} test tokens, {100 * first['unknown_rate']:.2f} % of them "
-            f"unknown. Brackets hold {100 * first['confidence']:g} % intervals. The paper has one "
-            "table (NAB text, Good-Turing) and one kind of adaptation."
-        )
-        header = ["Model", "Perplexity", "Paper", "Edge minus node", "Edge minus Katz"]
-        tables.append(Table(caption, header, [_cells(row) for _, row in block.iterrows()]))
-    return tables
+    return [_table(block) for block in _blocks(results.reset_index(drop=True))]

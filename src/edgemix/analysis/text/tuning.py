@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from edgemix.analysis.common.settings import unknown_words_notes
 from edgemix.analysis.common.tables import Table
 
 
@@ -12,9 +13,12 @@ def _cell(value: float, default: float) -> str:
 def tabulate(results: pd.DataFrame) -> list[Table]:
     """Lay out tuning.csv, whose first row is the default."""
     default = results.iloc[0]
-    caption = f"Validation perplexity on {default['corpus']}, and its distance from the default's."
+    caption = (
+        f"Validation perplexity on {default['corpus']} when one setting of the default mixture is "
+        f"changed. Parentheses hold the difference from the default. {unknown_words_notes(results)}"
+    )
     rows = [
         [row["change"]] + [_cell(row[how], default[how]) for how in ("frozen", "adapting")]
         for _, row in results.iterrows()
     ]
-    return [Table(caption, ["Change", "Frozen", "Adapting"], rows)]
+    return [Table(caption.strip(), ["Change", "Frozen", "Adapting"], rows)]

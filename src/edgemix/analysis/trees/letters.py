@@ -2,15 +2,18 @@
 
 import pandas as pd
 
-from edgemix.analysis.common.labels import SHAPE_NAMES
-from edgemix.analysis.common.tables import Table
+from edgemix.analysis.common.labels import SHAPE_NAMES, Labels
+from edgemix.analysis.common.tables import Table, cell
 
-_METHODS = {
-    "unpruned": "unpruned",
-    "pruned": "pruned on held-out words",
-    "node": "node-based mixture",
-    "edge": "edge-based mixture",
-}
+_METHODS = Labels(
+    {
+        "unpruned": "unpruned",
+        "pruned": "pruned on held-out words",
+        "node": "node-based mixture",
+        "edge": "edge-based mixture",
+    }
+)
+_TRENDS = {"yes": "grows", "no, less": "shrinks", "no clear change": "does not clearly change"}
 
 
 def answer(results: pd.DataFrame, is_chosen: bool) -> str:
@@ -25,19 +28,20 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
     """Lay out letters.csv."""
     first = results.iloc[0]
     caption = (
-        f"{first['corpus']}, {first['words']:,} test words. Accuracy and log-loss (nats) are by "
-        "letter, and error rates by edit distance. The lead is the node-based mixture's log-loss "
-        "less the edge-based one's, with its standard error over words. Do edges help more as the "
-        f"out-degree grows? With the paper's prior: {answer(results, False)}. With priors chosen "
-        f"on held-out words: {answer(results, True)}."
+        f"Letter to sound on {first['words']:,.0f} test words of {first['corpus']}. Accuracy and "
+        "log-loss (in nats) are per letter, and the error rates come from edit distances. The "
+        "edges' lead is the node-based mixture's log-loss minus the edge-based one's, with its "
+        "standard error over words. The out-degree is the mean number of children of an inner "
+        f"node. As it grows, the lead {_TRENDS[answer(results, False)]} under the paper's prior, "
+        f"and {_TRENDS[answer(results, True)]} under priors chosen on held-out words."
     )
     rows = [
         [
             f"{SHAPE_NAMES[row.shape]} ({row.out_degree:.1f})",
             _METHODS[row.method],
-            "" if pd.isna(row.prior) else f"{row.prior:g}" + ", chosen" * row.is_chosen,
-            f"{row.nodes:,}",
-            *(f"{value:.4f}" for value in (row.accuracy, row.log_loss)),
+            "" if pd.isna(row.prior) else f"{row.prior:g}" + ", chosen" * (row.is_chosen is True),
+            cell(row.nodes, ",.0f"),
+            *(cell(value, ".4f") for value in (row.accuracy, row.log_loss)),
             *(f"{100 * value:.2f} %" for value in (row.phone_error, row.word_error)),
             "" if pd.isna(row.lead) else f"{row.lead:+.4f} ({row.lead_error:.4f})",
         ]

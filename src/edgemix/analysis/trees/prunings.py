@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from edgemix.analysis.common.style import BLUE, COLUMN_INCHES, Drawing, styled
+from edgemix.analysis.common.palette import BLUE
+from edgemix.analysis.common.style import canvas, styled
 
 _PER_ROW = 7
 _PALE = "#cccccc"
@@ -23,10 +23,10 @@ def _places(parents: Sequence[int]) -> list[tuple[float, float]]:
 
 
 @styled
-def draw(parents: Sequence[int], prunings: pd.DataFrame) -> Figure:
+def draw(parents: Sequence[int], prunings: pd.DataFrame) -> None:
     """Draw each row's `kept` nodes, under its `weight`."""
     places, rows = _places(parents), math.ceil(len(prunings) / _PER_ROW)
-    figure = Drawing(figsize=(2 * COLUMN_INCHES, rows))
+    figure = canvas(rows, legible_from=3)
     for number, (kept, weight) in enumerate(zip(prunings["kept"], prunings["weight"], strict=True)):
         axes = figure.add_subplot(rows, _PER_ROW, number + 1)
         for node, parent in enumerate(parents):
@@ -37,4 +37,3 @@ def draw(parents: Sequence[int], prunings: pd.DataFrame) -> Figure:
         axes.set_title(f"{weight:.3f}")
         axes.margins(0.2)
         axes.set_axis_off()
-    return figure

@@ -2,17 +2,16 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from edgemix.analysis.common.style import panels, styled
+from edgemix.analysis.common.style import legend, panels, styled_by_corpus
 
 _SHOWN = 8
 
 
-@styled
-def draw(results: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(results: pd.DataFrame) -> None:
     """Draw figure5.csv. As in the paper, the smaller set decides which are shown."""
-    figure, (axes,) = panels(1, height=3.3)
+    figure, (axes,) = panels(1, height=2.75)
     counts = results.pivot(index="phone", columns="share", values="count")
     shown = counts.loc[(counts.iloc[:, 0] - counts.iloc[:, 1]).nlargest(_SHOWN).index]
     width = 0.8 / shown.shape[1]
@@ -22,7 +21,6 @@ def draw(results: pd.DataFrame) -> Figure:
             np.arange(len(shown)) - 0.4 + (number + 0.5) * width, shown[share], width, label=label
         )
     axes.set_xticks(range(len(shown)), shown.index)
-    axes.set(ylabel="training tokens left")
-    figure.legend(loc="outside lower center")
+    axes.set(ylabel="training examples left")
+    legend(1)
     figure.suptitle(f"What short units lose on {results['corpus'].iloc[0]}")
-    return figure

@@ -1,18 +1,18 @@
 """Wu et al.'s Figure 6: decoding with the short units alone."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from edgemix.analysis.common.error_rates import plot_rates
 from edgemix.analysis.common.labels import SHARING_NAMES, measure_names
-from edgemix.analysis.common.style import GREY, panels, styled
+from edgemix.analysis.common.palette import GREY
+from edgemix.analysis.common.style import legend, panels, styled_by_corpus
 
 
-@styled
-def draw(results: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(results: pd.DataFrame) -> None:
     """Draw figure6.csv. Each line starts from the baseline."""
     names = measure_names(results)
-    figure, all_axes = panels(len(names), height=3.2)
+    figure, all_axes = panels(len(names), height=2.9)
     for axes, (measure, name) in zip(all_axes, names.items(), strict=True):
         own = results[results["measure"] == measure]
         baseline = own[own["sharing"] == "baseline"]
@@ -20,8 +20,7 @@ def draw(results: pd.DataFrame) -> Figure:
             rows = pd.concat([baseline, line.sort_values("share")])
             plot_rates(axes, 100 * rows["share"], rows, label=SHARING_NAMES[str(sharing)])
         axes.axhline(100 * baseline["error_rate"].iloc[0], color=GREY, linestyle=":")
-        axes.set(xlabel="per cent of text with long units", ylabel=f"{name} wrong, per cent")
+        axes.set(xlabel="share of the text with long units, %", ylabel=f"{name} error rate, %")
         axes.set_xticks(100 * own["share"].unique())
-    all_axes[0].legend()
+    legend()
     figure.suptitle(f"Short units alone, on {results['corpus'].iloc[0]}")
-    return figure

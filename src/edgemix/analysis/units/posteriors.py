@@ -1,16 +1,16 @@
 """In a lattice two chains share each frame. In a product both get all of it."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from edgemix.analysis.common.style import BLUE, COLUMN_INCHES, VERMILION, Drawing, styled
+from edgemix.analysis.common.palette import BLUE, VERMILION
+from edgemix.analysis.common.style import canvas, legend, styled_by_corpus
 
 
-@styled
-def draw(results: pd.DataFrame) -> Figure:
+@styled_by_corpus
+def draw(results: pd.DataFrame) -> None:
     """Draw posteriors.csv."""
-    figure = Drawing(figsize=(2 * COLUMN_INCHES, 3.8))
-    spoken = results.dropna(subset="word")["start"]
+    figure = canvas(3.6, legible_from=5)
+    in_words = results.dropna(subset="word")["start"]
     for axes, (sharing, rows) in zip(
         figure.subplots(2, sharex=True), results.groupby("sharing"), strict=True
     ):
@@ -20,7 +20,8 @@ def draw(results: pd.DataFrame) -> Figure:
             if pd.notna(word := run["word"].iloc[0]):
                 axes.text(run["start"].mean(), 1.08, word, ha="center", fontsize="small")
         axes.set(ylabel=f"{sharing}: posterior", ylim=(0, 1.25), yticks=[0, 0.5, 1])
-    axes.set(xlabel="seconds", xlim=(spoken.min() - 0.1, spoken.max() + 0.1))
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    figure.suptitle("Who learns from each frame of the words that have a long unit")
-    return figure
+    axes.set(xlabel="seconds", xlim=(in_words.min() - 0.1, in_words.max() + 0.1))
+    legend(2)
+    figure.suptitle(
+        f"Posteriors in the words that have a long unit, on {results['corpus'].iloc[0]}"
+    )

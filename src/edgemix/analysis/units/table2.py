@@ -9,9 +9,11 @@ from edgemix.analysis.common.tables import Table
 def tabulate(results: pd.DataFrame) -> list[Table]:
     """Lay out table2.csv."""
     caption = (
-        f"{results['corpus'].iloc[0]}: what gets a long unit, with its count. A set holds the "
-        f"smaller ones too. The paper's first ten are {', '.join(paper_numbers.WU_SYLLABLES)}."
+        f"The syllables or words of {results['corpus'].iloc[0]} that get a long unit, with their "
+        "counts. Each set includes the smaller ones."
     )
+    if paper_numbers.is_stand_in(results):
+        caption += f" The paper's first ten are {', '.join(paper_numbers.WU_SYLLABLES)}."
     rows = [
         [
             str(own.index[-1] + 1),
@@ -20,4 +22,4 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
         ]
         for _, own in results.groupby("share")
     ]
-    return [Table(caption, ["Units", "Cover", "Added"], rows)]
+    return [Table(caption, ["Units", "Text covered", "Added"], rows)]

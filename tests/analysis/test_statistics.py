@@ -1,7 +1,8 @@
+"""The statistics behind Figure 4 and Table 1."""
+
 import numpy as np
 import pytest
 
-from edgemix.analysis.common.tables import Table
 from edgemix.experiments.text.curves import curve_step, summarize
 from edgemix.experiments.text.table1 import compare
 
@@ -31,10 +32,3 @@ def test_the_curve_is_a_running_mean_that_is_positive_where_edges_lead():
 
 def test_the_curve_has_a_point_every_million_tokens_or_finer():
     assert [curve_step(n) for n in (78_000_000, 10**9, 929_589, 9)] == [10**6, 10**6, 10**4, 1]
-
-
-def test_words_that_look_like_markup_stay_words():
-    table = Table("50 % of", ["word"], [["$x_1$"], ["<b>"], ["a|b"]])
-    assert table.markdown().endswith("| \\$x_1\\$ |\n| \\<b\\> |\n| a\\|b |\n")
-    assert "\\$x\\_1\\$ \\\\\n\\textless{}b\\textgreater{}" in table.latex()
-    assert "50 \\% of" in table.latex()

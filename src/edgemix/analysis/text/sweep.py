@@ -1,0 +1,162 @@
+"""Table 1 for each combination of a sweep: the mean and spread over seeds, and the winners."""
+
+from typing import Any
+
+import pandas as pd
+
+from edgemix.analysis.common import settings
+from edgemix.analysis.common.labels import ESTIMATOR_NAMES, Labels
+from edgemix.analysis.common.palette import BLACK, series_style
+from edgemix.analysis.common.settings import CUT, MIXING, describe, groups, varying
+from edgemix.analysis.common.style import (
+    legend,
+    legend_label,
+    panels,
+    scale_perplexities,
+    styled_by_corpus,
+)
+from edgemix.analysis.common.tables import Table, cell
+from edgemix.analysis.text.table1 import MIXTURES, difference, model_name
+
+_DATA = (*CUT, "train_tokens")
+_ADAPTATIONS = Labels(none="Frozen", weights="Adapting weights", all="Adapting weights and counts")
+_MARKERS = "os^x"
+
+
+def _distinct(results: pd.DataFrame) -> pd.DataFrame:
+    """Each measurement once, with its `name`. A baseline has no estimator, prior or escape rule."""
+    is_mixture = results["model"].isin(MIXTURES)
+    rows = results.assign(**{key: results[key].where(is_mixture) for key in ("estimator", *MIXING)})
+    rows = rows.drop_duplicates(["seed", *_DATA, *MIXING, "estimator", "model", "adapt"])
+    names = [
+        f"{ESTIMATOR_NAMES[row['estimator']]}, {row['model']}s"
+        if row["model"] in MIXTURES
+        else model_name(row)
+        for _, row in rows.iterrows()
+    ]
+    return rows.assign(name=names).sort_values("estimator", key=pd.notna, kind="stable")
+
+
+def _swept(rows: pd.DataFrame) -> list[str]:
+    return varying(rows[rows["model"].isin(MIXTURES)], [*_DATA, *MIXING])
+
+
+def _least_adapted(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The baselines and the frozen mixtures, or the first kind of adaptation if none is frozen."""
+    is_mixture = rows["model"].isin(MIXTURES)
+    kinds = list(rows["adapt"][is_mixture])
+    kind = "none" if "none" in kinds else kinds[0]
+    return rows[~is_mixture | (rows["adapt"] == kind)], _ADAPTATIONS[kind].lower()
+
+
+def _plot(
+    axes: Any, rows: pd.DataFrame, by: str, column: str, form: str, styles: dict[str, Any]
+) -> None:
+    """A row of the panel for each value of `by`; in it, each setting's mean and its seeds."""
+    named = groups(rows, [by])
+    for place, own in enumerate(named):
+        series = groups(own, ["setting"])
+        for number, seeds in enumerate(series):
+            label, values = seeds["setting"].iloc[0], seeds[column]
+            style = {"marker": _MARKERS[len(styles) % len(_MARKERS)]} | series_style(len(styles))
+            style = styles.setdefault(label, style | {"linestyle": ""})
+            y = place + 0.8 * ((number + 0.5) / len(series) - 0.5)
+            spread = {"color": style["color"], "linestyle": "-", "linewidth": 0.6, "marker": "|"}
+            axes.plot(values.sort_values(), [y] * len(values), markersize=7, **spread)
+            axes.plot(values.mean(), y, label=legend_label(label), **style)
+            beside = {"xytext": (6, 0), "textcoords": "offset points", "va": "center", "size": 7}
+            axes.annotate(format(values.mean(), form), (values.max(), y), **beside)
+    axes.set_yticks(range(len(named)), [ESTIMATOR_NAMES[own[by].iloc[0]] for own in named])
+    axes.set_ylim(len(named) - 0.5, -0.5)
+
+
+@styled_by_corpus
+def draw(results: pd.DataFrame) -> None:
+    """Draw sweep.csv: each model's perplexity, and the paired difference of edges from nodes."""
+    rows, kind = _least_adapted(_distinct(results))
+    swept = _swept(rows)
+    phrases = [", ".join(describe(row, swept)) for _, row in rows.iterrows()]
+    rows = rows.assign(setting=[p or ("any setting" if swept else "mean") for p in phrases])
+    figure, (level, lead) = panels(2, max(2.0, 0.9 + 0.17 * len(groups(rows, ["name", "setting"]))))
+    styles: dict[str, Any] = {}
+    _plot(level, rows, "name", "perplexity", ".1f", styles)
+    _plot(lead, rows[rows["model"] == "edge"], "estimator", "minus_node", "+.2f", styles)
+    scale_perplexities(level.xaxis, rows["perplexity"])
+    level.set_xlabel("test perplexity (lower is better)")
+    lead.axvline(0, color=BLACK, linewidth=0.8)
+    lead.set_xlabel("edges minus nodes\n(below 0, edges win)")
+    for axes in (level, lead):
+        left = axes.get_xlim()[0]
+        axes.margins(x=0.25)  # room for the numbers, which stand on the right
+        axes.set_xlim(left, axes.get_xlim()[1])
+    seeds = rows["seed"].nunique()
+    note = f"Markers and numbers are means over {seeds} seeds (the ticks)." * (seeds > 1)
+    legend(title=f"{note} {settings.rare_words_note(rows)}".strip() or None)
+    figure.suptitle(f"Test perplexity on {rows['corpus'].iloc[0]}, {kind}")
+
+
+def _mean_and_deviation(values: pd.Series) -> str:
+    return cell(values.mean(), ".2f") + f" ± {values.std():.2f}" * (len(values) > 1)
+
+
+def _means(rows: pd.DataFrame, swept: list[str]) -> Table:
+    first, seeds = rows[rows["model"].isin(MIXTURES)].iloc[0], rows["seed"].unique()
+    fixed = describe(first, [key for key in (*CUT, *MIXING, "split") if key not in swept])
+    sentences = [
+        f"Test perplexity on {', '.join([first['corpus'], *fixed])}.",
+        f"Each cell is the mean ± the standard deviation over {len(seeds)} seeds."
+        * (len(seeds) > 1),
+        "The seed does not change this split, so it changes only the bootstrap."
+        * (len(seeds) > 1 and first.get("split") in ("standard", "order")),
+        "Perplexities under different vocabularies cannot be compared."
+        * bool({"vocabulary", "train_tokens"} & set(swept)),
+        settings.unknown_words_notes(rows),
+    ]
+    kinds = list(rows["adapt"].dropna().unique())
+    lines = [
+        [
+            *[", ".join(describe(own.iloc[0], swept)) or "any"] * bool(swept),
+            own["name"].iloc[0],
+            *(_mean_and_deviation(own["perplexity"][own["adapt"] == kind]) for kind in kinds),
+        ]
+        for data in groups(rows, _DATA)
+        for own in groups(data, [*MIXING, "name"])
+    ]
+    header = [*["Setting"] * bool(swept), "Model", *(_ADAPTATIONS[kind] for kind in kinds)]
+    return Table(" ".join(filter(None, sentences)), header, lines)
+
+
+def _winner(row: Any) -> str:
+    if row["minus_node_low"] <= 0 <= row["minus_node_high"]:
+        return "too close to tell"
+    return "edges" if row["minus_node"] < 0 else "nodes"
+
+
+def _winners(rows: pd.DataFrame, swept: list[str]) -> Table:
+    rows, kind = _least_adapted(rows)
+    edges = pd.concat(groups(rows[rows["model"] == "edge"], [*_DATA, *MIXING, "estimator"]))
+    lines = [
+        [
+            *[", ".join(describe(row, swept)) or "any"] * bool(swept),
+            ESTIMATOR_NAMES[row["estimator"]],
+            cell(row["seed"], ".0f"),
+            cell(row["perplexity"] - row["minus_node"], ".2f"),
+            cell(row["perplexity"], ".2f"),
+            difference(row, "node"),
+            _winner(row),
+        ]
+        for _, row in edges.iterrows()
+    ]
+    caption = (
+        f"Edges beat nodes in {sum(line[-1] == 'edges' for line in lines)} of {len(lines)} runs on "
+        f"{rows['corpus'].iloc[0]} (test perplexity, {kind}). A mixture wins a run if the "
+        f"{100 * rows['confidence'].iloc[0]:g} % interval of the difference leaves out 0."
+    )
+    header = ["Estimator", "Seed", "Nodes", "Edges", "Edges minus nodes", "Winner"]
+    return Table(caption, [*["Setting"] * bool(swept), *header], lines)
+
+
+def tabulate(results: pd.DataFrame) -> list[Table]:
+    """Lay out sweep.csv: a table of means over the seeds, and a table with a row for each seed."""
+    rows = _distinct(results)
+    return [_means(rows, _swept(rows)), _winners(rows, _swept(rows))]
