@@ -85,6 +85,13 @@ def test_a_note_in_a_column_of_numbers_is_named_and_left_out(tmp_path):
     assert [row[2] for row in made.rows[:2]] == ["", "148.28"]
 
 
+def test_a_row_that_cannot_be_drawn_is_named(tmp_path):
+    text = (PUBLISHED / "ptb/gains.csv").read_text()
+    (path := tmp_path / "gains.csv").write_text(text + "ptb,length,1,5,0.1\n")
+    with pytest.raises(EdgemixError, match=f"row {len(text.splitlines())} under the header"):
+        render(path, FIGURE)
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if EXHIBITS[name].suffixes])
@@ -100,5 +107,4 @@ def test_every_exhibit_shows_an_added_row_or_says_why_not(name, tmp_path):
                 assert rendering.draw(rendering.read_for_display(path), [path]).axes
         except EdgemixError as error:
             [line] = str(error).splitlines()
-            print(line)
             assert str(path) in line

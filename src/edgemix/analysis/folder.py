@@ -167,6 +167,9 @@ class Results:
         >>> float(figure.get_figwidth())
         3.3
         """
+        from edgemix.analysis.common.style import require_width  # matplotlib is slow to import.
+
+        require_width(width)
         sources = self._sources(corpus, name, "figure", self._figures)
         table = self._joined(sources, rendering.read_for_display)
         return rendering.draw(table, [path for _, path in sources], width=width, grey=grey)

@@ -1,10 +1,10 @@
 """Making an exhibit from CSV files that a user may have edited, or saying why that fails."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
@@ -18,6 +18,9 @@ from edgemix.base.tidy import WORD_COLUMNS, join_tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Made = TypeVar("Made")
+_MISFITS = (LookupError, AttributeError, ValueError, TypeError, ArithmeticError)
+_MOST_SUSPECTS = 5  # Trying a table without a row means drawing it again.
 _TEXT_COLUMNS = {*WORD_COLUMNS, "classes", "weights", "phone", "name", "setting", "ours", "paper"}
 
 
@@ -39,32 +42,36 @@ def read_for_display(path: Path) -> pd.DataFrame:
     return table
 
 
-def _cause(error: Exception, table: pd.DataFrame) -> str:
-    """The likeliest reason why a table could not be shown."""
-    empty = table.isna()
-    if len(table) > 2 and (gaps := empty.loc[:, empty.sum() == 1]).sum(axis=1).max() > 0:
-        row = gaps.sum(axis=1).idxmax()
-        suspect = f"; row {row + 1} alone has no {', '.join(gaps.columns[gaps.loc[row]][:4])}"
-    else:
-        suspect = ""
-    name = error.name if isinstance(error, AttributeError) else error.args and error.args[0]
-    if isinstance(error, KeyError | AttributeError) and isinstance(name, str):
-        if table.eq(name).any(axis=None):
-            return f"it has a row for {name!r}, which this exhibit has no place for"
-        return f"it has no column or row {name.removeprefix('Column not found: ')!r}{suspect}"
-    return f"its rows are not those that the workflow writes ({error}){suspect}"
-
-
-@contextmanager
-def _explained(table: pd.DataFrame, paths: Sequence[Path]) -> Iterator[None]:
-    source = ", ".join(map(str, paths))
+def _works(make: Callable[[pd.DataFrame], object], table: pd.DataFrame) -> bool:
     try:
-        yield
-    except EdgemixError as error:
-        raise EdgemixError(f"cannot show {source}: {error}") from None
-    except (LookupError, AttributeError, ValueError, TypeError, ArithmeticError) as error:
-        cause = " ".join(_cause(error, table).split())
-        raise EdgemixError(f"cannot show {source}: {cause}") from error
+        make(table.reset_index(drop=True))
+    except _MISFITS:
+        return False
+    return True
+
+
+def _cause(error: Exception, make: Callable[[pd.DataFrame], object], table: pd.DataFrame) -> str:
+    """Why a table could not be shown. A row is blamed only if the others work without it."""
+    name = error.name if isinstance(error, AttributeError) else error.args and error.args[0]
+    is_named = isinstance(error, KeyError | AttributeError) and isinstance(name, str)
+    if is_named and not table.eq(name).any(axis=None):
+        return f"it has no column or row {str(name).removeprefix('Column not found: ')!r}"
+    gaps = table.isna().loc[:, table.isna().sum() == 1]
+    suspects = [*gaps.index[gaps.any(axis=1)], *table.index[-1:], *table.index[:1]]
+    for row in list(dict.fromkeys(suspects))[:_MOST_SUSPECTS]:
+        if len(table) > 1 and _works(make, table.drop(index=row)):
+            lacking = ", ".join(gaps.columns[gaps.loc[row]])
+            fault = f"has no {lacking}" if lacking else "does not fit with the others"
+            return f"row {row + 1} under the header {fault}; correct or remove it"
+    return f"its rows are not those that the workflow writes ({error!r}); make it again"
+
+
+def _made(make: Callable[[pd.DataFrame], Made], table: pd.DataFrame, paths: Sequence[Path]) -> Made:
+    try:
+        return make(table)
+    except _MISFITS as error:
+        cause = str(error) if isinstance(error, EdgemixError) else _cause(error, make, table)
+        raise EdgemixError(f"cannot show {', '.join(map(str, paths))}: {cause}") from error
 
 
 def _module(name: str) -> Any:
@@ -75,14 +82,15 @@ def _module(name: str) -> Any:
 
 def draw(table: pd.DataFrame, paths: Sequence[Path], **options: Any) -> "Figure":
     """The figure of a table that was read from `paths`, whose name says which exhibit it is."""
-    module = _module(paths[0].stem)
-    with _explained(table, paths):
-        return module.draw(table, **options)
+    return _made(partial(_module(paths[0].stem).draw, **options), table, paths)
 
 
 def tabulate(path: Path) -> list[Table]:
     """The readable tables of a CSV file, for each corpus in it."""
-    table, module = read_for_display(path), _module(path.stem)
-    with _explained(table, [path]):
+    lay_out = _module(path.stem).tabulate
+
+    def each_corpus(table: pd.DataFrame) -> list[Table]:
         parts = groups(table, SOURCES) or [table]
-        return [made for rows in parts for made in module.tabulate(rows.reset_index(drop=True))]
+        return [made for rows in parts for made in lay_out(rows.reset_index(drop=True))]
+
+    return _made(each_corpus, read_for_display(path), [path])
