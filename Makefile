@@ -4,16 +4,16 @@ PYTEST := $(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 INSTALLED := .venv/.installed
 # config/local.yaml, which git ignores, is the place for the paths of corpora on your disk.
 LOCAL := $(wildcard config/local.yaml)
-ENWIKI := results/enwiki/work/v60000-d2/tokens
-PTB := results/ptb/work/v60000-d2/tokens
+ENWIKI := results/enwiki/work/seed1999/v60000-t78000000/tokens
+PTB := results/ptb/work/fixed/v60000-t78000000/tokens
 # `make VERBOSE=1` shows all that Snakemake prints.
-snakemake = $(BIN)/edgemix run $(if $(VERBOSE),,--brief) $(addprefix --configfile=,$(2) $(LOCAL)) $(1) $(ARGS)
+snakemake = $(BIN)/python -m edgemix run $(if $(VERBOSE),,--brief) $(addprefix --configfile=,$(2) $(LOCAL)) $(1) $(ARGS)
 # Only on make's command line: some other program's TEXT must not hijack the default run.
 OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 TEXT_OPTION := $(if $(OWN_TEXT),'--config=text=$(subst ','\'',$(OWN_TEXT))')
 unexport TEXT
 
-.PHONY: all paper study speech publish figures verify report test test-slow api lint install benchmark scale slurm-check
+.PHONY: all paper study splits speech publish figures verify report test test-slow api lint install benchmark scale slurm-check
 
 all: $(INSTALLED)
 	@$(call snakemake) $(TEXT_OPTION)
@@ -24,12 +24,16 @@ paper: $(INSTALLED)
 study: $(INSTALLED)
 	@$(call snakemake,,config/paper.yaml config/study.yaml)
 
+splits: $(INSTALLED)
+	@$(call snakemake,,config/splits.yaml)
+
 speech: $(INSTALLED)
 	@$(call snakemake,,config/speech.yaml)
 
 publish: $(INSTALLED)
 	@$(call snakemake,publish,config/speech.yaml)
 	@$(call snakemake,publish,config/paper.yaml config/study.yaml)
+	@$(call snakemake,publish,config/splits.yaml)
 	@$(call snakemake,publish)
 	if [ -d results/benchmarks ]; then cp -r results/benchmarks results/published/; fi
 	$(BIN)/python -m edgemix.pipeline.published figures
@@ -58,9 +62,9 @@ api: $(INSTALLED)
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/snakefmt --check Snakefile workflow
-	$(BIN)/snakemake --lint
+	$(BIN)/python -m mypy
+	$(BIN)/python -m snakefmt --check Snakefile workflow
+	$(BIN)/python -m snakemake --lint
 
 benchmark: $(INSTALLED)
 	@$(call snakemake,$(ENWIKI) $(PTB),config/paper.yaml)

@@ -1,12 +1,20 @@
+import time
+
 from snakemake.utils import min_version
 
-from edgemix.pipeline.job import announce, forget_errors, repeat_errors
-from edgemix.pipeline.config import complete_or_exit
+from edgemix.pipeline import job, records
+from edgemix.pipeline.config import complete, exiting_on_error, plugins_in
 
 min_version("9.11.6")
+STARTED, OTHER_RULES = time.time(), set(workflow.rules)
 
-# config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
-complete_or_exit(config)
+with exiting_on_error():
+    # config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
+    config.update(complete(config))
+    if plugins_in(config) and workflow.is_main_process:
+        from edgemix.experiments.text.methods import try_out
+
+        try_out(config["estimators"], config["baselines"])
 
 
 report: "workflow/report/workflow.rst"
@@ -30,18 +38,32 @@ include: "workflow/rules/publishing.smk"
 
 
 rule all:
+    """Make all that the config's `run` asks for."""
     default_target: True
     input:
-        all_results(),
-        all_notebooks(),
+        PLANNED,
+        rules.index.output,
 
 
-announce([*all_results(), *all_notebooks()])
+job.quote_interpreter()
+job.announce([*PLANNED, f"{RESULTS}/index.html"])
+if workflow.is_main_process:
+    records.set_clock()
+for declared in set(workflow.rules) - OTHER_RULES:
+    if declared.output:
+        records.rerun_when_records_differ(declared)
 
 
 onstart:
-    forget_errors()
+    job.forget_errors()
+
+
+onsuccess:
+    # A run that was asked for a few files ends with the manifests and the page too.
+    from edgemix.pipeline.finish import finish_partial_run
+
+    finish_partial_run(Path(RESULTS), PLANNED, config, STARTED)
 
 
 onerror:
-    repeat_errors()
+    job.repeat_errors()

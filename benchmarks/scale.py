@@ -26,7 +26,7 @@ from edgemix.mixture.replay.driver import Replay, ReplaySettings
 from edgemix.mixture.replay.root import count_previous
 
 CAP_BYTES = 4 * 10**9
-WORK = "results/sampled/work/v1-d2"
+WORK = "results/sampled/work/seed1999/v1"
 
 
 def write_sampled(source: Path, times: int, folder: Path) -> Cut:
@@ -53,7 +53,7 @@ def measure(source: Path, times: int, shards: int, folder: Path) -> dict[str, fl
     config["cuts"] = [{"vocabulary": 1, "depth": 2}]
     config["corpora"] = {"sampled": {"path": "."}}
     (folder / "config.json").write_text(json.dumps(config))
-    target = f"{WORK}/interpolate/good-turing.curve.csv"
+    target = f"{WORK}/d2-p0.5-interpolate/good-turing.curve.csv"
     command = [sys.executable, "-m", "edgemix", "run", target, "--configfile", "config.json"]
     started = time.perf_counter()
     only = ["--allowed-rules", "shard", "mixtures", "--quiet", "all"]
@@ -75,7 +75,7 @@ def measure(source: Path, times: int, shards: int, folder: Path) -> dict[str, fl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tokens", type=Path, help="a cut, as results/enwiki/work/v60000-d2/tokens")
+    parser.add_argument("tokens", type=Path, help="a cut's `tokens` folder, under work/")
     parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
     arguments = parser.parse_args()
     arguments.output.mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,7 @@ run:
   chunks: [ewt]
   letters: [cmudict]
 
+output: results
 seed: 1999
 threads: 8
 shards: 1
@@ -18,6 +19,7 @@ shards: 1
 cuts:
   - {vocabulary: 60000, depth: 2, train_tokens: 78000000}
   - {vocabulary: 20000, depth: 3, train_tokens: 61000000}
+min_count: auto
 estimators: [witten-bell, good-turing]
 adaptations: [none, weights, all]
 prior: 0.5
@@ -59,6 +61,7 @@ compression:
 # Bengio et al.'s experiment.
 chunks:
   budgets: [20, 50, 100, 500, 1000, 2000, 5000]
+  phrase: NP
   depth: 15
   merging:
     threshold: [0.03, 0.1]

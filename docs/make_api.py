@@ -77,7 +77,7 @@ def public_names() -> Iterator[tuple[str, str, Any]]:
 def parameters(value: Any) -> list[inspect.Parameter]:
     """What a caller passes. A class whose docstring lists none is not for users to construct."""
     if isinstance(value, property) or (
-        inspect.isclass(value) and "Parameters" not in sections(value.__doc__ or "")
+        inspect.isclass(value) and "Parameters" not in sections(inspect.getdoc(value) or "")
     ):
         return []
     listed = inspect.signature(value).parameters.values()

@@ -1,5 +1,6 @@
 """Made-up text, and running the workflow, for several test modules."""
 
+import re
 import subprocess
 import sys
 
@@ -48,3 +49,9 @@ def snakemake(folder, config, *arguments, home=HOME, env=None):
     command = snakemake_command(folder, config, *arguments, home=home)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     return subprocess.run(command, cwd=folder, env=env, text=True, **pipes)
+
+
+def planned(result):
+    """The rules that a run of the workflow ran, or would run."""
+    assert result.returncode == 0, result.stdout
+    return set(re.findall(r"^(?:local)?rule (\w+):", result.stdout, re.MULTILINE))

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from edgemix import kenlm as kenlm
     from edgemix import speech as speech
     from edgemix.analysis.folder import Results, results
+    from edgemix.engine.scorer import Scorer, check_scorer
     from edgemix.exploring import compare, draw_comparison, draw_prunings, shared_nodes
     from edgemix.language.blend_model import Blend
     from edgemix.language.blending import blend
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from edgemix.language.mixture_model import MixtureModel, OnlineModel
     from edgemix.language.model import Evaluation, LanguageModel
     from edgemix.language.training import train
+    from edgemix.mixture.replay.node_estimator import NodeEstimator, node_estimator
     from edgemix.transducer.chunker import Chunker
     from edgemix.transducer.model import Transducer
 
@@ -34,14 +36,18 @@ __all__ = [
     "Evaluation",
     "LanguageModel",
     "MixtureModel",
+    "NodeEstimator",
     "OnlineModel",
     "Results",
+    "Scorer",
     "Transducer",
     "blend",
+    "check_scorer",
     "compare",
     "draw_comparison",
     "draw_prunings",
     "load",
+    "node_estimator",
     "results",
     "shared_nodes",
     "snakefile",
@@ -55,14 +61,18 @@ _MODULES = {
     "Evaluation": "language.model",
     "LanguageModel": "language.model",
     "MixtureModel": "language.mixture_model",
+    "NodeEstimator": "mixture.replay.node_estimator",
+    "Scorer": "engine.scorer",
     "OnlineModel": "language.mixture_model",
     "Transducer": "transducer.model",
     "Results": "analysis.folder",
     "blend": "language.blending",
+    "check_scorer": "engine.scorer",
     "compare": "exploring",
     "draw_comparison": "exploring",
     "draw_prunings": "exploring",
     "load": "language.loading",
+    "node_estimator": "mixture.replay.node_estimator",
     "results": "analysis.folder",
     "shared_nodes": "exploring",
     "train": "language.training",

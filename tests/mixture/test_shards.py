@@ -9,6 +9,7 @@ from edgemix.mixture.formulas.odds import ADAPTATIONS
 from edgemix.mixture.replay import root, shards
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
+pytestmark = pytest.mark.kernels
 TOKENS = as_tokens(markov_sentences(3000))
 
 
@@ -42,6 +43,7 @@ def test_shards_are_balanced_and_each_needs_less_memory(tmp_path, random):
     assert peaks[2] < peaks[1] / 3
 
 
+@pytest.mark.slow
 def test_the_workflow_gives_the_same_table_with_shards(tmp_path):
     (tmp_path / "text.txt").write_text(markov_text(500))
     config = {"text": "text.txt", "cuts": [{"vocabulary": 20, "depth": 2}], "estimators": ["kt"]}

@@ -4,6 +4,7 @@ import yaml
 from edgemix.base.errors import EdgemixError
 from edgemix.base.provenance import HOME
 from edgemix.pipeline.config import complete
+from edgemix.pipeline.trials import swept_trials
 
 
 @pytest.mark.parametrize(
@@ -20,6 +21,16 @@ from edgemix.pipeline.config import complete
         ({"run": {"text": ["x"]}, "corpora": {"x": {}}}, "has no source"),
         ({"corpora": {"my text": {}}}, "'my text' must be letters"),
         ({"cuts": [{"vocabulary": 5, "depth": 2}] * 2}, "same vocabulary and depth"),
+        ({"estimators": ["good-turin"]}, "must be witten-bell, good-turing, kt, or your own"),
+        ({"estimators": ["a.py:f", "b.py:f"]}, "another estimator is called 'f'"),
+        ({"estimators": ["nowhere.py:f"]}, "there is no file"),
+        ({"baselines": {"edge": {"use": "katz"}}}, "name of a built-in model"),
+        ({"baselines": {"mine": {"order": 2}}}, "'use' is a required"),
+        ({"comparison": {"edges": [1]}}, "did you mean 'edge'"),
+        ({"sweep": {"seeds": [1]}}, "did you mean 'seed'"),
+        ({"min_count": 0}, "must be auto, or a whole number"),
+        ({"corpora": {"ptb": {"split": {"by": "order"}}}}, "has standard `parts`"),
+        ({"output": str(HOME / "results/published")}, "choose another folder"),
     ],
 )
 def test_a_mistake_is_named_in_one_line(overrides, message):
@@ -46,3 +57,16 @@ def test_the_paper_config_changes_only_what_it_names():
 def test_a_released_name_for_a_key_still_works():
     chunks = complete({"transducers": {"budgets": [7]}})["chunks"]
     assert chunks == complete({})["chunks"] | {"budgets": [7]}
+
+
+def test_a_sweep_varies_the_first_cut_or_else_runs_them_all():
+    depths = swept_trials(complete({"sweep": {"depth": [1, 4], "seed": ["7"]}}))
+    assert [(t.depth, t.vocabulary, t.seed) for t in depths] == [(1, 60000, 7), (4, 60000, 7)]
+    assert [t.depth for t in swept_trials(complete({"sweep": {"seed": [1, 2]}}))] == [2, 2, 3, 3]
+
+
+def test_seeds_share_their_jobs_where_nothing_is_drawn():
+    config = complete({"sweep": {"seed": [1, 2]}})
+    for corpus, count in (("ptb", 1), ("reviews", 2)):
+        entry = config["corpora"][corpus]
+        assert len({trial.wildcards(entry)["draw"] for trial in swept_trials(config)}) == count

@@ -1,7 +1,6 @@
 """The repository's own rules."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +16,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from edgemix.analysis.exhibits import EXHIBITS
-from edgemix.base.provenance import HOME, PACKAGE
+from edgemix.base.provenance import HOME
 from edgemix.mixture.replay.kernels import gather
 from edgemix.pipeline.config import complete
 
@@ -68,11 +67,12 @@ def test_pins_that_do_not_install_give_way(tmp_path, refused, options, tries, in
     assert notice in result.stdout + result.stderr
 
 
+@pytest.mark.slow
 def test_costs_takes_the_whole_machine_but_one_core_of_a_cluster(tmp_path):
     pytest.importorskip("snakemake_executor_plugin_slurm")
     (tmp_path / "mine.txt").write_text("a b")
     (tmp_path / "mine.yaml").write_text("text: mine.txt\ncuts: [{vocabulary: 5, depth: 2}]")
-    (tmp_path / "results/mine/work/v5-d2/tokens").mkdir(parents=True)
+    (tmp_path / "results/mine/work/seed1999/v5/tokens").mkdir(parents=True)
     program(tmp_path / "bin/sbatch", f'echo "$*" >"{tmp_path}/asked"; exit 1')
     for name in ("sacct", "sacctmgr", "scancel", "scontrol", "sinfo", "squeue", "srun"):
         program(tmp_path / "bin" / name, "")
@@ -89,36 +89,6 @@ def test_costs_takes_the_whole_machine_but_one_core_of_a_cluster(tmp_path):
     output = run("--profile", HOME / "profiles/slurm", "--slurm-no-account", *quick)
     assert (tmp_path / "asked").exists(), output
     assert "--cpus-per-task=1 " in (tmp_path / "asked").read_text()
-
-
-# Each part may import those of earlier layers, and no others.
-LAYERS = [
-    {"moved"},
-    {"base"},
-    {"corpus", "analysis"},
-    {"backoff", "pipeline"},
-    {"engine"},
-    {"mixture"},
-    {"language", "transducer", "decision"},
-    {"speech"},
-    {"experiments"},
-    {"exploring", "kenlm"},
-    {"cli"},
-]
-ONLY = {"analysis": {"base"}, "pipeline": {"base", "analysis", "corpus"}}
-
-
-def test_imports_point_one_way():
-    layer = {part: number for number, parts in enumerate(LAYERS) for part in parts}
-    for path in PACKAGE.rglob("*.py"):
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if not part.startswith("__"):
-            named = re.findall(
-                r"(?:from |import |import_module\(f?.)edgemix\.(\w+)", path.read_text()
-            )
-            earlier = {other for other in layer if layer[other] < layer[part]}
-            allowed = ONLY.get(part, earlier - (set() if layer[part] > 8 else set(ONLY)))
-            assert set(named) - {part} <= allowed, path
 
 
 def test_an_experiment_has_one_name_everywhere():

@@ -8,6 +8,7 @@ import sys
 import pytest
 from support import EXAMPLES, HOME
 
+pytestmark = pytest.mark.slow
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 SHIPPED = ("src", "workflow", "config", "profiles", "notebooks")
 

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pytest
 from support import markov_text
 
 
@@ -14,6 +15,7 @@ def brief(folder, *options):
     return subprocess.run(command, cwd=folder, text=True, **pipes)
 
 
+@pytest.mark.slow
 def test_a_run_ends_with_its_verdicts_and_the_paths_to_open(tmp_path):
     (tmp_path / "mine.txt").write_text(markov_text(300))
     assert "rule prepare:" in brief(tmp_path, "-n").stdout
@@ -22,6 +24,7 @@ def test_a_run_ends_with_its_verdicts_and_the_paths_to_open(tmp_path):
         assert opening in shown
         assert "  Edges beat nodes: " in shown
         assert "results/mine/: verdicts.md figure4.png table1.md" in shown
+        assert shown.endswith("results/index.html\n")
         assert len(shown.splitlines()) < 40
 
 

@@ -1,16 +1,18 @@
 """The workflow as a user meets it, on small made-up corpora."""
 
+import copy
 import os
-import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import HOME, markov_text, snakemake, snakemake_command
+from support import HOME, markov_text, planned, snakemake, snakemake_command
 
 CONFIG = {
     "run": {"text": ["mine"]},
@@ -20,25 +22,21 @@ CONFIG = {
 }
 TARGETS = ["results/mine/figure4.png", "results/mine/table1.md"]
 
-
-def planned(result):
-    assert result.returncode == 0, result.stdout
-    return set(re.findall(r"^(?:local)?rule (\w+):", result.stdout, re.MULTILINE))
+pytestmark = pytest.mark.slow
 
 
 class Checkout:
     """A copy of the project that a test may edit, and a folder to run it in."""
 
     def __init__(self, root):
-        self.home, self.folder = root / "checkout", root / "a folder"
+        self.home, self.folder = root / "my [old] {checkout} (it's é)", root / "a folder"
         for name in ("src", "workflow", "config"):
             shutil.copytree(HOME / name, self.home / name)
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(HOME / name, self.home)
         self.folder.mkdir()
         (self.folder / "my text é.txt").write_text(markov_text(600))
-        cache = str(root / "cache")
-        self.env = os.environ | {"PYTHONPATH": str(self.home / "src"), "NUMBA_CACHE_DIR": cache}
+        self.env = os.environ | {"PYTHONPATH": str(self.home / "src")}
 
     def run(self, *arguments, **changes):
         options = {"home": self.home, "env": self.env}
@@ -48,7 +46,7 @@ class Checkout:
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     checkout = Checkout(tmp_path_factory.mktemp("reruns"))
-    assert {"prepare", "mixtures", "katz", "kneser_ney", "figure"} <= checkout.run()
+    assert {"prepare", "mixtures", "baseline", "figure"} <= checkout.run()
     return checkout
 
 
@@ -72,10 +70,40 @@ def test_a_second_run_does_nothing(checkout):
 
 
 def test_a_config_value_reruns_what_depends_on_it(checkout):
-    assert checkout.run("-n", katz={"order": 4}) == {"katz", "compare", "join", "table"}
+    assert checkout.run("-n", katz={"order": 4}) == {"baseline", "compare", "join", "table"}
     after_prior = checkout.run("-n", prior=0.3)
     assert "mixtures" in after_prior
-    assert not after_prior & {"katz", "cut"}
+    assert not after_prior & {"baseline", "cut"}
+
+
+def test_editing_a_comment_or_a_docstring_reruns_nothing(checkout, edit):
+    edit("mixture/formulas/odds.py", '"""ln R."""', '"""The log odds."""\n    # More to say.')
+    assert checkout.run("-n") == set()
+
+
+def test_copied_results_are_rerun_just_where_they_differ(checkout, tmp_path):
+    copied = copy.copy(checkout)
+    copied.folder = tmp_path / "copy"
+    shutil.copytree(checkout.folder, copied.folder, ignore=shutil.ignore_patterns(".snakemake"))
+    assert copied.run("-n") == set()
+    assert copied.run("-n", katz={"order": 4}) == {"baseline", "compare", "join", "table"}
+    assert "mixtures" in copied.run("-n", prior=0.3)
+    assert copied.run("-n") == set()  # A dry run leaves no trace.
+    shutil.rmtree(copied.folder / "results/mine/work")
+    assert copied.run("-n") == set()
+    assert "join" in copied.run("-n", seed=5)
+
+
+def test_results_with_no_records_are_rerun_once_whatever_their_dates(checkout, tmp_path):
+    copied = copy.copy(checkout)
+    copied.folder = tmp_path / "copy"
+    left_out = shutil.ignore_patterns(".snakemake", "records")
+    shutil.copytree(checkout.folder, copied.folder, ignore=left_out)
+    later = time.time() + 3600  # as after unzipping in another time zone
+    for path in copied.folder.glob("results/**/*"):
+        os.utime(path, (later, later))
+    assert {"extract", "mixtures", "baseline", "figure"} <= copied.run()
+    assert copied.run("-n") == set()
 
 
 def test_editing_a_plot_reruns_no_experiment(checkout, edit):
@@ -89,7 +117,7 @@ def test_editing_a_formula_reruns_its_experiments_with_the_new_code(checkout, ed
     edit("mixture/formulas/odds.py", "(odds * own + below) / (odds + 1)", "own")
     rerun = checkout.run()
     assert "mixtures" in rerun
-    assert not rerun & {"katz", "cut"}
+    assert not rerun & {"baseline", "cut"}
     assert pd.read_csv(curve)["difference"].abs().max() == 0
 
 
@@ -142,6 +170,17 @@ def test_a_killed_job_leaves_nothing_that_looks_finished(tmp_path):
     )
     assert planned(resumed) == {"extract"}
     assert (text / "all.txt").read_text().strip() == "a b"
+
+
+def test_jobs_start_wherever_the_interpreter_lies(tmp_path):
+    place = tmp_path / "My Projects [2] {b} (l'été) $HOME"
+    place.symlink_to(sys.prefix)
+    python = place / Path(sys.executable).relative_to(sys.prefix)
+    (tmp_path / "my text é.txt").write_text("a b\n")
+    command = [python, *snakemake_command(tmp_path, CONFIG, "results/mine/work/text")[1:]]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "My Projects" in (tmp_path / ".snakemake/edgemix-python").read_text()
 
 
 def test_table1_csv_holds_the_penn_treebank_check_values(tmp_path, ptb_wheel):

@@ -1,19 +1,31 @@
-job(
-    "transducers",
-    "One line of Figure 3: at each budget, choose a setting and then test it.",
-    input=rules.extract.output,
-    output={
-        "scores": f"{WORK}/chunks/{{method}}.csv",
-        "arcs": f"{WORK}/chunks/{{method}}.arcs.csv",
-    },
-    runs="chunks",
-    threads=threads_up_to(config["threads"]),
-    priority=1,  # Left to the end, these long jobs and their notebook would keep one core idle.
-    mb=1500,
-    settings=config["chunks"],
-    entry=corpus_settings("split"),
-    seed=config["seed"],
-)
+# Left to the end, these long jobs and their notebook would keep one core idle. Hence the priority.
+rule transducers:
+    """One line of Figure 3: at each budget, choose a setting and then test it."""
+    input:
+        rules.extract.output,
+    output:
+        scores=f"{WORK}/chunks/{{method}}.csv",
+        arcs=f"{WORK}/chunks/{{method}}.arcs.csv",
+    log:
+        f"{LOGS}/transducers-{{method}}.log",
+    benchmark:
+        f"{TIMINGS}/transducers-{{method}}.tsv"
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: threads_up_to(config["threads"])
+    resources:
+        mem_mb=1500,
+    params:
+        settings=config["chunks"],
+        columns=lambda wildcards: conll_columns(config, wildcards.corpus),
+        entry=corpus_settings("split"),
+        bootstrap=config["bootstrap"],
+        seed=config["seed"],
+        code=code_of("chunks/transducers.py"),
+    script:
+        "../scripts/chunks/transducers.py"
+
 
 METHODS = ["tree", "shared", "pruned", "pruned-shared", "mixture", "lookahead"]
 PARTS["figure3"] = each(rules.transducers.output.scores, method=METHODS)

@@ -1,74 +1,113 @@
-def caption(wildcards):
-    return EXHIBITS[wildcards.name].caption
+EXHIBIT = f"{CORPUS}/{{name}}"
+JOINED = "|".join(PARTS)
 
 
-def in_report(path):
-    return report(
-        path,
-        caption="../report/caption.rst",
-        category=lambda wildcards: EXHIBITS[wildcards.name].paper,
-        labels={"exhibit": "{name}", "corpus": "{corpus}", "as": path.rpartition(".")[2]},
-    )
+rule join:
+    """Join the jobs' rows into one exhibit's CSV file."""
+    input:
+        parts=parts,
+    output:
+        f"{CORPUS}/{{name,{JOINED}}}.csv",
+    log:
+        f"{LOGS}/join-{{name}}.log",
+    benchmark:
+        f"{TIMINGS}/join-{{name}}.tsv"
+    priority: FIRST
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=600,
+    params:
+        labels=lambda wildcards: labels_of(EXHIBITS[wildcards.name].experiment)(wildcards),
+        code=code_of("exhibits/join.py"),
+    script:
+        "../scripts/exhibits/join.py"
 
 
-def evidence(wildcards):
-    return [
-        f"results/{wildcards.corpus}/{name}.csv"
-        for name, exhibit in EXHIBITS.items()
-        if exhibit.experiment in JUDGED and wildcards.corpus in config["run"][exhibit.experiment]
-    ]
+rule figure:
+    """Draw a figure from its CSV file alone."""
+    input:
+        f"{EXHIBIT}.csv",
+    output:
+        in_report(f"{EXHIBIT}.png"),
+        f"{EXHIBIT}.pdf",
+    log:
+        f"{LOGS}/figure-{{name}}.log",
+    benchmark:
+        f"{TIMINGS}/figure-{{name}}.tsv"
+    priority: FIRST
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=600,
+    params:
+        caption=caption,
+        code=code_of(
+            "exhibits/render.py", loads=["analysis/**/{name}.py", "analysis/**/*.mplstyle"]
+        ),
+    script:
+        "../scripts/exhibits/render.py"
 
 
-def notebook_tables(wildcards):
-    return [f"results/{wildcards.corpus}/{name}.csv" for name in NOTEBOOKS[wildcards.notebook]]
+rule table:
+    """Lay out a table from its CSV file alone."""
+    input:
+        f"{EXHIBIT}.csv",
+    output:
+        f"{EXHIBIT}.md",
+        f"{EXHIBIT}.tex",
+        in_report(f"{EXHIBIT}.html"),
+    log:
+        f"{LOGS}/table-{{name}}.log",
+    benchmark:
+        f"{TIMINGS}/table-{{name}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=600,
+    params:
+        caption=caption,
+        code=code_of("exhibits/render.py", loads=["analysis/**/{name}.py"]),
+    script:
+        "../scripts/exhibits/render.py"
 
 
-EXHIBIT = "results/{corpus}/{name}"
+rule verdicts:
+    """Judge each claim that a corpus's results bear on."""
+    input:
+        tables=evidence,
+    output:
+        f"{CORPUS}/verdicts.csv",
+    log:
+        f"{LOGS}/verdicts.log",
+    benchmark:
+        f"{TIMINGS}/verdicts.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=600,
+    params:
+        code=code_of("exhibits/verdicts.py"),
+    script:
+        "../scripts/exhibits/verdicts.py"
 
-job(
-    "join",
-    "Join the jobs' rows into one exhibit's CSV file.",
-    input=[lambda wildcards: expand(PARTS[wildcards.name], corpus=wildcards.corpus)],
-    output=["results/{corpus}/{name," + "|".join(PARTS) + "}.csv"],
-    priority=FIRST,
-)
 
-job(
-    "figure",
-    "Draw a figure from its CSV file alone.",
-    input=[f"{EXHIBIT}.csv"],
-    output=[in_report(f"{EXHIBIT}.png"), f"{EXHIBIT}.pdf"],
-    runs="render",
-    reaches=["analysis/**/{name}.py", "analysis/common/edgemix.mplstyle"],
-    priority=FIRST,
-    caption=caption,
-)
-
-job(
-    "table",
-    "Lay out a table from its CSV file alone.",
-    input=[f"{EXHIBIT}.csv"],
-    output=[f"{EXHIBIT}.md", f"{EXHIBIT}.tex", in_report(f"{EXHIBIT}.html")],
-    runs="render",
-    reaches=["analysis/**/{name}.py"],
-    caption=caption,
-)
-
-job(
-    "verdicts",
-    "Judge each claim that a corpus's results bear on.",
-    input=[evidence],
-    output=["results/{corpus}/verdicts.csv"],
-)
-
-job(
-    "notebook",
-    "Run a notebook on this run's tables.",
-    input={
-        "notebook": lambda wildcards: HOME / f"notebooks/{wildcards.notebook}.ipynb",
-        "tables": notebook_tables,
-    },
-    output=["results/{corpus}/notebooks/{notebook}.ipynb"],
-    reaches=["__init__.py", "analysis/*.py", "decision/__init__.py"],
-    mb=1000,
-)
+rule notebook:
+    """Run a notebook on this run's tables."""
+    input:
+        tables=notebook_tables,
+    output:
+        f"{CORPUS}/notebooks/{{notebook}}.ipynb",
+    log:
+        f"{LOGS}/notebook-{{notebook}}.log",
+    benchmark:
+        f"{TIMINGS}/notebook-{{notebook}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+    params:
+        source=lambda wildcards: code_hash(HOME / f"notebooks/{wildcards.notebook}.ipynb"),
+        code=code_of("exhibits/notebook.py", loads=["__init__.py", "analysis/**/*.py"]),
+    script:
+        "../scripts/exhibits/notebook.py"

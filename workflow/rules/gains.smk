@@ -1,10 +1,23 @@
-job(
-    "gains",
-    "Where the edge-based gain comes from.",
-    input=FIRST_CUT,
-    output=["results/{corpus}/gains.csv", "results/{corpus}/edges.csv"],
-    mb=memory(16),
-)
+rule gains:
+    """Where the edge-based gain comes from."""
+    input:
+        FIRST_CUT,
+    output:
+        **exhibit_tables("gains", "edges"),
+    log:
+        f"{LOGS}/gains.log",
+    benchmark:
+        f"{TIMINGS}/gains.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(16),
+    params:
+        labels=labels_of("gains"),
+        code=code_of("gains/gains.py"),
+    script:
+        "../scripts/gains/gains.py"
+
 
 NOTEBOOKS["how-the-mixture-works"] = ["edges"]
 NOTEBOOKS["where-edges-gain"] = ["gains", "edges"]

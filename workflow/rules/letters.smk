@@ -5,19 +5,29 @@ wildcard_constraints:
     shape="|".join(SHAPES),
 
 
-job(
-    "letters",
-    "Letter to sound, with one shape of tree.",
-    input=rules.extract.output,
-    output={
-        "scores": f"{WORK}/letters/{{shape}}.csv",
-        "curve": f"{WORK}/letters/{{shape}}.hedge.csv",
-    },
-    mb=2000,
-    settings=config["letters"],
-    entry=corpus_settings("split"),
-    seed=config["seed"],
-)
+rule letters:
+    """Letter to sound, with one shape of tree."""
+    input:
+        rules.extract.output,
+    output:
+        scores=f"{WORK}/letters/{{shape}}.csv",
+        curve=f"{WORK}/letters/{{shape}}.hedge.csv",
+    log:
+        f"{LOGS}/letters-{{shape}}.log",
+    benchmark:
+        f"{TIMINGS}/letters-{{shape}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+    params:
+        settings=config["letters"],
+        entry=corpus_settings("split"),
+        seed=config["seed"],
+        code=code_of("letters/letters.py"),
+    script:
+        "../scripts/letters/letters.py"
+
 
 PARTS["letters"] = each(rules.letters.output.scores, shape=SHAPES)
 PARTS["hedge"] = each(rules.letters.output.curve, shape=SHAPES)

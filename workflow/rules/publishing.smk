@@ -1,13 +1,44 @@
-rule publish:
-    """Copy the run's tables and figures to results/published/, with a manifest."""
+PLANNED = [*all_results(), *all_notebooks()]
+CORPORA = list(dict.fromkeys(name for names in config["run"].values() for name in names))
+
+
+rule index:
+    """Write each corpus's manifest, and the page that shows all the results."""
     input:
-        all_results(),
+        planned=PLANNED,
+    output:
+        page=f"{RESULTS}/index.html",
+        manifests=[f"{RESULTS}/{corpus}/manifest.json" for corpus in CORPORA],
     log:
-        "results/logs/publish.log",
+        f"{RUN_LOGS}/index.log",
+    benchmark:
+        f"{RUN_LOGS}/index.tsv"
     localrule: True
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=600,
     params:
         settings=dict(config),
+        code=code_of("publishing/index.py"),
     script:
-        "../scripts/publish.py"
+        "../scripts/publishing/index.py"
+
+
+# With no output and no benchmark, it runs whenever it is asked for.
+rule publish:
+    """Copy the run's tables and figures to results/published/, with a manifest."""
+    input:
+        results=all_results(),
+    log:
+        f"{RUN_LOGS}/publish.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=600,
+    params:
+        settings=dict(config),
+        code=code_of("publishing/publish.py"),
+    script:
+        "../scripts/publishing/publish.py"

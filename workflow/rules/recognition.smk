@@ -2,33 +2,77 @@ wildcard_constraints:
     split=r"test|\d+",
 
 
-RECOGNITION = {"settings": config["recognition"], "seed": config["seed"], "mb": 1500}
+rule recognition_settings:
+    """Choose every setting on held-out training speakers."""
+    input:
+        recordings=rules.extract.output,
+    output:
+        **exhibit_tables("utterance", "phone_tree", "confusions"),
+        chosen=f"{CORPUS}/recognition_settings.csv",
+    log:
+        f"{LOGS}/recognition_settings.log",
+    benchmark:
+        f"{TIMINGS}/recognition_settings.tsv"
+    priority: FIRST
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1500,
+    params:
+        settings=config["recognition"],
+        seed=config["seed"],
+        labels=labels_of("recognition"),
+        code=code_of("recognition/recognition_settings.py"),
+    script:
+        "../scripts/recognition/recognition_settings.py"
 
-job(
-    "recognition_settings",
-    "Choose every setting on held-out training speakers.",
-    input={"recordings": rules.extract.output},
-    output={"chosen": "results/{corpus}/recognition_settings.csv"}
-    | exhibit_tables("utterance", "phone_tree", "confusions"),
-    priority=FIRST,
-    **RECOGNITION,
-)
 
-job(
-    "recognition",
-    "Train each system on one split, and count each test speaker's errors.",
-    input={"recordings": rules.extract.output, "chosen": rules.recognition_settings.output.chosen},
-    output=[f"{WORK}/recognition/{{split}}.csv"],
-    **RECOGNITION,
-)
+rule recognition:
+    """Train each system on one split, and count each test speaker's errors."""
+    input:
+        recordings=rules.extract.output,
+        chosen=rules.recognition_settings.output.chosen,
+    output:
+        f"{WORK}/recognition/{{split}}.csv",
+    log:
+        f"{LOGS}/recognition-{{split}}.log",
+    benchmark:
+        f"{TIMINGS}/recognition-{{split}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1500,
+    params:
+        settings=config["recognition"],
+        seed=config["seed"],
+        code=code_of("recognition/recognition.py"),
+    script:
+        "../scripts/recognition/recognition.py"
 
-job(
-    "recognition_tables",
-    "Error rates, with intervals from a paired bootstrap over speakers.",
-    input=each(rules.recognition.output, split=["test", *range(config["recognition"]["folds"])]),
-    output=exhibit_tables("systems", "tied_states", "lm_weight", "perplexity"),
-    bootstrap=config["bootstrap"],
-    seed=config["seed"],
-)
+
+rule recognition_tables:
+    """Error rates, with intervals from a paired bootstrap over speakers."""
+    input:
+        splits=each(
+            rules.recognition.output, split=["test", *range(config["recognition"]["folds"])]
+        ),
+    output:
+        **exhibit_tables("systems", "tied_states", "lm_weight", "perplexity"),
+    log:
+        f"{LOGS}/recognition_tables.log",
+    benchmark:
+        f"{TIMINGS}/recognition_tables.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=600,
+    params:
+        bootstrap=config["bootstrap"],
+        seed=config["seed"],
+        labels=labels_of("recognition"),
+        code=code_of("recognition/recognition_tables.py"),
+    script:
+        "../scripts/recognition/recognition_tables.py"
+
 
 NOTEBOOKS["what-the-recogniser-hears"] = ["utterance", "phone_tree", "confusions"]

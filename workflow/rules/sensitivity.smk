@@ -1,26 +1,53 @@
-job(
-    "sensitivity",
-    "One cut under each prior and escape rule.",
-    input=rules.cut.output,
-    output={name: f"{WORK}/{{cut}}/{name}.csv" for name in ("sensitivity", "crossover")},
-    mb=memory(12),
-    cut=cut_settings,
-    grid=config["sensitivity"],
-)
+rule sensitivity:
+    """One cut under each prior and escape rule."""
+    input:
+        TOKENS,
+    output:
+        sensitivity=f"{CUT}/d{{depth}}.sensitivity.csv",
+        crossover=f"{CUT}/d{{depth}}.crossover.csv",
+    log:
+        f"{LOGS}/sensitivity-{{draw}}-{{cut}}-{{depth}}.log",
+    benchmark:
+        f"{TIMINGS}/sensitivity-{{draw}}-{{cut}}-{{depth}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(12),
+    params:
+        cut=cut_settings,
+        grid=config["sensitivity"],
+        code=code_of("sensitivity/sensitivity.py"),
+    script:
+        "../scripts/sensitivity/sensitivity.py"
 
-job(
-    "costs",
-    "The time and space of the two kinds of pruning.",
-    input=FIRST_CUT,
-    output=["results/{corpus}/costs.csv"],
-    # It uses one core, but other jobs here would disturb its clock. A cluster sets a core aside.
-    # This is a function since the executor is unknown while rules are read.
-    threads=lambda wildcards: (
-        workflow.cores if workflow.local_exec and not workflow.remote_exec else 1
-    ),
-    mb=memory(12),
-    depth=config["cuts"][0]["depth"],
-)
 
-PARTS |= {name: each(path, cut=CUTS) for name, path in rules.sensitivity.output.items()}
-PARTS["uniform_figure4"], PARTS["uniform_table1"] = curves("uniform"), perplexities("uniform")
+# This job uses one core, but other jobs here would disturb its clock. A cluster sets a core aside.
+# `threads` is a function, since the executor is unknown while rules are read.
+rule costs:
+    """The time and space of the two kinds of pruning."""
+    input:
+        FIRST_CUT,
+    output:
+        f"{CORPUS}/costs.csv",
+    log:
+        f"{LOGS}/costs.log",
+    benchmark:
+        f"{TIMINGS}/costs.tsv"
+    conda:
+        ENVIRONMENT
+    threads: lambda wildcards: workflow.cores if workflow.local_exec and not workflow.remote_exec else 1
+    resources:
+        mem_mb=memory(12),
+    params:
+        depth=TRIALS[0].depth,
+        labels=labels_of("sensitivity"),
+        code=code_of("sensitivity/costs.py"),
+    script:
+        "../scripts/sensitivity/costs.py"
+
+
+UNIFORM = [trial._replace(escape="uniform") for trial in TRIALS]
+PARTS["sensitivity"] = for_trials(f"{CUT}/d{{depth}}.sensitivity.csv", TRIALS)
+PARTS["crossover"] = for_trials(f"{CUT}/d{{depth}}.crossover.csv", TRIALS)
+PARTS["uniform_figure4"] = for_trials(CURVE, UNIFORM, ESTIMATORS)
+PARTS["uniform_table1"] = for_trials(BLOCK, UNIFORM)

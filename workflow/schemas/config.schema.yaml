@@ -25,7 +25,11 @@ properties:
   text:
     description: A file of your own, which takes the place of `run`.
     type: string
-  seed:
+  output:
+    description: the name of a folder, without braces
+    type: string
+    pattern: ^[^{}]+$
+  seed: &seed
     description: Seeds the splits and the bootstrap.
     type: integer
     minimum: 0
@@ -54,7 +58,14 @@ properties:
     type: array
     minItems: 1
     uniqueItems: true
-    items: {enum: [witten-bell, good-turing, kt]}
+    items:
+      description: witten-bell, good-turing, kt, or your own as file.py:name
+      type: string
+      pattern: ^(witten-bell|good-turing|kt|.+:\w+)$
+  min_count:
+    description: auto, or a whole number of 1 or more
+    type: [integer, string]
+    anyOf: [*positive, {const: auto}]
   prior: &probability
     type: number
     exclusiveMinimum: 0
@@ -72,15 +83,45 @@ properties:
     additionalProperties: false
     properties:
       order: *positive
+  baselines:
+    description: More models for Table 1, by name.
+    type: object
+    default: {}
+    propertyNames:
+      description: letters, digits, - and _
+      type: string
+      pattern: ^[\w-]+$
+    additionalProperties:
+      type: object
+      required: [use]
+      properties:
+        use:
+          description: katz, kneser-ney, or your own as file.py:name
+          type: string
+          pattern: ^(katz|kneser-ney|.+:\w+)$
+        order: {type: integer, minimum: 1, default: 3}
+      additionalProperties: {type: [number, boolean, string, array, object, "null"]}
+  sweep:
+    description: The values of which every combination is run.
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      seed: {type: array, minItems: 1, uniqueItems: true, items: *seed}
+      prior: {type: array, minItems: 1, uniqueItems: true, items: *probability}
+      escape: {type: array, minItems: 1, uniqueItems: true, items: *escape}
+      depth: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
+      vocabulary: *positives
+      train_tokens: *positives
   comparison:
     description: The depths at which each model is tested.
     type: object
-    additionalProperties: false
+    additionalProperties: &depths
+      type: array
+      uniqueItems: true
+      items: {type: integer, minimum: 1, maximum: 32}
     properties:
-      kneser-ney: &depths
-        type: array
-        uniqueItems: true
-        items: {type: integer, minimum: 1, maximum: 32}
+      kneser-ney: *depths
       good-turing: *depths
       node: *depths
       edge: *depths
@@ -120,7 +161,10 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      budgets: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
+      budgets: *positives
+      phrase: {type: string}
+      tag_column: *positive
+      label_column: *positive
       depth: *positive
       penalties: &sizes {type: array, minItems: 1, items: {type: number, minimum: 0}}
       merging:
@@ -201,6 +245,9 @@ properties:
         lowercase: *switch
         paragraphs: *switch
         characters: *switch
+        phrase: {type: string}
+        tag_column: *positive
+        label_column: *positive
         parts:
           description: A standard split, which takes the place of `split`.
           type: [object, "null"]
@@ -218,3 +265,4 @@ properties:
           properties:
             valid: {type: number, exclusiveMinimum: 0, default: 0.05}
             test: {type: number, exclusiveMinimum: 0, default: 0.1}
+            by: {enum: [sentence, document, order], default: sentence}

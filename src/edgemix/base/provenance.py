@@ -72,25 +72,28 @@ def _file_of(root: Path, name: str) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
-def _imported_files(path: Path) -> Iterator[Path]:
+def _imported_files(path: Path, library: bool) -> Iterator[Path]:
     for name in _summary(path)[1]:
         if level := len(name) - len(name.lstrip(".")):
             found = _file_of(path.parents[level - 1], name[level:])
         elif name.partition(".")[0] == "edgemix":
-            found = _file_of(PACKAGE, name.partition(".")[2])
-        else:
+            found = _file_of(PACKAGE, name.partition(".")[2]) if library else None
+        elif path.is_relative_to(HOME / "workflow") or path.is_relative_to(PACKAGE):
             found = None
+        else:  # A user's file may import those beside it, or the rest of its package.
+            top = next(at for at in path.parents if not (at / "__init__.py").exists())
+            found = _file_of(path.parent, name) or _file_of(top, name)
         if found:
             yield found
 
 
-def code_hash(*files: Path) -> str:
-    """Hash `files`, and every module of edgemix that their imports reach."""
+def code_hash(*files: Path, library: bool = True) -> str:
+    """Hash `files` and what their imports reach: a user's own files, and the `library`'s."""
     reached: set[Path] = set()
     pending = list(files)
     while pending:
         path = pending.pop()
         if path not in reached:
             reached.add(path)
-            pending.extend(_imported_files(path))
+            pending.extend(_imported_files(path, library))
     return _sha256(" ".join(sorted(_summary(path)[0] for path in reached)).encode())[:16]

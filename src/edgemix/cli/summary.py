@@ -106,6 +106,7 @@ def _verdicts(paths: list[Path]) -> list[str]:
 
 
 def _summary(watcher: _Watcher, folder: Path, planned: list[str]) -> list[str]:
+    page = folder / planned[-1] if planned else None  # The plan ends with index.html.
     if watcher.jobs and not {"all", "publish"} & {job["rule"] for job in watcher.jobs}:
         planned = [path for job in watcher.jobs for path in job.get("output", "").split(", ")]
     paths = [folder / path for path in planned if path and (folder / path).exists()]
@@ -114,6 +115,7 @@ def _summary(watcher: _Watcher, folder: Path, planned: list[str]) -> list[str]:
         by_folder[os.path.relpath(path.parent)].append(path.name)
     done = f"{len(watcher.done)} jobs done in {watcher.elapsed()}."
     listed = [f"  {place}/: {' '.join(names)}" for place, names in by_folder.items()]
+    listed += ["", f"All on one page: {os.path.relpath(page)}"] if page and page.exists() else []
     return [done if watcher.jobs else "Nothing to be done.", *_verdicts(paths), "", "Open", *listed]
 
 

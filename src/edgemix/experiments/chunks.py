@@ -12,6 +12,7 @@ import numpy as np
 from edgemix.base.jit import map_threads
 from edgemix.corpus import conll
 from edgemix.corpus.datasets import splits
+from edgemix.experiments.bootstrap import interval, resampled_ratios
 from edgemix.transducer import phrases
 from edgemix.transducer.chunker import Chunker, Labelled, joined
 from edgemix.transducer.model import Transducer
@@ -20,13 +21,18 @@ Options = dict[str, Any]
 _HELD_OUT = 0.1
 
 
-def read_parts(text: Path, sizes: Mapping[str, float], seed: int) -> list[list[Labelled]]:
-    """The training and test sentences of an extracted corpus."""
-    if not (text / "all.txt").exists():
-        return [conll.read(text / f"{part}.txt").labelled() for part in ("train", "test")]
-    sentences = conll.read(text / "all.txt").labelled()
+def read_parts(
+    text: Path, split: Mapping[str, Any], seed: int, **columns: Any
+) -> list[list[Labelled]]:
+    """The training and test sentences of an extracted corpus. `columns` are for `conll.read`."""
+    if not (whole := text / "all.txt").exists():
+        return [conll.read(text / f"{p}.txt", **columns).labelled() for p in ("train", "test")]
+    read = conll.read(whole, **columns)
+    sentences, content = read.labelled(), np.fromfile(whole, np.uint8)
+    line_ends = np.flatnonzero(content == ord("\n"))[[own.lines[0] for own in read.sentences]]
+    documents = np.searchsorted(np.load(text / splits.DOCUMENT_ENDS), line_ends, side="right")
     lengths = np.array([len(tags) for tags, _ in sentences])
-    parts = splits.draw(lengths, sizes["valid"], sizes["test"], seed)
+    parts = splits.draw_sentences(lengths, split, seed, documents)
     return [[sentences[index] for index in parts[part]] for part in ("train", "test")]
 
 
@@ -58,9 +64,9 @@ def _choose(train: list[Labelled], fixed: Options, choices: list[Options], threa
     on_training = fixed["model"] == "shared" or split == 0
     fit, check = (train, train) if on_training else (train[:split], train[split:])
     options = dict(fixed)
-    labelling = options.pop("labels", "binary")
-    (inputs, outputs), (tags, gold) = (joined(part, labelling, "NP") for part in (fit, check))
-    alphabet = phrases.alphabet(labelling, "NP")
+    labelling, phrase = options.pop("labels", "binary"), options.pop("phrase", "NP")
+    (inputs, outputs), (tags, gold) = (joined(part, labelling, phrase) for part in (fit, check))
+    alphabet = phrases.alphabet(labelling, phrase)
 
     def score(choice: Options) -> float:
         transducer = Transducer.train(
@@ -97,6 +103,18 @@ def run(
         **chunker.evaluate(test),
         "seconds": seconds,
     }
+
+
+def accuracy_interval(
+    chunker: Chunker, test: list[Labelled], resamples: int, confidence: float, seed: int
+) -> dict[str, float]:
+    """The ends of the accuracy's confidence interval, from a bootstrap over sentences."""
+    wanted = (phrases.relabel(labels, chunker.labels, chunker.phrase) for _, labels in test)
+    found = chunker.tag(tags for tags, _ in test)
+    right = [sum(map(operator.eq, *pair)) for pair in zip(wanted, found, strict=True)]
+    lengths = np.array([len(tags) for tags, _ in test])
+    low, high = interval(resampled_ratios(np.array(right), lengths, resamples, seed), confidence)
+    return {"accuracy_low": low, "accuracy_high": high, "confidence": confidence}
 
 
 def describe_arcs(transducer: Transducer) -> list[dict[str, Any]]:

@@ -50,7 +50,7 @@ def replayed(cut: Cut, settings: ReplaySettings) -> tuple[dict[str, Array], Row]
     return curve, {pruning: perplexity(values) for pruning, values in tested.items()}
 
 
-def as_table(corpus: str, cut: Cut, rows: Iterable[Row]) -> pd.DataFrame:
-    """Rows about one cut, each with the cut's name and size."""
-    about = {"corpus": corpus, "alphabet": cut.alphabet, "train_tokens": cut.test_start}
-    return pd.DataFrame(about | row for row in rows)
+def as_table(cut: Cut, rows: Iterable[Row]) -> pd.DataFrame:
+    """Rows about one cut, each with the cut's size."""
+    about = {"alphabet": cut.alphabet, "train_tokens": cut.test_start}
+    return pd.DataFrame(about | row for row in rows).assign(**cut.coverage)

@@ -6,7 +6,8 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import jsonschema
 import xxhash
 import yaml
 
+from edgemix.base import plugins
 from edgemix.base.errors import EdgemixError
 from edgemix.base.provenance import HOME
 from edgemix.corpus.io.archives import files_in
@@ -34,9 +36,12 @@ def _merged(base: Any, override: Any) -> Any:
 
 def _typed(text: str, kind: Any) -> Any:
     """YAML reads 1e-3 as text, and Snakemake so reads all that is nested in --config."""
-    if kind == "boolean":
-        return {"true": True, "false": False}.get(text.lower(), text)
-    if kind in ("number", "integer"):
+    kinds = kind if isinstance(kind, list) else [kind]
+    if "boolean" in kinds and text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if "null" in kinds and text == "null":
+        return None
+    if "number" in kinds or "integer" in kinds:
         try:
             number = float(text)
         except ValueError:
@@ -44,7 +49,7 @@ def _typed(text: str, kind: Any) -> Any:
         if number != number:  # NaN would pass every limit
             return text
         return int(number) if number.is_integer() else number
-    return None if text == "null" and "null" in (kind or ()) else text
+    return text
 
 
 def _conformed(value: Any, schema: Any) -> Any:
@@ -74,7 +79,7 @@ def _explain(error: Any) -> str:
         known = error.schema["properties"]
         key = next(key for key in error.instance if key not in known)
         return f"unknown config key {'.'.join([*path, str(key)])!r}; {_suggestion(key, known)}"
-    if error.validator == "pattern":
+    if error.validator in ("pattern", "anyOf"):
         wanted = error.schema["description"]
         return f"config key {'.'.join(path)!r}: {error.instance!r} must be {wanted}"
     return f"config key {'.'.join(path)!r}: {error.message}; see docs/configuration.md"
@@ -115,9 +120,45 @@ def _check_corpus(name: str, corpora: Config) -> None:
         _check_corpus(text, {key: own | {"language_text": None} for key, own in corpora.items()})
 
 
-def cut_name(cut: Config) -> str:
-    """What a cut's folder is called."""
-    return f"v{cut['vocabulary']}-d{cut['depth']}"
+def baselines_in(config: Config) -> Config:
+    """Table 1's baselines by name: the two built-in ones, and then the user's."""
+    katz, kneser_ney = (
+        config["katz"] | {"use": "katz"},
+        config["kneser_ney"] | {"use": "kneser-ney"},
+    )
+    return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
+
+
+def plugins_in(config: Config) -> list[str]:
+    """The user's own estimators and baselines."""
+    specs = [*config["estimators"], *(entry["use"] for entry in config["baselines"].values())]
+    return list(filter(plugins.is_plugin, specs))
+
+
+def _check_methods(config: Config, schema: Config) -> None:
+    compared = schema["properties"]["comparison"]["properties"]
+    for name in config["baselines"].keys() & {"katz", *compared}:
+        raise EdgemixError(f"the baseline {name!r} has the name of a built-in model; rename it")
+    known = [*compared, "katz", *config["baselines"]]
+    for name in config["comparison"].keys() - set(known):
+        raise EdgemixError(f"unknown config key 'comparison.{name}'; {_suggestion(name, known)}")
+    names = [plugins.name_of(spec) for spec in config["estimators"]]
+    for spec, name in zip(config["estimators"], names, strict=True):
+        if plugins.is_plugin(spec) and (names.count(name) > 1 or name == "kt"):
+            raise EdgemixError(f"{spec}: another estimator is called {name!r} too; rename it")
+    for spec in plugins_in(config):
+        plugins.file_of(spec)
+
+
+def _check_splits(config: Config) -> None:
+    for name in {name for names in config["run"].values() for name in names}:
+        corpus = config["corpora"][name]
+        if corpus["parts"] and corpus["split"]["by"] != "sentence":
+            raise EdgemixError(
+                f"corpus {name!r} has standard `parts`, so `split.by` cannot apply; remove one"
+            )
+        if name in config["run"]["letters"] and corpus["split"]["by"] == "document":
+            raise EdgemixError(f"corpus {name!r} is a dictionary, and has no documents to split by")
 
 
 def _with_own_text(overrides: Config, presets: Iterable[str]) -> Config:
@@ -148,14 +189,20 @@ def complete(overrides: Config) -> Config:
     for names in config["run"].values():
         for name in names:
             _check_corpus(name, config["corpora"])
-    if len(set(map(cut_name, config["cuts"]))) < len(config["cuts"]):
+    _check_methods(config, schema)
+    _check_splits(config)
+    config["output"] = os.path.normpath(os.path.expanduser(config["output"]))
+    if Path(config["output"]).resolve() == (HOME / "results/published").resolve():
+        raise EdgemixError("`output` names the published results; choose another folder")
+    if len({(cut["vocabulary"], cut["depth"]) for cut in config["cuts"]}) < len(config["cuts"]):
         raise EdgemixError("two `cuts` have the same vocabulary and depth; remove one")
     return config
 
 
-def complete_or_exit(config: Config) -> None:
-    """Complete Snakemake's `config` in place, or stop with one line and no traceback."""
+@contextmanager
+def exiting_on_error() -> Iterator[None]:
+    """Stop the workflow with one line, where Snakemake would show a traceback."""
     try:
-        config.update(complete(config))
+        yield
     except EdgemixError as error:
         sys.exit(f"edgemix: error: {error}")

@@ -1,7 +1,8 @@
-"""How a job tells of its progress, its warnings and its failure."""
+"""How a job starts, and tells of its progress, its warnings and its failure."""
 
 import json
 import os
+import shlex
 import sys
 import traceback
 import warnings
@@ -11,8 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.files import atomic
+from edgemix.pipeline.records import forget_records, write_records
 
 _ERRORS = Path(".snakemake/edgemix-errors.txt")
+_LAUNCHER = Path(".snakemake/edgemix-python")
 PLAN_VARIABLE = "EDGEMIX_PLAN"
 
 
@@ -34,7 +38,9 @@ def reporting(snakemake: Any) -> Iterator[None]:
     with log.open("w", encoding="utf-8") as file, redirect_stdout(file), warnings.catch_warnings():
         warnings.showwarning = show
         try:
+            forget_records(snakemake)
             yield
+            write_records(snakemake)
         except (EdgemixError, OSError) as error:
             line = f"edgemix: error: {about}{error}"
             with suppress(OSError):  # The disk may be full.
@@ -46,6 +52,16 @@ def reporting(snakemake: Any) -> Iterator[None]:
         except Exception:
             traceback.print_exc(file=file)
             raise
+
+
+def quote_interpreter() -> None:
+    """Let jobs start wherever Python lies. Snakemake gives the shell its path without quotes."""
+    if (quoted := shlex.quote(sys.executable)) != sys.executable:
+        _LAUNCHER.parent.mkdir(exist_ok=True)
+        with atomic(_LAUNCHER) as partial:
+            partial.write_bytes(os.fsencode(f'#!/bin/sh\nexec {quoted} "$@"\n'))
+            partial.chmod(0o755)
+        sys.executable = str(_LAUNCHER)
 
 
 def announce(targets: list[str]) -> None:

@@ -4,14 +4,9 @@ No rule reads or declares these files. In a fresh clone Snakemake could not tell
 out of date, so it must never take them for its own.
 """
 
-import json
-import os
-import platform
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from datetime import date
-from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
@@ -19,47 +14,24 @@ import pandas as pd
 from edgemix.analysis import folder, verdicts
 from edgemix.analysis.exhibits import EXHIBITS, TABLE, corpora_of
 from edgemix.base import files
-from edgemix.base.provenance import HOME, PACKAGE, code_hash
+from edgemix.base.provenance import HOME
 from edgemix.base.tidy import join_tables, write_table
 from edgemix.pipeline.config import Config, complete
+from edgemix.pipeline.manifest import manifest, write_manifest
 
 RESULTS = Path("results")
 PUBLISHED = RESULTS / "published"
-_PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
 _TIMED_COLUMNS = ["seconds", "peak_mb"]
 _TOLERANCE = 1e-6
 _QUOTED = re.compile(r"(<!-- results/published/(\S+) (\d+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def _hardware() -> dict[str, object]:
-    about = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*: (.*)", about.read_text() if about.exists() else "")
-    return {
-        "processor": named[1] if named else platform.processor(),
-        "cores": os.cpu_count(),
-        "memory_gb": round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
-
-
-def _manifest(corpus: str, config: Config) -> Config:
+def _without_local_paths(config: Config, corpus: str) -> Config:
     entry = {key: value for key, value in config["corpora"][corpus].items() if key != "path"}
     if entry.get("url", "").startswith("file:"):
         del entry["url"]
-    code = [
-        *PACKAGE.rglob("*.py"),
-        *HOME.glob("workflow/scripts/*"),
-        *HOME.glob("workflow/rules/*"),
-    ]
-    return {
-        "date": date.today().isoformat(),
-        "config": {k: v for k, v in config.items() if k != "text"} | {"corpora": {corpus: entry}},
-        "content_sha256": (RESULTS / corpus / "work/text/content.sha256").read_text(),
-        "code_hash": code_hash(*(path for path in code if path.is_file())),
-        "versions": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
-        "hardware": _hardware(),
-    }
+    kept = {key: value for key, value in config.items() if key not in ("text", "output")}
+    return kept | {"corpora": {corpus: entry}}
 
 
 def _judge(place: Path) -> None:
@@ -72,15 +44,15 @@ def _judge(place: Path) -> None:
 
 def publish(paths: Iterable[str], config: Config) -> None:
     """Copy results, each at `results/<corpus>/<name>`, and describe how they were made."""
-    corpora = set()
+    places = set()
     for path in map(Path, paths):
-        corpora.add(path.parent.name)
+        places.add(path.parent)
         (PUBLISHED / path.parent.name).mkdir(parents=True, exist_ok=True)
         files.copy(path, PUBLISHED / path.parent.name / path.name)
-    for corpus in corpora:
-        _judge(PUBLISHED / corpus)
-        text = json.dumps(_manifest(corpus, config), indent=2)
-        files.write_text(PUBLISHED / corpus / "manifest.json", text + "\n")
+    for place in places:
+        _judge(target := PUBLISHED / place.name)
+        public = _without_local_paths(config, place.name)
+        write_manifest(target, manifest(place, public, target.glob("*.csv")))
 
 
 def with_current_tables(page: str) -> str:

@@ -2,8 +2,8 @@
 
 import json
 import tempfile
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,8 +14,12 @@ from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.datasets import splits
+from edgemix.corpus.io.encodings import Chunk
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
+
+_SMALL_DOCUMENT = 1 << 22  # bytes that are tokenised at once
+_UNDERTRAINED = 1 / 3  # of the validation text's unknown-word rate
 
 
 def _write_words(folder: Path, words: list[str] | tuple[str, ...]) -> None:
@@ -32,32 +36,53 @@ def read_facts(folder: PathLike) -> dict[str, Any]:
     return json.loads(Path(folder, "facts.json").read_text())
 
 
-def _tokenize(tokenizer: Tokenizer, path: Path, spool: IO[bytes]) -> Array:
+def _documents(tokenizer: Tokenizer, path: Path) -> Iterator[Iterator[Chunk]]:
+    """Each document of an extracted text, in pieces."""
+    with path.open("rb") as file:
+        for size in np.diff(np.load(path.with_name(splits.DOCUMENT_ENDS)), prepend=0).tolist():
+            if size < _SMALL_DOCUMENT:
+                yield iter([Chunk(file.read(size), str(path), 1)])
+                continue
+            with tempfile.NamedTemporaryFile() as large:
+                large.writelines(file.read(block.stop - block.start) for block in blocks(size))
+                large.flush()
+                yield tokenizer.chunks_of(large.name)
+
+
+def _tokenize(
+    tokenizer: Tokenizer, path: Path, spool: IO[bytes], by_document: bool
+) -> tuple[Array, list[int]]:
+    """The tokens, and where each document ends among them."""
     if not path.exists():
         raise EdgemixError(f"there is no {path.stem} text; add `{path.stem}` to its `parts`")
-    for tokens in tokenizer.encode_all(tokenizer.chunks_of(path)):
-        spool.write(tokens.data)
+    if by_document:
+        documents = (map(tokenizer.encode, own) for own in _documents(tokenizer, path))
+    ends = []
+    for pieces in documents if by_document else [tokenizer.encode_all(tokenizer.chunks_of(path))]:
+        spool.writelines(tokens.data for tokens in pieces)
+        ends.append(spool.tell() // 4)
     if spool.tell() == 0:
         raise EdgemixError("the text has no words; point the corpus at some text")
     spool.flush()
-    return np.memmap(spool, np.int32, "r")
+    return np.memmap(spool, np.int32, "r"), ends
 
 
 def prepare(
-    text: Path, preparation: Preparation, sizes: Mapping[str, float], seed: int, folder: Path
+    text: Path, preparation: Preparation, split: Mapping[str, Any], seed: int, folder: Path
 ) -> None:
     """Tokenise the extracted `text`, and split it unless it comes in parts."""
-    tokenizer = Tokenizer(preparation)
-    whole = text / "all.txt"
+    tokenizer, whole = Tokenizer(preparation), text / "all.txt"
+    by_document = whole.exists() and split.get("by") == "document"
     for path in [whole] if whole.exists() else [text / f"{part}.txt" for part in splits.PARTS]:
         with tempfile.TemporaryFile(dir=folder) as spool:
-            tokens = _tokenize(tokenizer, path, spool)
+            tokens, ends = _tokenize(tokenizer, path, spool, by_document)
             if path != whole:
                 np.save(folder / f"{path.stem}.npy", tokens)
                 continue
             bounds = sentence_bounds(tokens)
-            lengths = np.diff(bounds)
-            for part, chosen in splits.draw(lengths, sizes["valid"], sizes["test"], seed).items():
+            documents = np.searchsorted(ends, bounds[:-1], side="right")
+            parts = splits.draw_sentences(np.diff(bounds), split, seed, documents)
+            for part, chosen in parts.items():
                 splits.write_sentences(tokens, bounds, chosen, folder / f"{part}.npy")
     _write_words(folder, tokenizer.words)
 
@@ -71,14 +96,27 @@ def _whole_sentences(tokens: Array, most: int | None) -> Array:
     return tokens[: bounds[-1]]
 
 
-def cut(prepared: Path, size: int, train_tokens: int | None, folder: Path) -> dict[str, Any]:
-    """Keep the `size` most frequent training words. Returns, and stores, the coverage."""
+def _unknown_rate(counts: Array, number_of: Array) -> float:
+    return float(counts[number_of == UNKNOWN].sum() / counts.sum())
+
+
+def cut(
+    prepared: Path, size: int, train_tokens: int | None, folder: Path, min_count: int | None = None
+) -> dict[str, Any]:
+    """Keep the `size` most frequent training words. Returns, and stores, the coverage.
+
+    Words seen fewer than `min_count` times are unknown too. By default that is 1, or 2 if the
+    training text would otherwise hold too few unknown words for a model to learn their rate.
+    """
     words = read_words(prepared)
     parts = {part: np.load(prepared / f"{part}.npy", mmap_mode="r") for part in splits.PARTS}
     parts["train"] = _whole_sentences(parts["train"], train_tokens)
-    counts = count_symbols(parts["train"], len(words))
-    vocabulary = Vocabulary.most_frequent(words, counts, size)
-    number_of = vocabulary.encode(words)
+    counts, held_out = (count_symbols(parts[part], len(words)) for part in ("train", "valid"))
+    for least in [min_count] if min_count else [1, 2]:
+        vocabulary = Vocabulary.most_frequent(words, counts * (counts >= least), size)
+        number_of = vocabulary.encode(words)
+        if _unknown_rate(counts, number_of) >= _UNDERTRAINED * _unknown_rate(held_out, number_of):
+            break
     facts: dict[str, Any] = {
         "alphabet": len(vocabulary),
         "train_types": int(np.count_nonzero(counts[END + 1 :])),
@@ -93,6 +131,7 @@ def cut(prepared: Path, size: int, train_tokens: int | None, folder: Path) -> di
                     unknown += int(np.count_nonzero(numbers == UNKNOWN))
                 facts[f"{part}_tokens"] = len(tokens)
                 facts[f"{part}_unknown_rate"] = unknown / len(tokens)
+    facts["min_count"] = least
     _write_words(folder, vocabulary.words)
     (folder / "facts.json").write_text(json.dumps(facts, indent=2))
     return facts
@@ -106,13 +145,17 @@ class Cut:
     valid: Array
     alphabet: int
     test_start: int
+    coverage: Mapping[str, float] = field(default_factory=dict)  # as columns of a table
 
     @classmethod
     def open(cls, folder: PathLike) -> "Cut":
         """Map what `cut` wrote."""
         facts = read_facts(folder)
         text, valid = (np.load(Path(folder, name), "r") for name in ("text.npy", "valid.npy"))
-        return cls(np.asarray(text), np.asarray(valid), facts["alphabet"], facts["train_tokens"])
+        coverage = {"unknown_rate": facts["test_unknown_rate"]}
+        coverage |= {key: facts[key] for key in ("train_unknown_rate", "min_count")}
+        sizes = (facts["alphabet"], facts["train_tokens"])
+        return cls(np.asarray(text), np.asarray(valid), *sizes, coverage)
 
     @property
     def train(self) -> Array:

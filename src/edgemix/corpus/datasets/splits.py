@@ -1,8 +1,8 @@
-"""A seeded split of sentences into training, validation and test text."""
+"""Splitting sentences into training, validation and test text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -13,29 +13,50 @@ from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel, stream_threads
 
 PARTS = ("train", "valid", "test")
+DOCUMENT_ENDS = "documents.npy"  # beside an extracted all.txt: where each document's bytes end
 _AHEAD = 8
 _SENTENCES_AT_ONCE = 1 << 14
 
 
-def draw(lengths: Array, valid: float, test: float, seed: int) -> dict[str, Array]:
-    """Each part's sentence numbers, in the order drawn.
+def draw(
+    lengths: Array, valid: float, test: float, seed: int, by: str = "sentence"
+) -> dict[str, Array]:
+    """Each part's sentences, or its documents, as indices into `lengths` in the order drawn.
 
     A size below 1 is a share of the tokens, and any other a number of tokens. A part takes
-    whole sentences until it has its size, and training takes the rest.
+    whole units until it has its size, and training takes the rest. With `by` "order" nothing is
+    shuffled: the text ends with the validation part and then the test part.
     """
-    left = np.random.default_rng(seed).permutation(len(lengths))
-    total = int(lengths.sum())
+    step = -1 if by == "order" else 1
+    count, total = len(lengths), int(lengths.sum())
+    left = (
+        np.arange(count)[::-1] if by == "order" else np.random.default_rng(seed).permutation(count)
+    )
     parts = {}
     for part, size in (("test", test), ("valid", valid)):
         wanted = size * total if size < 1 else size
         taken = int(np.searchsorted(np.cumsum(lengths[left]), wanted)) + 1
-        parts[part], left = left[:taken], left[taken:]
+        parts[part], left = left[:taken][::step], left[taken:]
     if len(left) == 0:
+        units = "documents (files, records or articles)" if by == "document" else "sentences"
         raise EdgemixError(
-            f"{len(lengths):,} sentences ({total:,} tokens) are too few for a split with "
+            f"{count:,} {units} with {total:,} tokens are too few for a split by {by} with "
             f"test: {test} and valid: {valid}; add text, or lower `split` in the config"
         )
-    return {"train": left, **parts}
+    return {"train": left[::step], **parts}
+
+
+def draw_sentences(
+    lengths: Array, split: Mapping[str, Any], seed: int, documents: Array | None = None
+) -> dict[str, Array]:
+    """Each part's sentences under a config's `split`. `documents` has each one's document."""
+    sizes, by = (split["valid"], split["test"], seed), split.get("by", "sentence")
+    if by != "document" or documents is None:
+        return draw(lengths, *sizes, by)
+    starts = np.flatnonzero(np.diff(documents, prepend=-1))
+    sentences = np.split(np.arange(len(lengths)), starts[1:])
+    parts = draw(np.add.reduceat(lengths, starts), *sizes, by)
+    return {part: np.concatenate([sentences[i] for i in own]) for part, own in parts.items()}
 
 
 @kernel

@@ -71,7 +71,7 @@ def prepare(
         flat = (*_flattened(spelled, letters), *_flattened(spoken, phones))
         return alignment.Entries(*flat, len(phones))
 
-    drawn = splits.draw(np.ones(len(words), int), sizes["valid"], sizes["test"], seed)
+    drawn = splits.draw_sentences(np.ones(len(words), int), sizes, seed)
     chances = alignment.estimate(entries(np.append(drawn["train"], drawn["valid"])), len(letters))
     sounds, parts = np.flatnonzero(chances.any(axis=0)), {}
     for name, chosen in drawn.items():

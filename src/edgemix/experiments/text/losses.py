@@ -1,4 +1,4 @@
-"""What this experiment's jobs hand each other: a cut's labels, and each test sentence's loss."""
+"""What this experiment's jobs hand each other: each test sentence's loss."""
 
 from collections.abc import Mapping
 
@@ -8,11 +8,6 @@ from edgemix.base.arrays import Array
 from edgemix.base.files import PathLike, atomic
 
 Losses = dict[tuple[str, str], Array]  # by model and adaptation
-
-
-def labels(corpus: str, cut: Mapping[str, int]) -> dict[str, str | int]:
-    """The first columns of every table about a cut."""
-    return {"corpus": corpus, "vocabulary": cut["vocabulary"], "depth": cut["depth"]}
 
 
 def write_losses(losses: Mapping[tuple[str, str], Array], path: PathLike) -> None:

@@ -12,26 +12,32 @@ from edgemix.experiments.bootstrap import interval, resampled_ratios
 from edgemix.experiments.text.losses import Losses
 
 Key = tuple[str, str, str]  # estimator, model, adaptation
+_BUILT_IN = ("katz", "kneser-ney", "node", "edge")
 
 
 def compare(
     losses: Mapping[Key, Array], lengths: Array, resamples: int, confidence: float, seed: int
 ) -> pd.DataFrame:
-    """Each model's perplexity; for edge-based ones, the differences from node-based and Katz."""
+    """Each model's perplexity, and its differences from its rivals.
+
+    An edge-based mixture's rivals are the node-based one, Katz and the user's baselines. A user's
+    baseline has Katz as its rival.
+    """
     stacked = np.column_stack(list(losses.values()))
     observed = dict(zip(losses, np.exp(stacked.sum(axis=0) / lengths.sum()), strict=True))
     draws = np.exp(resampled_ratios(stacked, lengths, resamples, seed))
     drawn = dict(zip(losses, draws.T, strict=True))
+    own = list(dict.fromkeys(model for _, model, _ in losses if model not in _BUILT_IN))
     rows = []
     for key in losses:
         estimator, model, adapt = key
         row = {"estimator": estimator, "model": model, "adapt": adapt, "perplexity": observed[key]}
-        if model == "edge":
-            for rival in ((estimator, "node", adapt), (estimator, "katz", "none")):
-                name = f"minus_{rival[1]}"
-                row[name] = np.round(observed[key] - observed[rival], 9)
-                ends = interval(drawn[key] - drawn[rival], confidence)
-                row[f"{name}_low"], row[f"{name}_high"] = ends
+        rivals = ["node", "katz", *own] if model == "edge" else ["katz"] * (model in own)
+        for name in rivals:
+            rival = (estimator, name, adapt if name == "node" else "none")
+            row[f"minus_{name}"] = np.round(observed[key] - observed[rival], 9)
+            ends = interval(drawn[key] - drawn[rival], confidence)
+            row[f"minus_{name}_low"], row[f"minus_{name}_high"] = ends
         rows.append(row)
     return pd.DataFrame(rows).assign(confidence=confidence)
 
@@ -55,4 +61,5 @@ def table1(
     table["online_perplexity"] = [
         np.exp(final.loc[estimator].get(f"{model}_loss", np.nan)) for estimator, model, _ in losses
     ]
-    return table.assign(order=table["model"].map(orders))
+    escapes = table["estimator"].map(final["escape"])
+    return table.assign(order=table["model"].map(orders), escape=escapes)

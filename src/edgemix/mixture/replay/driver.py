@@ -8,15 +8,17 @@ algorithm's, with no hashing and no tree in memory.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from edgemix.base.arrays import MAX_TOKENS, Array, blocks, read_only
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.jit import map_threads, stream_threads
-from edgemix.mixture.formulas.estimators import ESTIMATORS, make_predictor
+from edgemix.mixture.formulas.estimators import ESCAPES, ESTIMATORS, Predictor, make_predictor
 from edgemix.mixture.formulas.odds import ADAPTATIONS, PRUNINGS, prior_odds
 from edgemix.mixture.replay import root
+from edgemix.mixture.replay.node_estimator import NodeEstimator
 from edgemix.mixture.replay.subtrees import Nodes, Piece, Plan, Subtrees, batches
 
 _MOST_SPANS_PER_THREAD = 32
@@ -27,14 +29,29 @@ class ReplaySettings:
     """One of the paper's mixtures, but for the kind of pruning."""
 
     depth: int
-    estimator: str = "good-turing"
+    estimator: str | NodeEstimator = "good-turing"
     escape: str = "interpolate"
     prior: float = 0.5
 
     def __post_init__(self) -> None:
         require_integer("depth", self.depth, 1)
-        require_choice("estimator", self.estimator, ESTIMATORS)
+        if not isinstance(self.estimator, NodeEstimator):
+            require_choice("estimator", self.estimator, ESTIMATORS)
+        require_choice("escape rule", self.escape, ESCAPES)
         prior_odds(self.prior)
+
+    def predictor(self, alphabet: int) -> Predictor:
+        """As kernels take it. A user's estimator is checked first, for this alphabet and depth."""
+        if isinstance(self.estimator, str):
+            return make_predictor(self.estimator, self.escape, alphabet)
+        self.estimator._check(alphabet, self.depth)
+        return Predictor(0, 0, alphabet, self.estimator._compiled.address)
+
+    def columns(self) -> dict[str, Any]:
+        """How a table names these settings. No escape rule applies to a user's estimator."""
+        if isinstance(self.estimator, str):
+            return {"estimator": self.estimator, "prior": self.prior, "escape": self.escape}
+        return {"estimator": self.estimator._name, "prior": self.prior, "escape": None}
 
 
 class Replay:
@@ -58,10 +75,11 @@ class Replay:
         if tokens.dtype != np.int32 or tokens.view(np.uint32).max() >= alphabet:
             raise EdgemixError(f"tokens must be int32 numbers from 0 to {alphabet - 1}")
         train_end = len(tokens) if test_start is None else test_start
+        self.settings = settings  # This keeps a user's compiled estimator alive.
         self.plan = Plan(
             read_only(tokens),
             settings.depth,
-            make_predictor(settings.estimator, settings.escape, alphabet),
+            settings.predictor(alphabet),
             prior_odds(settings.prior),
             tuple(prunings),
             count_until=len(tokens) if adapt == "all" else train_end,

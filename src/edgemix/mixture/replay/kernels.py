@@ -7,12 +7,25 @@ a dense array over the alphabet; a kernel that loops over nodes finds and leaves
 import numpy as np
 
 from edgemix.base.arrays import END, Array
-from edgemix.base.intrinsics import prefetch
+from edgemix.base.intrinsics import call_at, prefetch
 from edgemix.base.jit import inlined, kernel
 from edgemix.mixture.formulas.estimators import Predictor, predict
-from edgemix.mixture.formulas.odds import mix, update
+from edgemix.mixture.formulas.odds import SMALLEST, mix, update
 
 _AHEAD = 32
+
+
+@inlined
+def _user_predict(
+    predictor: Predictor, count: int, totals: tuple[int, int, int], parent: float
+) -> float:
+    """What a user's estimator gives, or NaN if that is no probability."""
+    if totals[0] == 0:
+        return parent
+    counts = (float(count), float(totals[0]), float(totals[1]), float(totals[2]))
+    place = (parent, float(predictor.depth), float(predictor.alphabet))
+    value = call_at(predictor.address, counts + place)
+    return max(value, SMALLEST) if 0 < value < 1 + 1e-6 else np.nan
 
 
 @inlined
@@ -30,7 +43,12 @@ def predict_visits(
     for index in range(len(words)):
         word = np.uint32(words[index])  # Unsigned, so numba needs no check for a negative index.
         count = counts[word]
-        out[index] = predict(predictor, count, visits, distinct, singletons, parent[index])
+        if predictor.address:
+            out[index] = _user_predict(
+                predictor, count, (visits, distinct, singletons), parent[index]
+            )
+        else:
+            out[index] = predict(predictor, count, visits, distinct, singletons, parent[index])
         if index < counted:
             counts[word] = count + 1
             visits += 1

@@ -1,7 +1,7 @@
 """Replay at the root, the one node that sees the whole text.
 
-The root deals the tokens out by previous word, each with all that its subtree will need, and
-later collects the results in the same order. Both passes read the text front to back.
+The root partitions the tokens by previous word, each with all that its subtree will need, and
+later merges the results in the same order. Both passes read the text front to back.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,6 +10,7 @@ import numpy as np
 
 from edgemix.base.arrays import END, Array, blocks
 from edgemix.base.counting import count_symbols, tally
+from edgemix.base.errors import EdgemixError
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel
 from edgemix.mixture.formulas.odds import PRUNINGS
@@ -21,7 +22,7 @@ _AHEAD = 16
 
 
 def new_visits(length: int, alphabet: int) -> Array:
-    """Room for the tokens to be dealt. It is most of replay's memory, so words are kept narrow."""
+    """Room for the partitioned tokens. It is most of replay's memory, so words are narrow."""
     word = np.uint16 if alphabet <= 1 << 16 else np.int32
     fields = [("parent", np.float64), ("position", np.int32), ("word", word), ("context", word)]
     return np.empty(length, fields)
@@ -34,7 +35,7 @@ def as_results(visits: Array) -> dict[str, Array]:
 
 
 @kernel
-def _deal(tokens: Array, start: int, predicted: Array, cursors: Array, visits: Array) -> None:
+def _partition(tokens: Array, start: int, predicted: Array, cursors: Array, visits: Array) -> None:
     for position in range(start, start + len(predicted)):
         prefetch(visits, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])] + 2)
         previous = np.uint32(symbol_at(tokens, position - 1))
@@ -49,7 +50,7 @@ def _deal(tokens: Array, start: int, predicted: Array, cursors: Array, visits: A
 
 @kernel
 def merge(tokens: Array, start: int, cursors: Array, results: Array, out: Array) -> None:
-    """Fill `out` with dealt `results` in text order, from position `start` on."""
+    """Fill `out` with partitioned `results` in text order, from position `start` on."""
     position, filled = start, 0
     while filled < len(out):
         prefetch(results, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])])
@@ -111,7 +112,7 @@ class _Predictions:
 def partition(plan: Plan, span: slice, cursors: Array, visits: Array) -> None:
     """Write each token of `span` to `visits`, at its previous word's cursor."""
     for start, values in _Predictions(plan, span.start).take(span.stop - span.start):
-        _deal(plan.tokens, start, values, cursors, visits)
+        _partition(plan.tokens, start, values, cursors, visits)
 
 
 def finish(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
@@ -122,4 +123,9 @@ def finish(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
         for start, own in predictions.take(len(below)):
             odds = weigh_visits(own, below[: len(own)], plan.weigh_until - start, *odds)
             below = below[len(own) :]
+        if plan.predictor.address and any(np.isnan(values).any() for values in piece.values()):
+            raise EdgemixError(
+                "on this text the estimator gave a value that is no probability, such as 0, NaN "
+                "or more than 1; look for counts at which its formula fails"
+            )
         yield piece

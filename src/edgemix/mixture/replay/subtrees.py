@@ -64,7 +64,8 @@ class Subtrees:
         plan, positions, bounds = self._plan, nodes.positions, nodes.bounds
         own = np.empty(len(positions)) if spare is None else spare
         visits = (nodes.words, positions, bounds, nodes.parent)
-        kernels.predict_nodes(plan.predictor, *visits, plan.count_until, self._scratch(), own)
+        predictor = plan.predictor._replace(depth=nodes.depth)
+        kernels.predict_nodes(predictor, *visits, plan.count_until, self._scratch(), own)
         mixed = {pruning: own.copy() for pruning in plan.prunings}
         is_leaf = nodes.depth == plan.depth
         if not is_leaf:

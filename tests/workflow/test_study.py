@@ -1,0 +1,135 @@
+"""A user's own study: methods, seeds, sweeps and side-by-side runs."""
+
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import EXAMPLES, markov_text, planned, snakemake
+
+pytestmark = pytest.mark.slow
+CONFIG = {
+    "text": "text.txt",
+    "output": "runs/first try",
+    "cuts": [{"vocabulary": 20, "depth": 2}],
+    "estimators": ["witten-bell", "mine.py:absolute", "other.py:again"],
+    "adaptations": ["none"],
+    "baselines": {"unigram": {"use": "mine.py:Unigram", "order": 1, "alpha": "5e-1"}},
+    "sweep": {"seed": [1999, 2], "prior": [0.5, 0.01]},
+    "bootstrap": {"resamples": 50},
+}
+OTHER = """
+from helper import escape
+
+def again(count, total, types, singletons, parent, depth, alphabet):
+    return (1 - escape(total, types)) * count / total + escape(total, types) * parent
+"""
+HELPER = "import numba\n@numba.njit\ndef escape(n, r):\n    return r / (n + r)\n"
+RESULTS = "runs/first try/text"
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    shutil.copy(EXAMPLES / "mine.py", folder)
+    (folder / "other.py").write_text(OTHER)
+    (folder / "helper.py").write_text(HELPER)
+    (folder / "text.txt").write_text(markov_text(600))
+    result = snakemake(folder, CONFIG)
+    planned(result)
+    (folder / "output.txt").write_text(result.stdout)
+    return folder
+
+
+def table(study, name):
+    return pd.read_csv(study / RESULTS / f"{name}.csv")
+
+
+def test_own_methods_stand_in_table_1_with_their_settings(study):
+    rows = table(study, "table1").set_index(["estimator", "model"])
+    assert rows.loc["again", "perplexity"].tolist() == pytest.approx(
+        rows.loc["witten-bell", "perplexity"].tolist()
+    )
+    edge, unigram = rows.loc["absolute", "edge"], rows.loc["absolute", "unigram"]
+    assert edge["minus_unigram"] == pytest.approx(edge["perplexity"] - unigram["perplexity"])
+    assert edge["minus_unigram_low"] < edge["minus_unigram"] < edge["minus_unigram_high"] < 0
+    assert edge[["seed", "prior", "split", "corpus"]].tolist() == [1999, 0.5, "sentence", "text"]
+    assert "unigram" in (study / RESULTS / "table1.md").read_text()
+
+
+def test_a_sweep_shares_jobs_and_leaves_table_1_alone(study):
+    swept, own = table(study, "sweep"), table(study, "table1")
+    assert swept.groupby(["seed", "prior"]).size().tolist() == [len(own)] * 4
+    same = swept.query("seed == 1999 and prior == 0.5")
+    assert same["perplexity"].tolist() == own["perplexity"].tolist()
+    katz = swept.query("model == 'katz'")
+    assert katz.groupby("seed")["perplexity"].nunique().tolist() == [1, 1]
+    assert katz["perplexity"].nunique() == 2
+    assert len(table(study, "sweep_figure4").groupby(["seed", "prior", "estimator"])) == 12
+    jobs = (study / "output.txt").read_text().count
+    assert [jobs(f"rule {name}:") for name in ("extract", "cut", "baseline")] == [1, 2, 6]
+
+
+def test_the_run_describes_itself_in_its_own_folder(study):
+    manifest = json.loads((study / RESULTS / "manifest.json").read_text())
+    assert manifest["config"]["sweep"] == CONFIG["sweep"]
+    assert {"table1.csv", "sweep.csv"} <= manifest["tables_sha256"].keys()
+    assert len(manifest["methods_sha256"]) == 3
+    assert "text/manifest.json" in (study / "runs/first try/index.html").read_text()
+    assert not (study / "results").exists()
+
+
+def test_an_edit_reruns_just_what_uses_the_file(study):
+    assert planned(snakemake(study, CONFIG, "-n")) == set()
+    (study / "helper.py").write_text(HELPER.replace("n + r", "n + r + 1"))
+    try:
+        result = snakemake(study, CONFIG, "-n")
+    finally:
+        (study / "helper.py").write_text(HELPER)
+    assert "baseline" not in planned(result)
+    assert result.stdout.count("rule mixtures:") == result.stdout.count("estimator=again") == 4
+
+
+def test_shards_the_comparison_and_the_split_use_the_same_data(study):
+    config = CONFIG | {"output": "sharded", "shards": 2, "estimators": ["mine.py:absolute"]}
+    config["comparison"] = {"unigram": [1]} | {
+        name: [] for name in ("kneser-ney", "good-turing", "node", "edge")
+    }
+    names = ("figure4.csv", "comparison.csv", "split/test.txt")
+    assert "shard" in planned(snakemake(study, config, *(f"sharded/text/{n}" for n in names)))
+    folder, whole = study / "sharded/text", table(study, "figure4").query("estimator == 'absolute'")
+    sharded = pd.read_csv(folder / "figure4.csv")
+    assert sharded["edge_loss"].tolist() == pytest.approx(whole["edge_loss"].tolist())
+    train, test = (
+        pd.Series((folder / f"split/{part}.txt").read_text().replace("\n", " </s> ").split())
+        for part in ("train", "test")
+    )
+    assert set(train) - {"</s>"} == set((folder / "split/vocabulary.txt").read_text().split())
+    counts = train.value_counts() + 0.5
+    expected = np.exp(-np.log(test.map(counts / counts.sum())).mean())
+    assert pd.read_csv(folder / "comparison.csv")["frozen"].tolist() == [pytest.approx(expected)]
+    assert (folder / "manifest.json").exists()  # though only a few files were asked for
+
+
+def test_a_broken_method_stops_the_run_before_any_job(tmp_path):
+    source = (EXAMPLES / "mine.py").read_text().replace("counts / counts.sum()", "counts / 1e9")
+    (tmp_path / "mine.py").write_text(source)
+    (tmp_path / "text.txt").write_text("a b")
+    result = snakemake(tmp_path, CONFIG | {"estimators": ["kt"]})
+    assert result.returncode != 0
+    assert "edgemix: error: mine.py:Unigram: the probabilities of all" in result.stdout
+    assert "Traceback" not in result.stdout
+    assert not (tmp_path / "runs").exists()
+
+
+def test_figure_3_reads_a_users_columns_and_phrase(tmp_path):
+    rows = ["he x PRP O", "has x VBZ B-VP", "left x VBN I-VP", "town x NN O"]
+    (tmp_path / "mine.conll").write_text(("\n".join(rows) + "\n\n") * 60)
+    corpus = {"path": "mine.conll", "tag_column": 3, "phrase": "VP", "split": {"by": "order"}}
+    config = {"run": {"chunks": ["mine"]}, "corpora": {"mine": corpus}, "chunks": {"budgets": [20]}}
+    planned(snakemake(tmp_path, config, "results/mine/figure3.png"))
+    found = pd.read_csv(tmp_path / "results/mine/figure3.csv")
+    assert found[["f1", "accuracy_low", "phrase"]].drop_duplicates().values.tolist() == [
+        [1, 1, "VP"]
+    ]

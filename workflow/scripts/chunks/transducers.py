@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import pandas as pd
+
+from edgemix.base.tidy import write_table
+from edgemix.experiments import chunks
+from edgemix.pipeline.job import reporting
+
+with reporting(snakemake):
+    params, about = snakemake.params, dict(snakemake.wildcards)
+    parts = chunks.read_parts(
+        Path(snakemake.input[0]), params.entry["split"], params.seed, **params.columns
+    )
+    rows, arcs = [], []
+    for fixed, choices in chunks.plan(about["method"], params.settings):
+        fixed["phrase"] = params.columns["phrase"]
+        chunker, row = chunks.run(*parts, fixed, choices, snakemake.threads)
+        ends = chunks.accuracy_interval(chunker, parts[1], seed=params.seed, **params.bootstrap)
+        rows.append(about | row | ends)
+        if row["budget"] == min(params.settings["budgets"]):
+            arcs = [about | arc for arc in chunks.describe_arcs(chunker.transducer)]
+    write_table(pd.DataFrame(rows), snakemake.output.scores)
+    write_table(pd.DataFrame(arcs), snakemake.output.arcs)

@@ -1,5 +1,0 @@
-from edgemix.pipeline.job import reporting
-from edgemix.pipeline.published import publish
-
-with reporting(snakemake):
-    publish(snakemake.input, snakemake.params.settings)
