@@ -24,6 +24,8 @@ pytestmark = pytest.mark.filterwarnings("error::edgemix.EdgemixWarning")
         "GO 1.0\tG OW\nA 0.4\tAH\nA 1\tEY\n",
         "GO 1.0  G OW\nA 0.4  AH\nA 1.0  EY\n",
         "GO 1 0.5 1 1 G OW #1\nA 0.4 0.2 1.0 1 AH #2\nA 1 1 1 1 EY\n",
+        "GO\tG OW\t25\nA\tAH\t7\nA\tEY\t1\n",
+        "GO = G OW\nA = AH\nA = EY\n",
         "GO 25 G OW\nA 7 AH\nA 1 EY\n",
         "GO\t1\tG OW\nA\tAH\nA\t0.5\tEY\n",
         "GO G OW 1.0\nA AH 0.5\nA EY 0.5\n",
@@ -93,6 +95,18 @@ def test_phones_may_be_numbers(entries, weight):
 )
 def test_a_headword_may_have_spaces(entries, text):
     assert entries(text) == {"san_jose": "S AE N", "sat": "S AE T"}
+
+
+def test_a_hash_sign_may_start_a_comment_or_a_word(entries):
+    text = "#v2\n# OLD ONES\n# go g ow\ngo g ow\n# h ae sh\n#tag t ae g\n"
+    assert entries(text) == {"go": "g ow", "#": "h ae sh", "#tag": "t ae g"}
+
+
+def test_a_layout_that_is_not_understood_is_named(entries):
+    with pytest.warns(EdgemixWarning, match="line 1 and 1 more: several columns"):
+        entries("GO\tVERB\tG OW\nA\tDET\tAH\n")
+    with pytest.warns(EdgemixWarning, match=r"unlike the rest: \(g "):
+        entries('("go" v (g ow))\n')
 
 
 def test_a_number_may_end_a_headword(entries):

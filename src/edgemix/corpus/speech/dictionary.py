@@ -25,7 +25,7 @@ from edgemix.corpus.speech.transcripts import VARIANT_NUMBER
 
 Entries = Mapping[str, Sequence[Sequence[str]]]  # each word's pronunciations; none for a pause
 
-# "# HH AE SH" is an entry, so a comment that starts a line needs a word in small letters.
+# "# HH AE SH" is an entry, so not every line that starts with # is a comment.
 _COMMENT = regex.compile(r"^(;;|##|#\s*$|# .*\p{Ll}{4}|//).*|\s(#|;;|//).*")
 _WIDE_GAP = re.compile(r"\s{2,}")
 _CSV_ROW = re.compile(r'("[^"]+"|[^\s,;"]+)([,;]).+')
@@ -82,9 +82,29 @@ def _entry_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
             found.append((place, text))
     if found and _HEADER.fullmatch(found[0][1].strip('"')):
         del found[0]
-    if found and all(_CSV_ROW.fullmatch(text) for _, text in found):
+    if len(found) > 1 and all(_CSV_ROW.fullmatch(text) for _, text in found):
         delimiter = _CSV_ROW.findall(found[0][1])[0][1]
         return [(at, "\t".join(*csv.reader([text], delimiter=delimiter))) for at, text in found]
+    return found
+
+
+def _without_late_columns(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Where spaces part the phones, a tab starts a column. One of numbers is no pronunciation."""
+    tables = [[cell.strip() for cell in text.split("\t") if cell.strip()] for _, text in lines]
+    if not any(" " in cell for cells in tables for cell in cells[1:]):
+        return lines
+    found, ambiguous = [], []
+    for (place, _), cells in zip(lines, tables, strict=True):
+        while len(cells) > 2 and _is_number(cells[-1]) and not all(map(_is_number, cells[1:])):
+            del cells[-1]
+        if sum(not _is_number(cell) and cell[0] not in "[/" for cell in cells[1:]) > 1:
+            ambiguous.append(place)
+        found.append((place, "\t".join(cells)))
+    if ambiguous:
+        warn(
+            f"{some(ambiguous, 1)}: several columns are read as one pronunciation; "
+            "give each pronunciation a line, and leave out other columns"
+        )
     return found
 
 
@@ -106,12 +126,30 @@ def _rows(lines: Sequence[tuple[str, str]]) -> list[_Row]:
     return rows
 
 
+def _without_comments(rows: list[_Row]) -> list[_Row]:
+    """A line that starts with # is an entry only if what follows could be phones."""
+    others = [row for row in rows if not row.head[0].startswith("#")]
+    if len(others) == len(rows):
+        return rows
+    longest = max((len(field) for row in others for field in row.fields), default=0)
+    words = {row.head[0] for row in others} - {field for row in others for field in row.fields}
+
+    def is_comment(row: _Row) -> bool:
+        rest = row.head[1:] + row.fields
+        is_prose = any(len(field) > max(longest, 2) and field.isalpha() for field in rest)
+        return row.head[0].startswith("#") and (not rest or rest[0] in words or is_prose)
+
+    return [row for row in rows if not is_comment(row)]
+
+
 def _end_headwords(rows: Sequence[_Row]) -> None:
     """Take out of each headword the columns that stand before the tab, as Kaldi writes them."""
     numbered = _most(rows, lambda row: len(row.head) > 1 and _is_number(row.head[-1]))
-    if all((row.head + row.fields)[1:2] == row.head[:1] for row in rows) and any(
-        len(row.head + row.fields) > 3 for row in rows
-    ):  # Kaldi's align_lexicon.txt gives each word twice.
+    # Kaldi's align_lexicon.txt gives each word twice, and people write "word = phones".
+    if all(
+        len(both := row.head + row.fields) > 2 and both[1] in (both[0], "=", ":", "->")
+        for row in rows
+    ):
         for row in rows:
             row.cut(1)
             del row.fields[0]
@@ -193,7 +231,9 @@ def _bare_phone(field: str) -> str:
 
 def _pronunciations(path: PathLike, encoding: str | None) -> Iterator[tuple[_Row, list[str]]]:
     """Each pronunciation in the file's order, with its line. Stress and pauses are still there."""
-    rows = _rows(_entry_lines(path, encoding))
+    lines = _without_late_columns(_entry_lines(path, encoding))
+    if not (rows := _without_comments(_rows(lines))):
+        return
     _end_headwords(rows)
     _drop_output_symbols(rows)
     _drop_weights(rows)
@@ -214,18 +254,16 @@ def _warn_of_odd_phones(entries: Entries, places: Mapping[str, str]) -> None:
     are_short = sum(n for phone, n in uses.items() if len(phone) <= 3) >= usual
     are_capitals = sum(n for phone, n in uses.items() if phone.isupper()) >= usual
     are_words = sum(n for phone, n in uses.items() if not phone.isdecimal()) >= usual
-    odd = [
-        f"{phone} ({places[phone]})"
-        for phone, count in uses.items()
-        if count <= 2
-        and phone.lower() not in _NOISE_PHONES
-        and (
-            (are_short and len(phone) > 4 and phone.isalpha())
-            or (are_capitals and phone.isalpha() and not phone.isupper())
-            or (are_words and len(phone) > 1 and phone.isdecimal())
-        )
-    ]
-    if odd:
+
+    def is_odd(phone: str) -> bool:
+        if phone.isalpha():
+            looks_odd = (are_short and len(phone) > 4) or (are_capitals and not phone.isupper())
+        else:
+            looks_odd = are_words and len(phone) > 1 and phone.isdecimal()
+        is_rare = uses[phone] <= 2 and phone.lower() not in _NOISE_PHONES
+        return (looks_odd and is_rare) or phone[0] in "(/" or phone[-1] in ");"
+
+    if odd := [f"{phone} ({places[phone]})" for phone in uses if is_odd(phone)]:
         warn(
             f"these are read as phones, but look unlike the rest: {some(odd)}; "
             "a tab must follow a headword that has spaces, and # must start a comment"

@@ -219,7 +219,7 @@ def without_punctuation(token: str) -> str:
 
 def spoken_words(text: str) -> list[str]:
     """A text's words where no dictionary can help: without its notes and silent punctuation."""
-    tokens = _NOTE.sub(" ", text).replace("\u200b", " ").split()
+    tokens = _NOTE.sub(" ", text).replace("\u200b", " ").replace("--", " ").split()
     plain = " ".join(canonical(VARIANT_NUMBER.sub("", token)) for token in tokens)
     parted = _SILENT.sub(lambda found: found[0] if found[0] in _WITHIN_WORDS else " ", plain)
     return list(filter(None, map(without_punctuation, parted.split())))
