@@ -9,7 +9,7 @@ from support import markov_text
 import edgemix
 from edgemix import EdgemixError
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (300, 20))
 MODELS = [{"model": "katz"}, {"model": "kneser-ney"}, {"estimator": "good-turing"}, {}]
 FOREIGN = """\\data\\
@@ -74,6 +74,15 @@ def test_other_toolkits_files_score_by_the_definition(load, saved, tmp_path):
         expected = pytest.approx(oracles.arpa_log10(FOREIGN, sentence.split()), abs=1e-5)
         assert log10(model, sentence) == expected
         assert log10(edgemix.load(path), sentence) == expected
+
+
+@pytest.mark.parametrize("word", ["\fb", "b\f", "\f", "b\vb", "b\xa0b", "b\u2028"])
+@pytest.mark.parametrize("number", ["-0.7", "-7E-1"])
+def test_only_spaces_and_tabs_end_a_word(load, word, number, tmp_path):
+    model = load(FOREIGN.replace("b", word).replace("-0.7", number))
+    model.export_arpa(tmp_path / "again")
+    assert model.words[2:] == edgemix.load(tmp_path / "again").words[2:] == ("café", word)
+    assert log10(model, [word, "café", word]) == pytest.approx(log10(load(FOREIGN), "b café b"))
 
 
 def test_a_file_without_unk_warns_and_stays_finite(load):
@@ -142,6 +151,7 @@ def test_kenlm_reads_an_export(tmp_path, options):
 
 
 @pytest.mark.parametrize("options", MODELS[2:])
+@pytest.mark.slow
 def test_an_export_loses_under_one_per_cent_on_the_penn_treebank(ptb_text, options):
     model = edgemix.train(ptb_text / "train.txt", tokenized=True, **options)
     test = model._tokens((ptb_text / "test.txt").read_text())

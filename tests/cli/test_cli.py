@@ -11,6 +11,7 @@ from support import DATA, EXAMPLES, markov_text
 
 import edgemix
 
+pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
 COMMAND = [sys.executable, "-m", "edgemix"]
 STORY, MORE, CHUNKS = (EXAMPLES / f"{name}.txt" for name in ("story", "more", "chunks"))
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -40,6 +41,7 @@ def test_help_and_import_load_nothing_heavy():
     assert not {"numpy", "numba", "pandas", "snakemake"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_the_commands_give_what_the_library_gives(tmp_path):
     path, library = tmp_path / "model", edgemix.train(STORY, depth=3, vocabulary=30)
     output("train", "-", "-o", path, "--depth=3", "--vocabulary=30", stdin=STORY.read_text())
@@ -58,6 +60,7 @@ def test_the_commands_give_what_the_library_gives(tmp_path):
     assert edgemix.load(path).perplexity(STORY) == library.perplexity(STORY)
 
 
+@pytest.mark.slow
 def test_chunk_commands(tmp_path):
     path = tmp_path / "chunker"
     output("chunk", "train", CHUNKS, "-o", path, "--labels=bio")
@@ -66,21 +69,26 @@ def test_chunk_commands(tmp_path):
     assert tagged == "-DOCSTART- -X-\n\nA\tDT\tB-NP\nboat NN I-NP\nis VBZ O\n"
 
 
+MISTAKES = [
+    (["train", "latin.txt", "-o", "out"], "latin.txt, line 2: not valid UTF-8; name its"),
+    (["train", "latin.txt", "-o", "latin.txt"], "is an input too"),
+    (["train", ".", "-o", "latin.txt"], "is an input too"),
+    (["train", STORY, "-o", "out", "--encoding=idna"], "unknown encoding"),
+    (["chunk", "train", CHUNKS, "-o", "out", "--period=5"], "only for --model shared"),
+    (["train", STORY, "-o", "no/folder"], "its folder does not exist"),
+    (["train", "-", "-o", "out"], "the text has no words"),
+    (["train", STORY, "-o", "out", "--depth=two"], "neither a number nor"),
+    (["perplexity", STORY, STORY], "not an edgemix model or an ARPA file"),
+    (["update", "katz.model", STORY], "cannot learn more"),
+    (["chunk", "train", STORY, "-o", "out"], "story.txt, line "),
+]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["train", "missing.txt", "-o", "out"], "missing.txt does not exist"),
-        (["train", "latin.txt", "-o", "out"], "latin.txt, line 2: not valid UTF-8; name its"),
-        (["train", "latin.txt", "-o", "latin.txt"], "is an input too"),
-        (["train", ".", "-o", "latin.txt"], "is an input too"),
-        (["train", STORY, "-o", "out", "--encoding=idna"], "unknown encoding"),
-        (["chunk", "train", CHUNKS, "-o", "out", "--period=5"], "only for --model shared"),
-        (["train", STORY, "-o", "no/folder"], "its folder does not exist"),
-        (["train", "-", "-o", "out"], "the text has no words"),
-        (["train", STORY, "-o", "out", "--depth=two"], "neither a number nor"),
-        (["perplexity", STORY, STORY], "not an edgemix model or an ARPA file"),
-        (["update", "katz.model", STORY], "cannot learn more"),
-        (["chunk", "train", STORY, "-o", "out"], "story.txt, line "),
+        *(pytest.param(*mistake, marks=pytest.mark.slow) for mistake in MISTAKES),
     ],
 )
 def test_a_mistake_is_one_line(tmp_path, arguments, message):
@@ -94,6 +102,7 @@ def test_a_mistake_is_one_line(tmp_path, arguments, message):
     assert {path.name for path in tmp_path.iterdir()} == {"latin.txt", "katz.model"}
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_silent(model, tmp_path):
     (tmp_path / "long.txt").write_text(markov_text(20_000))
     with subprocess.Popen([*COMMAND, "score", model, tmp_path / "long.txt"], **PIPES) as process:
@@ -102,6 +111,7 @@ def test_a_closed_pipe_is_silent(model, tmp_path):
         assert process.stderr.read() == b""
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_the_model_whole(model):
     before = model.read_bytes()
     command = [*COMMAND, "update", model, "-"]
@@ -114,6 +124,7 @@ def test_ctrl_c_leaves_the_model_whole(model):
     assert list(model.parent.iterdir()) == [model]
 
 
+@pytest.mark.slow
 def test_progress_is_shown_on_a_terminal_alone(model):
     assert run("perplexity", model, MORE).stderr == ""
     ours, theirs = pty.openpty()
@@ -129,6 +140,7 @@ def test_progress_is_shown_on_a_terminal_alone(model):
     os.close(ours)
 
 
+@pytest.mark.slow
 def test_compiled_code_is_cached_outside_the_package(tmp_path):
     probe = (
         "from edgemix.mixture.formulas.odds import mix; "

@@ -108,5 +108,6 @@ def test_a_random_split_keeps_sentences_whole(tmp_path):
     assert sorted(map(str.strip, sentences)) == sorted(text.splitlines())
 
 
+@pytest.mark.slow
 def test_the_penn_treebank_has_its_known_size(ptb):
     assert (len(ptb.train), len(ptb.test), ptb.alphabet) == (929_589, 82_430, 10_000)

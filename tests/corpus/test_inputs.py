@@ -11,7 +11,6 @@ import tracemalloc
 import pandas as pd
 import pytest
 from support import HOME, markov_text
-from test_cli import output
 
 import edgemix
 from edgemix import EdgemixError, EdgemixWarning
@@ -19,8 +18,7 @@ from edgemix.analysis.chunks import graphs
 from edgemix.analysis.common.tables import Table
 from edgemix.base.tidy import join_tables, write_table
 from edgemix.corpus.io.archives import members, zstd
-from edgemix.corpus.io.formats import strip_html
-from edgemix.corpus.word_lists import read_word_list
+from edgemix.corpus.io.html_text import strip_html
 
 pytestmark = pytest.mark.filterwarnings("error::edgemix.EdgemixWarning")
 LINES = ['Owls hunt, "quietly" & late.', "Owls sleep."]
@@ -35,6 +33,7 @@ FORMS = {
     ),
     "jsonl": (JSONL.replace("body", "text"), {"format": "jsonl"}),
     "jsonl, by its column": (JSONL, {"column": "body"}),
+    "json": (TABLE.to_json(orient="records", indent=1), {"column": "BODY"}),
     "wiki": (f'<doc id="1">\nOwl\n\n{ESCAPED}\n</doc>\n', {"format": "wikiextractor"}),
     "wiki json": (json.dumps({"title": "Owl", "text": ESCAPED}), {"format": "wikiextractor"}),
     "html": (
@@ -56,31 +55,18 @@ def test_each_form_reads_as_its_text_and_warns_if_taken_for_plain(form, model, t
     assert model.perplexity(path, **options) == model.perplexity(LINES)
     assert edgemix.train(path, **options).words == model.words
     with pytest.warns(EdgemixWarning, match="looks like"):
-        model.perplexity(path)
-    assert model.perplexity(path, format="plain") != model.perplexity(LINES)
+        edgemix.train(path)
+    assert edgemix.train(path, format="plain").words != model.words
 
 
+@pytest.mark.slow
 def test_the_commands_take_formats_and_word_lists(tmp_path):
     (tmp_path / "data").write_text(JSONL)
     (tmp_path / "words").write_text("<eps> 0\nOwls 1\n<UNK> 2\n#0 3\n<s> 4\n")
     options = ["--format=jsonl", "--column=body", "--words", tmp_path / "words"]
-    output("train", tmp_path / "data", "-o", tmp_path / "model", *options)
+    command = [sys.executable, "-m", "edgemix", "train", "data", "-o", "model", *options]
+    subprocess.run(command, cwd=tmp_path, check=True)
     assert edgemix.load(tmp_path / "model").words == ("<unk>", "</s>", "Owls")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "owl\n7\n",
-        "owl 90\n7 3\n",
-        "  90 owl\n   3 7\n",
-        "word,count\nowl,9\n7,3\n",
-        "owl\t1\t0.5\n7\t2\t0.1\n",
-    ],
-)
-def test_numbers_beside_words_are_not_words(text, tmp_path):
-    (tmp_path / "words").write_text(text)
-    assert read_word_list(tmp_path / "words") == ["owl", "7"]
 
 
 def test_html_keeps_its_text_whole():
@@ -199,6 +185,7 @@ def test_words_stay_words_in_csv_latex_and_figures(tmp_path):
         assert "[U+F0FFF]" in [text.get_text() for text in graphs.draw(arcs).axes[0].texts]
 
 
+@pytest.mark.slow
 def test_make_keeps_every_config_and_results_follow_content(tmp_path):
     name, target = "{a} [b]*: 1.txt", "results/a-b-1/coverage.csv"
     (tmp_path / "config").mkdir()

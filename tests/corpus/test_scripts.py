@@ -9,6 +9,7 @@ import edgemix
 from edgemix import EdgemixWarning
 from edgemix.corpus.vocabulary import Vocabulary
 
+pytestmark = pytest.mark.kernels
 TWO_SENTENCES = {
     "Urdu": ("بارش ہوئی۔ ", "ہم گھر گئے۔"),
     "Amharic": ("ዝናብ ዘነበ።", "ወደ ቤት ሄድን።"),

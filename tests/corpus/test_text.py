@@ -20,6 +20,7 @@ from edgemix.corpus.io.encodings import Chunk
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
+pytestmark = pytest.mark.kernels
 CLEAN = "the café is open\nnaïve <unk> cats sleep\nthey do\n"
 EXPECTED = "the café is open | naïve <unk> cats sleep | they do |"
 

@@ -11,7 +11,7 @@ from support import EXAMPLES, markov_text
 import edgemix
 from edgemix import EdgemixError
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 OPTIONS = {
     "default": {},
     "node": {"model": "node", "depth": "unbounded"},
@@ -25,7 +25,7 @@ OPTIONS = {
     "arpa": {"model": "kneser-ney", "depth": 2},
 }
 MIXTURES = list(OPTIONS)[:5]
-LEARNERS = list(OPTIONS)[:7]
+ONLINE_MODELS = list(OPTIONS)[:7]
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (400, 30))
 
 
@@ -47,7 +47,7 @@ def train(request, tmp_path):
 
 
 every_mixture = pytest.mark.parametrize("train", MIXTURES, indirect=True)
-every_learner = pytest.mark.parametrize("train", LEARNERS, indirect=True)
+every_online_model = pytest.mark.parametrize("train", ONLINE_MODELS, indirect=True)
 
 
 def total_after(model, context):
@@ -79,11 +79,11 @@ def test_the_top_words_open_the_full_ranking_before_and_after_learning(train, ra
 
 @pytest.mark.parametrize("depth", [1, 2, 4])
 @pytest.mark.parametrize("estimator", ["kneser-ney", "good-turing"])
-def test_few_followers_are_scored_yet_a_rare_one_wins_after_its_phrase(depth, estimator, random):
+def test_few_candidates_are_scored_yet_a_rare_one_wins_after_its_phrase(depth, estimator, random):
     lines = ["w{} w{} the w{}".format(*row) for row in random.zipf(1.3, (20_000, 3)) % 400]
     lines += ["once the rare", *5 * ["often the odd"]]
     model = edgemix.train(lines, tokenized=True, depth=depth, estimator=estimator)
-    # Followers are listed only after many calls.
+    # Candidates are listed only after many calls.
     for context in ["", "the", "w1 the", "w49 the", "unseen the", "once the", "often the"] * 10:
         assert model.predict(context, 10) == model.predict(context, None)[:10]
     for context in ("", "unseen the"):
@@ -140,6 +140,7 @@ def test_odd_texts_give_finite_normalised_results(train, random):
         assert total_after(model, "s1 a") == pytest.approx(1, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_line_of_a_million_words(random):
     line = " ".join(map(str, random.zipf(1.5, 1_000_000) % 1000))
     for name in ("edge", "katz"):
@@ -172,7 +173,7 @@ def test_learning_after_loading_equals_learning_it_all(train, tmp_path):
     assert by_text.perplexity(TRAIN) == by_word.perplexity(TRAIN) == whole.perplexity(TRAIN)
 
 
-@every_learner
+@every_online_model
 def test_adapting_and_bad_text_leave_the_model_as_it_was(train):
     model = train()
     before = model.perplexity(TEST)
@@ -183,7 +184,7 @@ def test_adapting_and_bad_text_leave_the_model_as_it_was(train):
     assert model.perplexity(TEST) == before
 
 
-@every_learner
+@every_online_model
 def test_new_words_join_the_vocabulary(train, tmp_path):
     model, more = train(), [line.replace("w3", "new3").replace("w5", "new5") for line in TRAIN]
     known, before = model.words, model.log_probability("new3", "w2")
@@ -228,7 +229,7 @@ def test_quick_calls_read_odd_words_as_a_text_does(train):
             model.log_probability("the", bad)
 
 
-@every_learner
+@every_online_model
 def test_an_explanation_adds_up(train):
     model = train()
     for sentence in TEST:

@@ -23,8 +23,16 @@ def _past_blanks(text: Array, at: int) -> int:
 
 
 @inlined
+def _past_separators(text: Array, at: int) -> int:
+    while text[np.uint64(at)] == _SPACE or text[np.uint64(at)] == _TAB:
+        at += 1
+    return at
+
+
+@inlined
 def _past_word(text: Array, at: int) -> int:
-    while text[np.uint64(at)] > _SPACE or not is_blank(text[np.uint64(at)]):
+    """As in KenLM, a form feed or a vertical tab is part of a word."""
+    while text[np.uint64(at)] > _SPACE or text[np.uint64(at)] not in (_SPACE, _TAB, _NEWLINE):
         at += 1
     return at
 
@@ -75,7 +83,7 @@ def parse(
             starts[count] = at
             at, log = _number(text, at)
             for word in range(spans.shape[1]):
-                spans[count, word, 0] = at = _past_blanks(text, at)
+                spans[count, word, 0] = at = _past_separators(text, at)
                 log = math.nan if text[at] == _NEWLINE else log
                 spans[count, word, 1] = at = _past_word(text, at)
             at, weight = _past_blanks(text, at), 0.0

@@ -23,10 +23,10 @@ from edgemix.corpus.scanner import PADDING
 
 _MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)
 _LINES_AT_ONCE = 1 << 13
-_MOST_LOG10 = 1e-3
+_MAX_LOG10 = 1e-3
 _START = -1  # `<s>`, until n-grams that can never match have been dropped
-_LEAST_LOG10 = -100.0  # as KenLM scores a missing <unk>
-_MOST_PREAMBLE = 1000
+_MIN_LOG10 = -100.0  # as KenLM scores a missing <unk>
+_MAX_PREAMBLE = 1000
 _COUNT = re.compile(rb"ngram\s+(\d+)\s*=\s*(\d+)")
 _HEADING = re.compile(rb"\\(\d+)-grams:")
 
@@ -56,11 +56,11 @@ def _chunks(path: PathLike, encoding: str) -> Iterator[Chunk]:
 
 def _values(line: bytes, order: int) -> tuple[float, float]:
     """For the lines that the kernel leaves: every other way to write a number, and all faults."""
-    fields = line.split()
+    fields = re.findall(rb"[^ \t]+", line)
     if not 1 <= len(fields) - order <= 2:
         raise ValueError(f"expected a number, {order} words and perhaps a weight")
     log, backoff = float(fields[0]), float(fields[-1]) if fields[order + 1 :] else 0.0
-    if not (log < _MOST_LOG10 and backoff < -_LEAST_LOG10):
+    if not (log < _MAX_LOG10 and backoff < -_MIN_LOG10):
         raise ValueError("the probability is above 1, or a value is no number")
     return log, backoff
 
@@ -68,9 +68,9 @@ def _values(line: bytes, order: int) -> tuple[float, float]:
 class _Parser:
     """A place in the file. Sections are read by a kernel, and all else line by line."""
 
-    def __init__(self, pieces: Iterator[Chunk], path: PathLike) -> None:
-        self._pieces, self._path = pieces, path
-        self._chunk, self._text, self._at = Chunk(b"", "", 1), np.zeros(0, np.uint8), 0
+    def __init__(self, pieces: Iterator[Chunk]) -> None:
+        self._pieces = pieces
+        self._chunk, self._text, self._at = Chunk("", "", 1), np.zeros(0, np.uint8), 0
         self._line_start = 0
         self._spellings = Interner.of(_MARKERS)
 
@@ -87,10 +87,9 @@ class _Parser:
                 return line.strip()
         return None
 
-    def fault(self, cause: object, at: int | None = None) -> EdgemixError:
+    def error(self, cause: object, at: int | None = None) -> EdgemixError:
         """The error for the last line, or for the one at a byte."""
-        before = self._chunk.data.count(b"\n", 0, self._line_start if at is None else at)
-        place = f"{self._path}, line {self._chunk.first_line + before}"
+        place = self._chunk.place_of_byte(self._line_start if at is None else at)
         return EdgemixError(f"{place}: {cause}; mend the ARPA file")
 
     def section(self, order: int) -> Listed:
@@ -108,23 +107,24 @@ class _Parser:
             spelled = self._spellings.number(self._text, spans[:count].reshape(-1, 2))
             spelled = spelled.reshape(count, order)
             number_of = self._number_of() if order == 1 else number_of
-            self._settle(starts, spelled, len(number_of), values[:count])
+            self._reparse(starts, spelled, len(number_of), values[:count])
             all_rows.append(number_of.take(spelled))
             with np.errstate(over="ignore"):
                 all_values.append(values[:count].astype(np.float32))
         return Listed(np.concatenate(all_rows), *np.concatenate(all_values).T)
 
-    def _settle(self, starts: Array, spelled: Array, known: int, values: Array) -> None:
-        is_odd = ~((values[:, 0] < _MOST_LOG10) & (values[:, 1] < -_LEAST_LOG10))
+    def _reparse(self, starts: Array, spelled: Array, known: int, values: Array) -> None:
+        """Read in Python the lines that the kernel could not, and refuse the faulty ones."""
+        is_unusual = ~((values[:, 0] < _MAX_LOG10) & (values[:, 1] < -_MIN_LOG10))
         if self._spellings.known > known:
-            is_odd |= (spelled >= known).any(axis=1)
-        for index in np.flatnonzero(is_odd).tolist():
+            is_unusual |= (spelled >= known).any(axis=1)
+        for index in np.flatnonzero(is_unusual).tolist():
             try:
                 values[index] = _values(self._line_at(starts[index]), spelled.shape[1])
                 if self._spellings.known > known and spelled[index].max() >= known:
                     raise ValueError("a word is not among the 1-grams")
             except ValueError as error:
-                raise self.fault(error, starts[index]) from None
+                raise self.error(error, starts[index]) from None
 
     def _number_of(self) -> Array:
         """Each spelling's word."""
@@ -148,7 +148,7 @@ class _Parser:
 def _preamble(parser: _Parser, path: PathLike) -> list[str]:
     preamble: list[str] = []
     try:
-        while len(preamble) < _MOST_PREAMBLE and (line := parser.line()):
+        while len(preamble) < _MAX_PREAMBLE and (line := parser.line()):
             if line == b"\\data\\":
                 return preamble
             if line in (b"iARPA", b"qARPA") or line.startswith((b"qARPA ", b"blmt ", b"Qblmt ")):
@@ -171,14 +171,14 @@ def _sections(parser: _Parser, path: PathLike) -> list[Listed]:
         order = len(sections) + 1
         if heading := _HEADING.fullmatch(line):
             if int(heading[1]) != order or order > MAX_ORDER:
-                raise parser.fault(f"expected order {order}, and at most {MAX_ORDER}")
+                raise parser.error(f"expected order {order}, and at most {MAX_ORDER}")
             sections.append(parser.section(order))
         elif sections:
-            raise parser.fault(f"expected a number, {order - 1} words and perhaps a weight")
+            raise parser.error(f"expected a number, {order - 1} words and perhaps a weight")
         elif count := _COUNT.fullmatch(line):
             declared.append(int(count[2]))
         else:
-            raise parser.fault("expected a line such as 'ngram 1=100'")
+            raise parser.error("expected a line such as 'ngram 1=100'")
     found = [len(section.logs) for section in sections]
     if not found or found + [0] * (len(declared) - len(found)) != declared:
         raise EdgemixError(
@@ -203,8 +203,8 @@ def _usable(section: Listed, path: PathLike) -> Listed:
     for values, unused in ((logs, _START), (backoffs, END)):
         infinite = np.flatnonzero(np.isinf(values))
         if zeros := np.count_nonzero(section.rows[infinite, -1] != unused):
-            warn(f"{path}: {zeros} values of its {order}-grams are -inf, and get {_LEAST_LOG10:g}")
-        values[infinite] = _LEAST_LOG10 * math.log(10)
+            warn(f"{path}: {zeros} values of its {order}-grams are -inf, and get {_MIN_LOG10:g}")
+        values[infinite] = _MIN_LOG10 * math.log(10)
     return Listed(section.rows, logs, backoffs)
 
 
@@ -218,15 +218,15 @@ def _unigrams(listed: Listed, names: list[str], path: PathLike) -> Listed:
     logs[words[words != _START]] = listed.logs[lines[words != _START]]
     backoffs[np.abs(words[words != END])] = listed.backoffs[lines[words != END]]  # <s> is `END`.
     for word in np.flatnonzero(np.isnan(logs)):
-        warn(f"{path} has no {RESERVED_WORDS[word]}; it gets log10 p = {_LEAST_LOG10:g}")
-        logs[word] = _LEAST_LOG10 * math.log(10)
+        warn(f"{path} has no {RESERVED_WORDS[word]}; it gets log10 p = {_MIN_LOG10:g}")
+        logs[word] = _MIN_LOG10 * math.log(10)
     return Listed(np.arange(len(names), dtype=np.int32)[:, None], logs, backoffs)
 
 
 def read_arpa(path: PathLike, encoding: str = "utf-8") -> Arpa:
     """Read a plain or compressed ARPA file."""
     with closing(_chunks(path, encoding)) as pieces:  # type: ignore[type-var]
-        parser = _Parser(pieces, path)
+        parser = _Parser(pieces)
         preamble, orders = _preamble(parser, path), _sections(parser, path)
     starts = orders[0].logs[orders[0].rows[:, 0] == _START]
     start_log10 = float(starts[0]) if np.isfinite(starts[:1]).any() else START_LOG10

@@ -5,7 +5,7 @@ from edgemix.base.errors import warn
 MOST_UNKNOWN_RATE = 0.25  # Above it, predicting `<unk>` is much of the task, and an easy part.
 _MOST_INFLATION = 1.25
 _LEAST_COSTLY_RATE = 0.01  # Fewer unknown words move a perplexity little, whatever each costs.
-_LEAST_TRAINED_SHARE = 1 / 3
+LEAST_TRAINED_SHARE = 1 / 3
 
 
 def unknown_words_caveat(
@@ -21,7 +21,7 @@ def unknown_words_caveat(
     remedy = "train with a smaller vocabulary, so that <unk> is learned"
     if inflation > _MOST_INFLATION:
         return f"{share}, and they make the perplexity {inflation:.3g} times as high; {remedy}"
-    is_rare_in_training = training_rate is not None and training_rate < _LEAST_TRAINED_SHARE * rate
+    is_rare_in_training = training_rate is not None and training_rate < LEAST_TRAINED_SHARE * rate
     if is_rare_in_training and rate > _LEAST_COSTLY_RATE:
         return f"{share}, far more than in training, so they inflate the perplexity; {remedy}"
     if rate > MOST_UNKNOWN_RATE:

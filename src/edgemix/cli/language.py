@@ -1,6 +1,5 @@
 """The commands for language models."""
 
-import math
 import sys
 from argparse import Namespace
 from dataclasses import asdict, fields
@@ -12,9 +11,10 @@ from edgemix.base import storage
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
+from edgemix.cli.scores import print_items, print_sentences, require_table_name, write_table
 from edgemix.corpus.io.encodings import placed_lines
 from edgemix.corpus.io.formats import ReadOptions
-from edgemix.corpus.io.stdin import arriving
+from edgemix.corpus.io.stdin import open_pipe
 from edgemix.corpus.word_lists import read_word_list
 from edgemix.language import blending
 from edgemix.language.blend_model import Blend
@@ -135,21 +135,22 @@ def perplexity(arguments: Namespace) -> None:
 
 def score(arguments: Namespace) -> None:
     """`edgemix score`."""
-    files, model = _files(arguments), _model(arguments)
-    live = arguments.text == ["-"] and arriving(
-        ReadOptions(**_reading(arguments)), sys.stdout.flush
-    )
-    text: Any = live or files
-    for words, logs, unknown in model.score(text, arguments.adapt, **_reading(arguments)):
-        sentence, total = " ".join(words[:-1]), math.fsum(logs)
-        if arguments.json:
-            row = {"log_probability": total, "tokens": len(words), "unknown": sum(unknown)}
-            by_word = {"words": words, "log_probabilities": logs} if arguments.words else {}
-            print_json({**row, "sentence": sentence, **by_word})
-        elif arguments.words:
-            print("".join(f"{log:.6f}\t{word}\n" for log, word in zip(logs, words, strict=True)))
-        else:
-            print(f"{total:.6f}\t{sentence}")
+    files, model, reading = _files(arguments), _model(arguments), _reading(arguments)
+    text: Any = (arguments.text == ["-"] and open_pipe(sys.stdout.flush)) or files
+    if arguments.per == "item":
+        print_items(model.score(text, arguments.adapt, per="item", **reading), arguments)
+    else:
+        print_sentences(model.score(text, arguments.adapt, **reading), arguments)
+
+
+def surprisal(arguments: Namespace) -> None:
+    """`edgemix surprisal`."""
+    files, output = _files(arguments), None if arguments.output == "-" else arguments.output
+    if output is not None:
+        require_table_name(output)
+        require_destination(output, [arguments.path, *arguments.text])
+    model, reading = _model(arguments), _reading(arguments)
+    write_table(model.surprisal(files, arguments.by, adapt=arguments.adapt, **reading), output)
 
 
 def predict(arguments: Namespace) -> None:

@@ -16,6 +16,14 @@ from edgemix.base.files import discard_unfinished
 from edgemix.cli.arguments import parse
 
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
+_MEMORY_ADVICE = {  # by command, or else by its group
+    "language": "use a smaller model, or less text at a time",
+    "language.train": "lower --depth or --vocabulary, or use less text",
+    "language.export": "lower --order or --ngrams",
+    "chunk": "give fewer sentences at a time",
+    "chunk.train": "lower --depth or --nodes, or use fewer sentences",
+    "speech": "use fewer --threads, or cut long recordings with a `segments` file",
+}
 
 
 def _stop(number: int, _: object) -> NoReturn:
@@ -25,6 +33,15 @@ def _stop(number: int, _: object) -> NoReturn:
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"edgemix: warning: {message}", file=sys.stderr)
+
+
+def _memory_advice(arguments: Namespace) -> str:
+    """What would make this command need less."""
+    if getattr(arguments, "adapt", None) in ("weights", "all"):
+        return "--adapt needs a second copy of the model, so leave it out"
+    group = arguments.handler.partition(".")[0]
+    general = _MEMORY_ADVICE.get(group, "close other programs, or use a larger machine")
+    return _MEMORY_ADVICE.get(arguments.handler, general)
 
 
 def _run(arguments: Namespace) -> int:
@@ -39,7 +56,7 @@ def _run(arguments: Namespace) -> int:
     except OSError as error:
         message = f"{error.filename or 'cannot write'}: {error.strerror or error}"
     except MemoryError:
-        message = "out of memory; lower --depth or --vocabulary, or use less text"
+        message = f"out of memory; {_memory_advice(arguments)}"
     except Exception:
         traceback.print_exc()  # A bug, and no user's error.
         return 70

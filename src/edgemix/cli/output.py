@@ -1,13 +1,18 @@
 """What the commands share in reading and writing."""
 
 import json
+import os
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from edgemix.base.errors import EdgemixError
+from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import require_writable
+from edgemix.corpus.io.archives import files_in
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def show_progress() -> bool:
@@ -17,7 +22,8 @@ def show_progress() -> bool:
 
 def print_json(value: object) -> None:
     """One line of JSON."""
-    print(json.dumps(value, ensure_ascii=False))
+    line = json.dumps(value, ensure_ascii=False)
+    print(_SURROGATE.sub(lambda half: f"\\u{ord(half[0]):x}", line))  # UTF-8 cannot hold these.
 
 
 def print_figures(figures: Mapping[str, Any], as_json: bool) -> None:
@@ -29,12 +35,23 @@ def print_figures(figures: Mapping[str, Any], as_json: bool) -> None:
         print(f"{name}\t{value:.8g}" if isinstance(value, float) else f"{name}\t{value}")
 
 
+def _holds(source: str, target: Path) -> bool:
+    """Whether an input is the file `target`, or a folder that has it under any name."""
+    if source == "-":
+        return sys.stdin is not None and os.path.samestat(os.fstat(0), target.stat())
+    files = files_in(source) if os.path.isdir(source) else [Path(source)]
+    is_inside = Path(source).resolve() in target.parents
+    return is_inside or any(file.exists() and file.samefile(target) for file in files)
+
+
 def require_destination(output: str, inputs: Iterable[str]) -> None:
     """Refuse, before any work, an output that cannot be written or would destroy an input."""
     if output == "-":
         raise EdgemixError("-o needs the name of a file; a model cannot go to standard output")
     require_writable(output)
     target = Path(output).resolve()
-    for source in (Path(path) for path in inputs if path and target.exists()):
-        if source.exists() and (source.samefile(target) or source.resolve() in target.parents):
+    for source in map(os.fspath, filter(None, inputs)):
+        if target.exists() and _holds(source, target):
             raise EdgemixError(f"{output} is an input too, and would be lost; choose another name")
+        if Path(source).resolve() in target.parents:
+            warn(f"{output} goes into {source}, so it will be an input if that is read again")

@@ -1,6 +1,7 @@
 """What each character is to the rules for raw text, by Unicode's own properties."""
 
 import unicodedata
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -34,9 +35,10 @@ _CLASS_OF_SET = {
     r"_": LOWER,
     r"\n": NEWLINE,
 }
-_STANDING_ALONE = ((0x3041, 0x30FF), (0x3400, 0x9FFF), (0xF900, 0xFAFF))  # kana and Han
+_ONE_CHARACTER_WORDS = ((0x3041, 0x30FF), (0x3400, 0x9FFF), (0xF900, 0xFAFF))  # kana and Han
 _FIRST_PLANES = 0x20000  # Later planes hold mostly Han, so their characters stand alone.
 _LATE_IGNORABLES = range(0xE0000, 0xE1000)  # tags and variation selectors
+_LATE_CHARACTERS = set(map(chr, _LATE_IGNORABLES))
 TABLE_SIZE = _LATE_IGNORABLES.stop
 
 IGNORABLE = regex.compile(r"[\p{Default_Ignorable_Code_Point}--\p{Join_Control}]", regex.V1)
@@ -46,13 +48,13 @@ GRAPHEME = regex.compile(r"\X")
 
 @cache
 def character_classes(words: frozenset[str] = frozenset()) -> Array:
-    """The class of each code point. `words` are late ignorables that a stored model holds."""
+    """The class of each code point. `words` are from `late_ignorables`."""
     text = np.arange(_FIRST_PLANES, dtype="<u4").tobytes().decode("utf-32-le", "surrogatepass")
     classes = np.full(TABLE_SIZE, SYMBOL, np.uint8)
     classes[: len(text)] = [
         _CLASS_OF_CATEGORY.get(c, SYMBOL) for c in map(unicodedata.category, text)
     ]
-    for first, last in _STANDING_ALONE:
+    for first, last in _ONE_CHARACTER_WORDS:
         script = classes[first : last + 1]
         script[script == UPPER] = SYMBOL
     for characters, kind in _CLASS_OF_SET.items():
@@ -63,6 +65,6 @@ def character_classes(words: frozenset[str] = frozenset()) -> Array:
     return classes
 
 
-def late_ignorables(words: tuple[str, ...]) -> frozenset[str]:
-    """Those that format-1 models counted as words of their own."""
-    return frozenset(word for word in words if len(word) == 1 and ord(word) in _LATE_IGNORABLES)
+def late_ignorables(words: Mapping[str, int]) -> frozenset[str]:
+    """Those of a model's words that format 1 counted, and today's rules would drop."""
+    return frozenset(words.keys() & _LATE_CHARACTERS)

@@ -30,15 +30,15 @@ from edgemix.corpus.characters import (
     late_ignorables,
 )
 from edgemix.corpus.interning import Interner
-from edgemix.corpus.io.archives import STANDARD_INPUT, members
-from edgemix.corpus.io.encodings import MAX_WORD_BYTES, Chunk, chunks_in, word_too_long
+from edgemix.corpus.io.archives import members
+from edgemix.corpus.io.encodings import MAX_WORD_BYTES, Chunk, Source, word_too_long
 from edgemix.corpus.io.formats import Contents, ReadOptions, contents
-from edgemix.corpus.io.stdin import StdinStream
 from edgemix.corpus.vocabulary import Vocabulary
 
 _DROPPED = -1
 _LINE_END = -1  # among the numbers of spellings
-_SAMPLE_BYTES = 1 << 14
+_SAMPLE_CHARACTERS = 1 << 14
+_NO_OFFSETS = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -74,19 +74,22 @@ class Preparation:
 
 
 @kernel
-def _renumber(numbers: Array, word_of: Array, empty_lines: bool) -> tuple[int, int]:
+def _renumber(numbers: Array, offsets: Array, word_of: Array, empty_lines: bool) -> tuple[int, int]:
     """Map spellings to words in place, dropping `<s>` and empty sentences.
 
-    With `empty_lines`, a line with no word is a sentence. Returns the tokens, and those lines.
+    `offsets`, unless empty, move with them. With `empty_lines`, a line with no word is a
+    sentence. Returns the number of tokens, and of such lines.
     """
     kept = line_start = blank = 0
     previous = END
-    for number in numbers:
+    for index, number in enumerate(numbers):
         word = END if number == _LINE_END else word_of[number]
         is_blank = number == _LINE_END and kept == line_start
         blank += is_blank
         if word != _DROPPED and (word != END or previous != END or (is_blank and empty_lines)):
             numbers[kept] = previous = word
+            if len(offsets):
+                offsets[kept] = offsets[index]
             kept += 1
         line_start = kept if number == _LINE_END else line_start
     return kept, blank
@@ -104,59 +107,69 @@ class Tokenizer:
         self.words: list[str] = []
         self.empty_lines = False  # whether a line with no word is a sentence
         self.lines_dropped = 0
+        self.was_given_words = False  # whether the caller had split the latest piece
         self._numbers = {START_WORD: _DROPPED, "": _DROPPED}  # A lone soft hyphen becomes "".
         self._spellings = Interner()
         self._word_of = np.zeros(0, np.int32)
         self._pieces_of: list[list[int]] = []  # each word's characters, if those are the symbols
         self._classes: Array | None = None
         self._tokens = 0
-        self._separator = b"\n\n" if preparation.paragraphs else b"\n"
+        self._separator = "\n\n" if preparation.paragraphs else "\n"
         self._may_warn = vocabulary is None and not (
             preparation.characters or preparation.tokenized
         )
-        reserved = Chunk(" ".join(RESERVED_WORDS).encode(), "reserved words", 1)
-        self._number(*self._scan(reserved, tokenized=True))
+        reserved = Chunk(" ".join(RESERVED_WORDS), "reserved words", 1)
+        self._number(*self._scan(reserved, as_words=True))
 
     def encode(self, chunk: Chunk, *, as_words: bool = False, by_line: bool = False) -> Array:
         """One piece of text, which ends a sentence. `as_words` takes it as already split.
 
         `by_line` ends a sentence with each line, even for a model of paragraphs.
         """
-        return self._number(*self._scan(chunk, as_words or self.preparation.tokenized, by_line))
+        return self._number(*self._scan(chunk, as_words, by_line))[0]
 
-    def contents_of(self, path: PathLike, reading: ReadOptions) -> Iterator[Contents]:
-        """Each file at `path`. Its running text comes in pieces that no sentence crosses."""
-        for member in members(path):
-            yield contents(member, reading, self._separator, holds_long_word=self._holds_long_word)
+    def encode_with_offsets(self, chunk: Chunk, *, as_words: bool = False) -> tuple[Array, Array]:
+        """`encode` by line, and for each token the character at which its word starts."""
+        scanned = self._scan(chunk, as_words, by_line=True)
+        tokens, offsets = self._number(*scanned, with_offsets=True)
+        if len(chunk.data) > len(chunk.text):  # Count the bytes that begin a character.
+            offsets = np.searchsorted(np.flatnonzero(scanned[0] & 0xC0 != 0x80), offsets)
+        return tokens, offsets
+
+    def split(self, word: str) -> list[str]:
+        """The words that the rules for this text would make of one word."""
+        if self.preparation.tokenized or (word.isascii() and word.isalnum()):
+            return [word]
+        data = word.encode(errors="replace")
+        spans = self._spans(data, tokenized=False)[1].tolist()
+        return [self.spelling(data[start:stop].decode()) for start, stop in spans if stop > start]
+
+    def contents_of(self, source: Source, reading: ReadOptions) -> Contents:
+        """Read one file. Its running text comes in pieces that no sentence crosses."""
+        return contents(source, reading, self._separator, self._holds_long_word)
 
     def chunks_of(self, path: PathLike, encoding: str = "utf-8") -> Iterator[Chunk]:
-        """The same for files that are known to be plain text."""
-        for running, _ in self.contents_of(path, ReadOptions(encoding, "plain")):
-            yield from running or ()
-
-    def chunks_arriving(self, text: StdinStream, reading: ReadOptions) -> Iterator[Chunk]:
-        """The same for text that is still being written."""
-        return chunks_in(
-            text.blocks, STANDARD_INPUT, reading.encoding, self._separator, self._holds_long_word
-        )
+        """The pieces of the files at `path`, which are known to be plain text."""
+        for member in members(path):
+            yield from self.contents_of(member, ReadOptions(encoding, "plain")).running or ()
 
     def encode_all(self, pieces: Iterable[Chunk]) -> Iterator[Array]:
         """Each piece in turn, numbering one while the next is read and scanned."""
         with ThreadPoolExecutor(1) as pool:
             pending = None
             for chunk in pieces:
-                scanned = self._scan(chunk, self.preparation.tokenized)
-                finished = pending.result() if pending else None
+                scanned = self._scan(chunk)
+                finished = pending.result()[0] if pending else None
                 pending = pool.submit(self._number, *scanned)
                 if finished is not None:
                     yield finished
             if pending:
-                yield pending.result()
+                yield pending.result()[0]
 
     def spelling(self, word: str) -> str:
         """A word as it is counted."""
-        held = self._vocabulary
-        if held is not None and (stored := self.preparation.format1_spelling(word)) in held:
+        known = self._vocabulary
+        if known is not None and (stored := self.preparation.format1_spelling(word)) in known:
             return stored
         return self.preparation.normalize(word)
 
@@ -167,8 +180,8 @@ class Tokenizer:
             count = scanner.scan_tokenized(text, len(data), spans)
         else:
             if self._classes is None:
-                held = () if self._vocabulary is None else self._vocabulary.words
-                self._classes = character_classes(late_ignorables(held))
+                known = {} if self._vocabulary is None else self._vocabulary.numbers
+                self._classes = character_classes(late_ignorables(known))
             paragraphs = self.preparation.paragraphs and not by_line
             count = scanner.scan_raw(text, len(data), self._classes, paragraphs, spans)
         return text, spans[:count]
@@ -178,25 +191,30 @@ class Tokenizer:
         return not self.preparation.characters and np.diff(spans).max() > MAX_WORD_BYTES
 
     def _scan(
-        self, chunk: Chunk, tokenized: bool, by_line: bool = False
+        self, chunk: Chunk, as_words: bool = False, by_line: bool = False
     ) -> tuple[Array, Array, Array]:
         """The text, its spans, and which of them end a line."""
-        if self._may_warn and UNSPACED.search(chunk.data[:_SAMPLE_BYTES].decode(errors="ignore")):
+        if self._may_warn and UNSPACED.search(chunk.text[:_SAMPLE_CHARACTERS]):
             self._may_warn = False
             warn(
                 f"{chunk.label} is in a script with no spaces, so whole phrases become words; "
                 "split it into words first, or pass --characters (`characters`)"
             )
-        text, spans = self._spans(chunk.data, tokenized, by_line)
+        self.was_given_words = as_words
+        text, spans = self._spans(chunk.data, as_words or self.preparation.tokenized, by_line)
         lengths = spans[:, 1] - spans[:, 0]
         if lengths.max() > MAX_WORD_BYTES and not self.preparation.characters:
-            raise word_too_long(chunk.place(spans[np.argmax(lengths > MAX_WORD_BYTES), 0]))
+            raise word_too_long(chunk.place_of_byte(spans[np.argmax(lengths > MAX_WORD_BYTES), 0]))
         # The last span ends a line only if the text's last line is left open.
         ends = np.flatnonzero(lengths[: len(spans) - (chunk.data[-1:] in b"\n")] == 0)
         return text, spans, ends[text[spans[ends, 0]] == ord("\n")]
 
-    def _number(self, text: Array, spans: Array, line_ends: Array) -> Array:
+    def _number(
+        self, text: Array, spans: Array, line_ends: Array, with_offsets: bool = False
+    ) -> tuple[Array, Array]:
+        """The tokens, and if asked the byte at which each one's span starts."""
         known = self._spellings.known
+        offsets = spans[:, 0].copy() if with_offsets else _NO_OFFSETS
         numbers = self._spellings.number(text, spans)
         if self._spellings.known > len(self._word_of):
             self._word_of = np.resize(self._word_of, 2 * self._spellings.known)
@@ -204,18 +222,19 @@ class Tokenizer:
         if self.preparation.characters:
             self._pieces_of += map(self._character_numbers, new_words)
             numbers[line_ends] = len(self._pieces_of)
-            pieces = map([*self._pieces_of, [_LINE_END]].__getitem__, numbers.tolist())
+            pieces = list(map([*self._pieces_of, [_LINE_END]].__getitem__, numbers.tolist()))
+            offsets = np.repeat(offsets, list(map(len, pieces))) if with_offsets else offsets
             numbers = np.fromiter(chain.from_iterable(pieces), np.int32)
             word_of = np.arange(len(self.words), dtype=np.int32)
         else:
             self._word_of[known : self._spellings.known] = list(map(self._word_number, new_words))
             numbers[line_ends], word_of = _LINE_END, self._word_of
-        kept, blank = _renumber(numbers, word_of, self.empty_lines)
+        kept, blank = _renumber(numbers, offsets, word_of, self.empty_lines)
         self.lines_dropped += 0 if self.empty_lines else blank
         self._tokens += kept
         if self._tokens > MAX_TOKENS:
             raise EdgemixError(f"the text has more than {MAX_TOKENS:,} tokens; use part of it")
-        return numbers[:kept]
+        return numbers[:kept], offsets[:kept]
 
     def _character_numbers(self, word: str) -> list[int]:
         pieces = [word] if word in MARKERS else GRAPHEME.findall(word)

@@ -1,31 +1,163 @@
-"""Lists of words as people keep them: bare, with counts, or as Kaldi's symbol table."""
+"""Lists of words as people keep them: bare, in a table, in JSON, or in a pronouncing dictionary."""
 
+import csv
+import json
 import re
+from collections import Counter
+from statistics import fmean
 
+from edgemix.base.errors import warn
 from edgemix.base.files import PathLike
+from edgemix.corpus.io.delimited import QUOTED_CELL, has_table_name
 from edgemix.corpus.io.encodings import placed_lines
 
-_NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?")
+_Rows = list[list[str]]
+_FIELD = re.compile(r"[^ \t-\r]+")
+_DELIMITED = re.compile(r"\S*[^\s\d][,;|]|\d+[,;|]\D")  # "the, 120", but not "1,200 the"
+_NUMBER = re.compile(r"[-+(]?[$€£]?\d[\d.,'\u00a0\u202f ]*([eE][-+]?\d+)?[%)]?")
+_MISSING = {"", "-", "?", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None"}
+_WORD_HEADING = re.compile(r"(?i)(word|token|term|type|word_?form|form|vocab|vocabulary|text)s?")
 _KALDI_SYMBOL = re.compile(r"<eps>|#\d+|#nonterm.*")
+_VARIANT = re.compile(r"(?<=.)\(\d+\)$")  # CMUdict's "read(2)"
+_ARPABET = re.compile(r"[B-DF-HJ-NP-TV-Z]|[CDJSTZ]H|HH|NG|[AEIOU][AEHORWXY][0-2]?")
 
 
-def _word_column(rows: list[list[str]]) -> int | None:
-    """In a table of words beside numbers, where the words are."""
-    if len(set(map(len, rows))) != 1 or len(rows[0]) < 2:
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def _from_json(lines: list[str]) -> list[str] | None:
+    """An array of words, or an object from words to numbers, as tokenizers save them."""
+    try:
+        value = json.loads("\n".join(lines))
+    except (ValueError, RecursionError):
         return None
-    columns = enumerate(zip(*rows, strict=True))
-    worded = [index for index, column in columns if not all(map(_NUMBER.fullmatch, column))]
-    return worded[0] if len(worded) == 1 else None
+    is_list = isinstance(value, list | dict) and all(isinstance(word, str) for word in value)
+    return list(value) if is_list and value else None
+
+
+def _unquoted(cells: list[str]) -> list[str]:
+    """Without the quotes around every cell, or else around those that a CSV writer would quote."""
+    are_all_quoted = all(map(QUOTED_CELL.fullmatch, cells))
+    return [
+        cell[1:-1].replace('""', '"')
+        if (are_all_quoted or '""' in cell[1:-1] or "," in cell) and QUOTED_CELL.fullmatch(cell)
+        else cell
+        for cell in cells
+    ]
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return _FIELD.findall(line)
+    if delimiter != "\t" and '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:  # The quote is a word.
+            pass
+    return [cell.strip(" ") for cell in line.split(delimiter)]
+
+
+def _text_columns(rows: _Rows) -> list[int]:
+    """The columns that hold anything, unless most of it is numbers."""
+    filled = ([c for c in column if c not in _MISSING] for column in zip(*rows, strict=True))
+    return [
+        i
+        for i, cells in enumerate(filled)
+        if cells and 2 * sum(map(_is_number, cells)) <= len(cells)
+    ]
+
+
+def _heading(rows: _Rows) -> tuple[int, int] | None:
+    """The row and column of a name such as "word", if it stands above all numbers."""
+    for number, row in enumerate(rows[:10]):
+        named = [
+            index for index, cell in enumerate(row) if _WORD_HEADING.fullmatch(cell.strip('"'))
+        ]
+        if any(map(_is_number, row)):
+            return None
+        if named and len(row) > 1 and number + 1 < len(rows):
+            return number, named[0]
+    return None
+
+
+def _word_in(row: list[str], column: int, width: int, delimiter: str) -> str:
+    if len(row) >= width:  # An unquoted word may hold the delimiter.
+        return delimiter.join(row[column : column + 1 + len(row) - width])
+    return next((cell for cell in row if cell and not _is_number(cell)), "".join(row[column:][:1]))
+
+
+def _from_table(lines: list[str], delimiter: str, path: PathLike) -> list[str] | None:
+    """The column of words, if the lines are a table with this delimiter."""
+    rows = [row for line in lines if any(row := _cells(line, delimiter))]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if 3 * widths.total() < len(rows) or not widths:
+        return None
+    if delimiter == " " and 2 * sum(bool(_DELIMITED.match(line)) for line in lines) > len(lines):
+        return None
+    heading = _heading(rows)
+    width = max(widths, key=lambda width: (widths[width], -width))
+    full = [row for row in rows[heading[0] + 1 if heading else 0 :] if len(row) == width]
+    texts = _text_columns(full[1:] if len(full) > 2 else full)
+    if not texts or (delimiter == " " and len(texts) > 1 and (not heading or len(texts) == width)):
+        return None
+    column = texts[0]
+    if heading:  # R leaves the column of row names out of the header.
+        named = heading[1] + max(width - len(rows[heading[0]]), 0)
+        rows, column = rows[heading[0] + 1 :], named if named in texts else column
+    elif len(texts) < width:
+        rows = _below_header(rows, column)
+    elif len(rows) == 1:
+        return rows[0]
+    elif 2 * widths[width] <= len(rows):
+        return None
+    if len(texts) > 1 and not heading:
+        warn(f"{path}: taking the words from column {column + 1}; if wrong, head theirs 'word'")
+    words = [_word_in(row, column, width, delimiter) for row in rows]
+    if ["<eps>", "0"] in rows:
+        words = [word for word in words if not _KALDI_SYMBOL.fullmatch(word)]
+    return _unquoted(words) if delimiter in " \t" else words
+
+
+def _below_header(rows: _Rows, column: int) -> _Rows:
+    """Without titles and column names: opening rows that have text where numbers belong."""
+    for number, row in enumerate(rows):
+        others = [cell for cell in row[:column] + row[column + 1 :] if cell not in _MISSING]
+        is_index_header = row[0] == "" and column > 0  # as pandas writes ",0"
+        if not is_index_header and (not others or any(map(_is_number, row))):
+            return rows[number:]
+    return rows
+
+
+def _from_dictionary(lines: list[str]) -> list[str] | None:
+    """The headwords, if each is followed by phones: symbols far shorter than words."""
+    rows = [_FIELD.findall(line) for line in lines if not line.startswith(";;;")]
+    phones = [cell for row in rows for cell in row[1:] if not _is_number(cell)]
+    if 10 * sum(len(row) > 1 for row in rows) < 9 * len(rows) or len(phones) <= len(rows):
+        return None
+    is_arpabet = fmean(bool(_ARPABET.fullmatch(phone)) for phone in phones) > 0.9
+    word_bytes = fmean(len(row[0].encode()) for row in rows)
+    is_short = (
+        fmean(map(len, phones)) < 2 and 2 * fmean(len(p.encode()) for p in phones) < word_bytes
+    )
+    if not (is_arpabet or (is_short and len(rows) > 1)):
+        return None
+    return [_VARIANT.sub("", row[0]) for row in rows]
+
+
+def _bare(lines: list[str], path: PathLike) -> list[str]:
+    rows = [_FIELD.findall(line) for line in lines]
+    if len(rows) > 1 and has_table_name(str(path)) and _WORD_HEADING.fullmatch(lines[0].strip('"')):
+        rows = rows[1:]
+    if len(rows) > 1 and all(len(row) > 1 for row in rows):
+        warn(f"{path} has several words on each line, and all are taken; if wrong, give one a line")
+    return _unquoted([word for row in rows for word in row])
 
 
 def read_word_list(path: PathLike, encoding: str = "utf-8") -> list[str]:
-    """The words of a file, without the numbers that stand beside them."""
-    text = [line for _, line in placed_lines(path, encoding)]
-    spaced = [re.findall(r"[^ \t-\r]+", line) for line in text]
-    for rows in (spaced, *([line.rsplit(mark, 1) for line in text] for mark in ",;")):
-        has_header = len(rows) > 2 and not any(map(_NUMBER.fullmatch, rows[0]))
-        if (column := _word_column(rows := rows[has_header:])) is not None:
-            is_kaldis = ["<eps>", "0"] in rows
-            words = (row[column] for row in rows)
-            return [word for word in words if not (is_kaldis and _KALDI_SYMBOL.fullmatch(word))]
-    return [word for row in spaced for word in row]
+    """The words of a file, without the counts, row numbers or phones that stand beside them."""
+    lines = [line for _, line in placed_lines(path, encoding)]
+    words = _from_json(lines) or _from_dictionary(lines)
+    for delimiter in "\t ;,|":
+        words = words or _from_table(lines, delimiter, path)
+    return [word for entry in words or _bare(lines, path) for word in _FIELD.findall(entry)]

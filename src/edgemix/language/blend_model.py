@@ -57,7 +57,6 @@ class Blend(OnlineModel):
         vocabulary: Vocabulary,
         preparation: Preparation,
         stored: storage.Stored,
-        restore: object = None,
     ) -> "Blend":
         members = []
         for index, (kind, about) in enumerate(stored.about["members"]):

@@ -10,8 +10,8 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language import backoff_model, blend_model, class_model, mixture_model
-from edgemix.language.model import PLAIN_ARPA, PREPARATION_COMMENT, LanguageModel
+from edgemix.language import backoff_model, blend_model, mixture_model
+from edgemix.language.model import PLAIN_ARPA, PREPARATION_COMMENT, LanguageModel, unpack_stored
 
 
 def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
@@ -28,29 +28,38 @@ def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
     return backoff_model.BackoffModel(vocabulary, preparation, table, about)
 
 
-def _of_its_kind(
-    vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-) -> LanguageModel:
-    if stored.kind == blend_model.KIND:
-        return blend_model.Blend._restore(vocabulary, preparation, stored, _of_its_kind)
-    kinds: dict[str, blend_model.Restorer] = {
-        mixture_model.KIND: mixture_model.MixtureModel._restore,
-        backoff_model.KIND: backoff_model.BackoffModel._restore,
-        class_model.KIND: class_model.ClassModel._restore,
-    }
-    return kinds[stored.kind](vocabulary, preparation, stored)
-
-
 def restore(stored: storage.Stored) -> LanguageModel:
-    """The language model that was stored. Pickles name this function."""
-    vocabulary = Vocabulary.from_array(stored.arrays["words"])
-    about = dict(stored.about)
-    preparation = Preparation(**about.pop("preparation"))
-    return _of_its_kind(vocabulary, preparation, storage.writable(stored._replace(about=about)))
+    """The language model that was stored. The first release's pickles name this function."""
+    return blend_model.restore_kind(*unpack_stored(stored))
 
 
 def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
-    """Open a saved language model, mapping it into memory, or read an ARPA file."""
+    """Open a language model that edgemix saved, or an ARPA file from any toolkit.
+
+    Parameters
+    ----------
+    path : path
+        The file, whose content shows which it is. A saved model is mapped into memory, and an
+        ARPA file may be compressed.
+    encoding : str, default "utf-8"
+        The encoding of an ARPA file that has no byte-order mark.
+
+    Returns
+    -------
+    LanguageModel
+        A mixture or a blend is an `OnlineModel`, and can go on learning.
+
+    Raises
+    ------
+    EdgemixError
+        If the file is missing or damaged, or holds no language model.
+
+    Examples
+    --------
+    >>> edgemix.train("examples/story.txt", depth=3).save("story.bin")
+    >>> edgemix.load("story.bin").depth
+    3
+    """
     if not storage.looks_saved(path):
         return _from_arpa(path, encoding)
     stored = storage.load(path)

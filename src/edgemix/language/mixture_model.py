@@ -229,7 +229,7 @@ class OnlineModel(LanguageModel):
         return [START_WORD, *(self.words[number] for number in context[1:])]
 
     def _changing(self) -> AbstractContextManager[Callable[[], bool]]:
-        self._walk = None
+        self._history_scorer = None
         return in_place(self)
 
     def _learn(

@@ -2,22 +2,21 @@
 
 import copy
 import json
-import math
 import re
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self, overload
 
 import numpy as np
 
 from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.backoff.table import BackoffTable
 from edgemix.base import storage
-from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
+from edgemix.base.arrays import END, Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike, require_writable
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
@@ -27,55 +26,51 @@ from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.token_model import HistoryScorer, TokenModel
-from edgemix.language.text import NO_WORDS, Reader, Text, Words, checked_words
-from edgemix.language.word_ids import MOST_SPELLINGS, WordIds
+from edgemix.language.scores import Evaluation as Evaluation  # Pickles look for these two here.
+from edgemix.language.scores import ScoredItem, evaluate, score_items, score_sentences
+from edgemix.language.scores import ScoredSentence as ScoredSentence
+from edgemix.language.scores import ScoreFunction as ScoreFunction
+from edgemix.language.text import Reader, Text, Words, checked_words, item_batches
+from edgemix.language.word_ids import MAX_SPELLINGS, WordIds
 from edgemix.mixture.formulas.odds import ADAPTATIONS
 from edgemix.mixture.online.settings import MAX_DEPTH
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 KENLM_MAX_ORDER, SPHINX_MAX_ORDER = 6, 5
-_LARGEST_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.
 _LONGEST_HISTORY = WIDTH * (MAX_DEPTH + 2)
 PREPARATION_COMMENT = "edgemix preparation: "
 PLAIN_ARPA = Preparation(tokenized=True)
 _ENDED = re.compile(r"</s>(\s|<s>)*$")
-ScoreFunction = Callable[[Array], Array]  # from whole sentences to each token's ln p
+_ARPA_NAME = re.compile(r"\.arpa(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+_OTHER_FORMATS = {".gz", ".bz2", ".xz", ".zst", ".zip", ".klm", ".json", ".pkl", ".pickle"}
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    """A text's perplexity. `tokens` counts the words, unknown ones too, and the sentence ends."""
-
-    perplexity: float
-    log_probability: float
-    tokens: int
-    unknown: int
-    sentences: int
-
-    @classmethod
-    def _of(cls, pieces: Iterable[tuple[Array, float]]) -> "Evaluation":
-        total, tokens, unknown, sentences = 0.0, 0, 0, 0
-        for numbers, log_probability in pieces:
-            total += log_probability
-            tokens += len(numbers)
-            unknown += int(np.count_nonzero(numbers == UNKNOWN))
-            sentences += int(np.count_nonzero(numbers == END))
-        if tokens == 0:
-            raise EdgemixError(NO_WORDS)
-        return cls(math.exp(min(-total / tokens, _LARGEST_LOG)), total, tokens, unknown, sentences)
+def unpack_stored(stored: storage.Stored) -> tuple[Vocabulary, Preparation, storage.Stored]:
+    """A stored model's words and preparation, and the rest of it."""
+    about = dict(stored.about)
+    preparation = Preparation(**about.pop("preparation"))
+    rest = storage.writable(stored._replace(about=about))
+    return Vocabulary.from_array(stored.arrays["words"]), preparation, rest
 
 
-class ScoredSentence(NamedTuple):
-    """A sentence's words and `</s>`, each with its ln p and whether it is unknown."""
-
-    words: list[str]
-    log_probabilities: list[float]
-    unknown: list[bool]
+def _warn_of_name(path: PathLike) -> None:
+    if _ARPA_NAME.search(name := Path(path).name):
+        warn(
+            f"{name} is saved in edgemix's own format, which other toolkits cannot read; "
+            "`edgemix export` (`export_arpa` in Python) writes an ARPA file"
+        )
+    elif (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
+        warn(f"{name} is saved in edgemix's own format, and is no {suffix} file; name it .bin")
 
 
 class LanguageModel(ABC):
-    """Get one from `edgemix.train` or `edgemix.load`. Logarithms are natural.
+    """A probability for each next word. Get one from `edgemix.train` or `edgemix.load`.
 
-    A context is a sentence so far, from its start.
+    Logarithms are natural. A string is split into words as the training text was, and a list of
+    words is taken as already split. A word outside the vocabulary is scored as ``<unk>``.
+    Threads may share a model as long as none makes it learn. A pickle holds what `save` stores.
     """
 
     def __init__(self, vocabulary: Vocabulary, preparation: Preparation) -> None:
@@ -84,61 +79,259 @@ class LanguageModel(ABC):
 
     @property
     def words(self) -> tuple[str, ...]:
-        """All that the model can predict: `<unk>`, `</s>` and the vocabulary."""
+        """All that the model can predict: ``<unk>``, ``</s>`` and then the vocabulary."""
         return self._vocabulary.words
 
     @property
     def depth(self) -> int:
-        """The most words of context that the model uses."""
+        """The most words of context that the model uses. Its n-gram order is one more."""
         return self._engine.depth
 
     def log_probability(self, word: str, context: Words = ()) -> float:
-        """ln P(word | context)."""
+        """Give ln P(word | context).
+
+        Parameters
+        ----------
+        word : str
+            One token, or ``</s>`` for the end of the sentence.
+        context : str or list of str, default ()
+            The sentence so far, from its start. Only ``</s>`` ends it, and a full stop does not.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        EdgemixError
+            If `word` is empty, holds white space, or is ``<s>``.
+
+        Warns
+        -----
+        EdgemixWarning
+            If the model would read `word` as several tokens, as it does ``ferry.`` in raw text.
+
+        Examples
+        --------
+        >>> model = edgemix.train("examples/story.txt")
+        >>> model.log_probability("leaves", "The ferry") > model.log_probability("sea", "The ferry")
+        True
+        """
         try:
-            history = BOUNDARY + self._codes.of(context) + self._codes[word]
+            history = BOUNDARY + self._word_ids.of(context) + self._word_ids[word]
         except (KeyError, TypeError):
             history = as_history([*self._context(context), self._word(word)])
         history = history[-_LONGEST_HISTORY:]
-        return (self._walk or self._new_walk())(history, len(history) // WIDTH - 1)[0]
+        return (self._history_scorer or self._new_history_scorer())(
+            history, len(history) // WIDTH - 1
+        )[0]
 
     def sentence_log_probability(self, sentence: Words) -> float:
-        """ln P of the words and the end. Raw text that holds several sentences gets their sum."""
+        """Give ln P of a sentence's words and its end.
+
+        Parameters
+        ----------
+        sentence : str or list of str
+            A string that holds several sentences gets their sum.
+
+        Returns
+        -------
+        float
+        """
         try:
-            history = self._codes.of_sentence(sentence)
+            history = self._word_ids.of_sentence(sentence)
         except (KeyError, TypeError):
             tokens = self._tokens(sentence)
             return float(
                 self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum()
             )
-        return (self._walk or self._new_walk())(history, 1)[0]
+        return (self._history_scorer or self._new_history_scorer())(history, 1)[0]
 
     def perplexity(
         self, text: Text, adapt: str = "none", *, progress: bool = False, **reading: Any
     ) -> Evaluation:
-        """Evaluate a text. Adapting happens on a copy, so the model stays as it is."""
+        """Measure how well the model predicts a text.
+
+        Parameters
+        ----------
+        text : path, or iterable of str, of list of str or of pathlib.Path
+            A file, sentences, or several files, as for `edgemix.train`.
+        adapt : {"none", "weights", "all"}, default "none"
+            What a mixture learns from the text as it scores it: nothing, the weights of its
+            prunings, or its counts too. A copy learns, so the model stays as it is.
+        progress : bool, default False
+            Show a progress bar.
+        **reading
+            How files are read: `encoding` (default "utf-8"), `format`, `column` and `strip_html`,
+            as for `edgemix.train`.
+
+        Returns
+        -------
+        Evaluation
+            The perplexity, with the numbers of tokens and of unknown words behind it.
+
+        Raises
+        ------
+        EdgemixError
+            If the text cannot be read or has no words, or a back-off model is asked to adapt.
+
+        Warns
+        -----
+        EdgemixWarning
+            If unknown words decide the perplexity: they are over a quarter of the tokens, or they
+            raise it by more than a quarter.
+
+        Examples
+        --------
+        >>> model = edgemix.train("examples/story.txt")
+        >>> result = model.perplexity(["The ferry leaves at six."])
+        >>> result.tokens, result.unknown
+        (7, 0)
+        """
         with progress_bar("scoring", None, progress) as bar:
 
-            def pieces() -> Iterator[tuple[Array, float]]:
-                read = self._new_reader().pieces(text, ReadOptions(**reading))
-                threads = available_threads() if adapt == "none" else 1
-                for numbers, _, logs in stream_threads(self._scoring(adapt), read, threads):
+            def scored() -> Iterator[tuple[Array, Array]]:
+                pieces = self._new_reader().pieces(text, ReadOptions(**reading))
+                score, threads = self._checked_scorer(adapt), available_threads()
+                for numbers, logs in stream_threads(
+                    lambda piece: (piece[0], score(piece[0])),
+                    pieces,
+                    threads if adapt == "none" else 1,
+                ):
                     bar.update(len(numbers))
-                    yield numbers, float(logs.sum())
+                    yield numbers, logs
 
-            return Evaluation._of(pieces())
+            return evaluate(scored())
 
-    def score(self, text: Text, adapt: str = "none", **reading: Any) -> Iterator[ScoredSentence]:
-        """Each sentence of a text in turn. An empty item, or tokenized line, is a sentence too."""
-        reader = self._new_reader()
-        read = reader.pieces(text, ReadOptions(**reading), aligned=True)
-        for numbers, spelled, logs in map(self._scoring(adapt), read):
-            words = [reader.spellings[index] for index in spelled.tolist()]
-            values, unknown = logs.tolist(), (numbers == UNKNOWN).tolist()
-            for start, stop in pairwise(sentence_bounds(numbers).tolist()):
-                yield ScoredSentence(words[start:stop], values[start:stop], unknown[start:stop])
+    @overload
+    def score(
+        self, text: Text, adapt: str = ..., *, per: Literal["sentence"] = ..., **reading: Any
+    ) -> Iterator[ScoredSentence]: ...
+
+    @overload
+    def score(
+        self, text: Text, adapt: str = ..., *, per: Literal["item"], **reading: Any
+    ) -> Iterator[ScoredItem]: ...
+
+    def score(
+        self, text: Text, adapt: str = "none", *, per: str = "sentence", **reading: Any
+    ) -> Iterator[ScoredSentence | ScoredItem]:
+        """Score each sentence of a text, or each line or record.
+
+        Parameters
+        ----------
+        text : path, or iterable of str, of list of str or of pathlib.Path
+            A file, sentences, or several files, as for `edgemix.train`.
+        adapt : {"none", "weights", "all"}, default "none"
+            What a mixture learns from the text as it scores it: nothing, the weights of its
+            prunings, or its counts too. A copy learns, so the model stays as it is.
+        per : {"sentence", "item"}, default "sentence"
+            With "item" there is exactly one answer for each line of a plain file, each record of
+            a table and each element of a list, even if it is blank or holds several sentences.
+        **reading
+            How files are read: `encoding` (default "utf-8"), `format`, `column` and `strip_html`,
+            as for `edgemix.train`.
+
+        Yields
+        ------
+        ScoredSentence or ScoredItem
+            In the text's order. An empty item, or an empty line of tokenized text, is a sentence.
+
+        Raises
+        ------
+        EdgemixError
+            If the text cannot be read, or a back-off model is asked to adapt.
+
+        Examples
+        --------
+        >>> model = edgemix.train("examples/story.txt")
+        >>> lines = ["The ferry leaves. The dog waits.", ""]
+        >>> [len(sentence.words) for sentence in model.score(lines)]
+        [5, 5, 1]
+        >>> [len(item.words) for item in model.score(lines, per="item")]
+        [10, 1]
+        """
+        require_choice("value of `per`", per, ("sentence", "item"))
+        reader, options = self._new_reader(), ReadOptions(**reading)
+        score = self._checked_scorer(adapt)
+        if per == "item":
+            yield from score_items(item_batches(text, options), reader, score)
+        else:
+            yield from score_sentences(reader.pieces(text, options, aligned=True), reader, score)
+
+    def surprisal(
+        self, items: Text, by: str = "word", *, adapt: str = "none", **reading: Any
+    ) -> "pd.DataFrame":
+        """Tabulate each word's surprisal, -log2 P(word | the sentence so far).
+
+        Parameters
+        ----------
+        items : path, or iterable of str, of list of str or of pathlib.Path
+            The stimuli: the elements of a list, the lines of a plain file or the records of a
+            table. Each starts a new sentence. A blank one has a number but no rows.
+        by : {"word", "token"}, default "word"
+            With "word" there is a row for each word as written between spaces, which gets the sum
+            of its tokens. With "token" there is one for each token, sentence ends included.
+        adapt : {"none", "weights", "all"}, default "none"
+            What a mixture learns from the text as it scores it: nothing, the weights of its
+            prunings, or its counts too. A copy learns, so the model stays as it is.
+        **reading
+            How files are read: `encoding` (default "utf-8"), `format`, `column` and `strip_html`,
+            as for `edgemix.train`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `item` and `position` in the item (both from 0), `word`, `bits`, and
+            `unknown`, which says whether any of the row's tokens was scored as ``<unk>``. By token
+            there is also `depth`, the mean length of the context under the weights that `explain`
+            gives; it is NaN for a back-off model, and when adapting. The other columns of a table
+            in a file follow, with ``input_`` before a name that is taken.
+
+        Raises
+        ------
+        EdgemixError
+            If the text cannot be read, or a back-off model is asked to adapt.
+
+        Examples
+        --------
+        >>> model = edgemix.train("examples/story.txt")
+        >>> table = model.surprisal(["The ferry leaves.", "It sinks!"])
+        >>> table.drop(columns="bits")
+           item  position     word  unknown
+        0     0         0      The    False
+        1     0         1    ferry    False
+        2     0         2  leaves.    False
+        3     1         0       It     True
+        4     1         1   sinks!     True
+        """
+        from edgemix.language.surprisal import surprisal_table  # pandas is slow to import.
+
+        require_choice("value of `by`", by, ("word", "token"))
+        batches, score = item_batches(items, ReadOptions(**reading)), self._checked_scorer(adapt)
+        mean_depths = self._engine.mean_depths if adapt == "none" else None
+        return surprisal_table(batches, by, self._new_reader(), score, mean_depths)
 
     def predict(self, context: Words = (), top: int | None = 10) -> list[tuple[str, float]]:
-        """The `top` likeliest next words, or all of them, with their probabilities."""
+        """List the likeliest next words.
+
+        Parameters
+        ----------
+        context : str or list of str, default ()
+            The sentence so far, from its start. Only ``</s>`` ends it, and a full stop does not.
+        top : int or None, default 10
+            How many to list. None gives the whole distribution.
+
+        Returns
+        -------
+        list of (str, float)
+            Words with their probabilities, the likeliest first.
+
+        Examples
+        --------
+        >>> edgemix.train("examples/story.txt").predict("The ferry", top=1)
+        [('leaves', 0...)]
+        """
         require_integer("top", 1 if top is None else top, 1)
         history, top = self._context(context), top or len(self.words)
         words = self._engine.candidates(history, top)
@@ -152,7 +345,24 @@ class LanguageModel(ABC):
     def sample(
         self, count: int = 1, *, seed: int | None = None, context: Words = (), max_words: int = 100
     ) -> list[list[str]]:
-        """Draw `count` sentences, or ways for `context` to go on. A seed gives the same ones."""
+        """Draw sentences at random from the model.
+
+        Parameters
+        ----------
+        count : int, default 1
+            How many to draw.
+        seed : int, optional
+            The same seed draws the same sentences.
+        context : str or list of str, default ()
+            The start of a sentence, which each draw continues.
+        max_words : int, default 100
+            A draw stops after so many words.
+
+        Returns
+        -------
+        list of list of str
+            The words of each draw, without `context` and without ``</s>``.
+        """
         for name, value in (("count", count), ("seed", seed or 0), ("max_words", max_words)):
             require_integer(name, value, 0)
         random, opening = np.random.default_rng(seed), self._context(context)
@@ -161,8 +371,8 @@ class LanguageModel(ABC):
         for sentence in sentences:
             history = opening
             while len(sentence) < max_words:
-                rising = np.cumsum(self._engine.next_probabilities(history, every_word))
-                number = np.searchsorted(rising, random.random() * rising[-1])
+                cumulative = np.cumsum(self._engine.next_probabilities(history, every_word))
+                number = np.searchsorted(cumulative, random.random() * cumulative[-1])
                 if number == END:
                     break
                 sentence.append(self.words[number])
@@ -170,21 +380,63 @@ class LanguageModel(ABC):
         return sentences
 
     def info(self) -> dict[str, Any]:
-        """What the model is, how its text is prepared, and its size."""
+        """Describe the model.
+
+        Returns
+        -------
+        dict
+            Its `kind` and settings, how its text is prepared, the size of its `vocabulary`, and
+            its size in `bytes`.
+        """
         kind, about, arrays = self._stored()
         size = {"vocabulary": len(self.words) - 2, "bytes": sum(a.nbytes for a in arrays.values())}
         return {"kind": kind, **about, **asdict(self._preparation), **size}
 
     def save(self, path: PathLike) -> None:
-        """Write the model to one file, which `edgemix.load` opens."""
+        """Write the model to one file in edgemix's own format, which `edgemix.load` opens.
+
+        Parameters
+        ----------
+        path : path
+            A file of that name is replaced only once the new one is whole.
+
+        Raises
+        ------
+        EdgemixError
+            If the file cannot be written.
+
+        Warns
+        -----
+        EdgemixWarning
+            If the name promises another format, as ``lm.arpa`` does. See `export_arpa`.
+        """
         storage.save(self._whole(), path)
+        _warn_of_name(path)
 
     def export_arpa(
         self, path: PathLike, order: int | None = None, *, ngrams: int | None = None
     ) -> None:
-        """Write an ARPA file, by default of the model's order or 6 if that is lower.
+        """Write an ARPA file, the text format for n-gram models that KenLM and SRILM read.
 
-        With `ngrams`, it is pruned and refitted to at most that many, and to order 5 by default.
+        Parameters
+        ----------
+        path : path
+            The file is compressed if its name ends in .gz, .bz2, .xz or .zst.
+        order : int, optional
+            The length of the longest n-grams. By default it is the model's own order, but at most
+            6, or at most 5 with `ngrams`.
+        ngrams : int, optional
+            Prune the file to at most so many n-grams, and refit their probabilities.
+
+        Raises
+        ------
+        EdgemixError
+            If the file cannot be written, or `ngrams` is no more than the number of words.
+
+        Warns
+        -----
+        EdgemixWarning
+            If the file is not pruned but has a lower order than the model, and so differs from it.
         """
         if order is None:
             order = min(self.depth + 1, KENLM_MAX_ORDER if ngrams is None else SPHINX_MAX_ORDER)
@@ -204,18 +456,26 @@ class LanguageModel(ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle what `save` stores, and nothing else."""
-        from edgemix.language.loading import restore  # That module imports this one.
-
-        return restore, (self._whole(),)
+        return self._from_stored, (self._whole(),)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Format-1 pickles hold the object's attributes."""
         vars(self).update(state)
-        restore, stored = self.__reduce__()
-        self.__dict__ = vars(restore(*stored))
+        self.__dict__ = vars(self._from_stored(self._whole()))
 
     def __copy__(self) -> Self:
         return copy.deepcopy(self)  # Two models that shared arrays could not both learn.
+
+    @classmethod
+    def _from_stored(cls, stored: storage.Stored) -> "LanguageModel":
+        """Pickles name this method."""
+        return cls._restore(*unpack_stored(stored))
+
+    @classmethod
+    @abstractmethod
+    def _restore(
+        cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
+    ) -> "LanguageModel": ...
 
     def _prepared(self) -> dict[str, bool]:
         # What is off and newer than format 1 goes unsaid, so that earlier releases can read it.
@@ -235,12 +495,12 @@ class LanguageModel(ABC):
     def _stored(self) -> storage.Stored: ...
 
     def _use(self, vocabulary: Vocabulary) -> None:
-        self._vocabulary, self._codes = vocabulary, WordIds(self._preparation, vocabulary)
+        self._vocabulary, self._word_ids = vocabulary, WordIds(self._preparation, vocabulary)
         self._per_thread = threading.local()
-        self._walk: HistoryScorer | None = None
+        self._history_scorer: HistoryScorer | None = None
 
-    def _new_walk(self) -> HistoryScorer:
-        self._walk = history_scorer = self._engine.history_scorer()
+    def _new_history_scorer(self) -> HistoryScorer:
+        self._history_scorer = history_scorer = self._engine.history_scorer()
         return history_scorer
 
     @abstractmethod
@@ -262,29 +522,28 @@ class LanguageModel(ABC):
     def _new_reader(self) -> Reader:
         return Reader(self._preparation, self._vocabulary)
 
-    def _own_reader(self) -> Reader:
+    def _thread_reader(self) -> Reader:
         # A reader remembers spellings, so each thread has its own. A lock would not survive a fork.
         reader = getattr(self._per_thread, "reader", None)
-        if reader is None or len(reader.spellings) > MOST_SPELLINGS:
+        if reader is None or len(reader.spellings) > MAX_SPELLINGS:
             reader = self._per_thread.reader = self._new_reader()
         return reader
 
     def _tokens(self, words: Words) -> Array:
-        return self._own_reader().tokens(words)
+        return self._thread_reader().tokens(words)
 
     def _word(self, word: str) -> int:
-        return self._own_reader().number(word)
+        return self._thread_reader().number(word)
 
     def _context(self, context: Words) -> Array:
         """The last sentence, after `END` for its start. Only `</s>` ends it, and no stop does."""
         with suppress(KeyError, TypeError):
-            return as_tokens(BOUNDARY + self._codes.of(context), len(self.words))
+            return as_tokens(BOUNDARY + self._word_ids.of(context), len(self.words))
         words = context if isinstance(context, str) else checked_words(context)
         is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
         tokens = np.append(np.int32(END), self._tokens(words)[: None if is_over else -1])
         return tokens[np.flatnonzero(tokens == END)[-1] :]
 
-    def _scoring(self, adapt: str) -> Callable[[tuple[Array, Array]], tuple[Array, Array, Array]]:
+    def _checked_scorer(self, adapt: str) -> ScoreFunction:
         require_choice("adaptation", adapt, ADAPTATIONS)
-        scorer = self._scorer(adapt)
-        return lambda piece: (*piece, scorer(piece[0]))
+        return self._scorer(adapt)

@@ -5,7 +5,8 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, groupby, islice
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,36 +15,31 @@ from edgemix.base.arrays import MARKERS, START_WORD, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.corpus.characters import GRAPHEME
-from edgemix.corpus.io.encodings import Chunk
-from edgemix.corpus.io.formats import ReadOptions, strip_html
+from edgemix.corpus.io.archives import members
+from edgemix.corpus.io.encodings import Chunk, Source
+from edgemix.corpus.io.formats import ReadOptions, file_items
+from edgemix.corpus.io.html_text import strip_html
+from edgemix.corpus.io.records import Batch, find_column, in_groups, is_null, record_batches
 from edgemix.corpus.io.stdin import StdinStream
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
 Words = str | Sequence[str]  # text to be split, or words already split
-Text = PathLike | Iterable[Words | os.PathLike[str]]
+Text = PathLike | Iterable[Words | os.PathLike[str] | None]
 NO_WORDS = "the text has no words; give at least one sentence"
-_CHARACTERS_AT_ONCE = 1 << 19
+_LABEL = "the text"
 _CHECKED_FOR_FILES = 8
-_TABLE_MARKS = ("columns", "column_names")
+_TABLE_ATTRIBUTES = ("columns", "column_names")
 _ONE_COLUMN = "this is a table, whose names would be read; give one column, such as table['text']"
 _BLANK_LINES = re.compile(r"\n[ \t-\r]*\n")
 _BLANK = re.compile(r"[ \t-\r]")
 
 
-def _chunk(text: str) -> Chunk:
-    try:
-        data = text.replace("\r\n", "\n").replace("\r", "\n").encode()
-    except UnicodeEncodeError:
-        raise EdgemixError("the text holds bytes that are not UTF-8; decode it properly") from None
-    if b"\0" in data:
-        raise EdgemixError("the text holds a NUL character, so it is binary; give plain text")
-    return Chunk(data, "the text", 1)
-
-
 def _is_table(value: object) -> bool:
     """Iterating over a DataFrame, a data set or a dict would give only its names."""
-    return isinstance(value, Mapping) or any(hasattr(type(value), name) for name in _TABLE_MARKS)
+    return isinstance(value, Mapping) or any(
+        hasattr(type(value), name) for name in _TABLE_ATTRIBUTES
+    )
 
 
 def checked_words(words: Iterable[str]) -> list[str]:
@@ -63,8 +59,95 @@ def _joined(words: Iterable[str]) -> str:
     return " ".join(checked_words(words))
 
 
-def _form(item: object) -> type:
-    return os.PathLike if isinstance(item, os.PathLike) else str if isinstance(item, str) else list
+def _or_empty(item: object) -> str:
+    return item if isinstance(item, str) else ""
+
+
+def _kind(item: object) -> type:
+    if isinstance(item, str) or is_null(item):
+        return str
+    return os.PathLike if isinstance(item, os.PathLike) else list
+
+
+def _names_a_file(item: str) -> bool:
+    return len(os.path.splitext(item)[1]) > 1 and os.path.isfile(item)
+
+
+def _item_place(first: int, index: int) -> str:
+    return f"{_LABEL}, item {first + index} (counting from 0)"
+
+
+def _sources(text: Any, reading: ReadOptions, paragraphs: bool) -> Iterator[Source | Batch]:
+    """The files that a text names, and in batches the items that it holds itself."""
+    if isinstance(text, StdinStream | str | os.PathLike):
+        yield from [text] if isinstance(text, StdinStream) else members(text)
+        return
+    if _is_table(text):
+        names = getattr(text, "column_names", text)
+        if reading.column is None or (column := find_column(names, reading.column)) is None:
+            raise EdgemixError(_ONE_COLUMN)
+        text, reading = text[column], replace(reading, column=None)
+    if isinstance(text, bytes) or not isinstance(text, Iterable):
+        raise EdgemixError(f"a text must be a path, or sentences in a list, not {text!r:.60}")
+    if isinstance(text, io.TextIOBase) and paragraphs:
+        text = ("".join(lines) for blank, lines in groupby(text, str.isspace) if not blank)
+    first = 0
+    for kind, items in groupby(text, _kind):
+        if kind is os.PathLike:
+            yield from (member for path in items for member in members(os.fspath(path)))
+            continue
+        if not reading.is_plain:
+            raise EdgemixError("`format` and `column` are for files; give a path")
+        is_split = kind is list
+        strings = map(_joined if is_split else _or_empty, items)
+        for number, texts in enumerate(in_groups(strings, len)):
+            if not (number or is_split) and any(map(_names_a_file, texts[:_CHECKED_FOR_FILES])):
+                raise EdgemixError(
+                    "these strings would be sentences; give files as pathlib.Path objects"
+                )
+            if reading.strip_html and not is_split:
+                texts = list(map(strip_html, texts))
+            yield Batch(texts, partial(_item_place, first), is_split=is_split)
+            first += len(texts)
+
+
+def item_batches(text: Text, reading: ReadOptions, paragraphs: bool = False) -> Iterator[Batch]:
+    """Every line, record or list item of a text. `paragraphs` replace a file's lines."""
+    for source in _sources(text, reading, paragraphs):
+        yield from (
+            [source] if isinstance(source, Batch) else file_items(source, reading, paragraphs)
+        )
+
+
+def _as_lines(item: str, paragraphs: bool) -> str:
+    """An item with no blank line in it, and with `paragraphs` a whole one on each line."""
+    if "\n" not in item and "\r" not in item:
+        return item
+    parts = _BLANK_LINES.split(item.replace("\r\n", "\n").replace("\r", "\n").strip("\n"))
+    parts = [part for part in parts if part.strip(" \t")]
+    return "\n".join(part.replace("\n", " ") if paragraphs else part for part in parts)
+
+
+class ItemChunk(Chunk):
+    """A batch as one text, in which each item ends a line. An error names the item."""
+
+    def __init__(self, batch: Batch, paragraphs: bool) -> None:
+        self._batch, self._items = batch, [_as_lines(text, paragraphs) for text in batch.texts]
+        super().__init__("\n".join([*self._items, ""]), _LABEL, 1)
+        _require_no_nul(self)
+
+    def item_at(self, offsets: Array) -> Array:
+        """The item that holds each of these characters."""
+        ends = np.cumsum(np.fromiter(map(len, self._items), np.int64) + 1)
+        return np.searchsorted(ends, offsets, "right")
+
+    def place(self, index: int) -> str:
+        return self._batch.place(int(self.item_at(np.array(index))))
+
+
+def _require_no_nul(chunk: Chunk) -> None:
+    if (index := chunk.text.find("\0")) >= 0:
+        raise EdgemixError(f"{chunk.place(index)}: a NUL character, so it is binary; give text")
 
 
 def read(
@@ -74,90 +157,51 @@ def read(
 
     To stay `aligned` with the input, an empty item or tokenized line is a sentence.
     """
-    if isinstance(text, StdinStream):
-        tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
-        yield from map(tokenizer.encode, tokenizer.chunks_arriving(text, reading))
-        return
-    if isinstance(text, str | os.PathLike):
-        for running, records in tokenizer.contents_of(text, reading):
-            tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
-            yield from tokenizer.encode_all(running or ())
-            yield from _read_items(records, False, tokenizer, aligned)
-        return
-    if _is_table(text):
-        if reading.column is None or reading.column not in getattr(text, "column_names", text):
-            raise EdgemixError(_ONE_COLUMN)
-        text, reading = text[reading.column], replace(reading, column=None)
-    if isinstance(text, bytes) or not isinstance(text, Iterable):
-        raise EdgemixError(f"a text must be a path, or sentences in a list, not {text!r:.60}")
-    if isinstance(text, io.TextIOBase) and tokenizer.preparation.paragraphs:
-        text = ("".join(lines) for blank, lines in groupby(text, str.isspace) if not blank)
-    for form, items in groupby(text, _form):
-        if form is os.PathLike:
-            for path in items:
-                yield from read(os.fspath(path), tokenizer, reading, aligned)
-        elif reading.column is not None or reading.format not in (None, "plain"):
-            raise EdgemixError("`format` and `column` are for files; give a path")
-        elif form is list:
-            yield from _read_items(map(_joined, items), True, tokenizer, aligned)
+    paragraphs = tokenizer.preparation.paragraphs
+    for source in _sources(text, reading, paragraphs):
+        batches: Iterable[Batch]
+        if isinstance(source, Batch):
+            batches = [source]
         else:
-            first = list(islice(items, _CHECKED_FOR_FILES))
-            if any(map(_names_a_file, first)):
-                raise EdgemixError(
-                    "these strings would be sentences; give files as pathlib.Path objects"
-                )
-            strings = chain(first, items)  # noqa: B031
-            plain = map(strip_html, strings) if reading.strip_html else strings
-            yield from _read_items(plain, False, tokenizer, aligned)
-
-
-def _read_items(
-    items: Iterator[str], as_words: bool, tokenizer: Tokenizer, aligned: bool
-) -> Iterator[Array]:
-    def as_lines(item: str) -> str:
-        """An item with no blank line in it, and a whole paragraph on each line."""
-        if not aligned and not tokenizer.preparation.paragraphs:
-            return item + "\n"
-        paragraphs = _BLANK_LINES.split(item.replace("\r\n", "\n").replace("\r", "\n").strip("\n"))
-        inner = " " if tokenizer.preparation.paragraphs else "\n"
-        return "\n".join(p.replace("\n", inner) for p in paragraphs if p.strip(" \t")) + "\n"
-
-    while True:
-        batch, size = [], 0
-        while size < _CHARACTERS_AT_ONCE and (item := next(items, None)) is not None:
-            batch.append(as_lines(item))
-            size += len(batch[-1])
-        if not batch:
-            return
-        tokenizer.empty_lines = aligned
-        yield tokenizer.encode(_chunk("".join(batch)), as_words=as_words, by_line=True)
-
-
-def _names_a_file(item: str) -> bool:
-    return len(os.path.splitext(item)[1]) > 1 and os.path.isfile(item)
+            running, records = tokenizer.contents_of(source, reading)
+            tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
+            if isinstance(source, StdinStream):  # `encode_all` would wait for the next piece.
+                yield from map(tokenizer.encode, running or ())
+            else:
+                yield from tokenizer.encode_all(running or ())
+            batches = record_batches(records)
+        for batch in batches:
+            tokenizer.empty_lines = aligned
+            yield tokenizer.encode(
+                ItemChunk(batch, paragraphs), as_words=batch.is_split, by_line=True
+            )
 
 
 class Reader:
     """Reads text for a model whose vocabulary is fixed."""
 
     def __init__(self, preparation: Preparation, vocabulary: Vocabulary) -> None:
-        self._tokenizer, self._vocabulary = Tokenizer(preparation, vocabulary), vocabulary
+        self.tokenizer, self._vocabulary = Tokenizer(preparation, vocabulary), vocabulary
         self._number_of = np.zeros(0, np.int32)
+        self._has_warned = False
 
     @property
     def spellings(self) -> list[str]:
         """The words met so far, known or not."""
-        return self._tokenizer.words
+        return self.tokenizer.words
 
     def pieces(
         self, text: Text, reading: ReadOptions, aligned: bool = False
     ) -> Iterator[tuple[Array, Array]]:
         """Each piece of `text` in the model's numbers, and as indices into `spellings`."""
-        for spelled in read(text, self._tokenizer, reading, aligned):
+        for spelled in read(text, self.tokenizer, reading, aligned):
             if len(spelled):
-                yield self._numbered(spelled), spelled
-        if aligned and self._tokenizer.lines_dropped and not self._tokenizer.preparation.paragraphs:
-            warn("raw text is scored by sentence, so blank lines get no score")
+                yield self.numbered(spelled), spelled
+        if aligned and self.tokenizer.lines_dropped and not self.tokenizer.preparation.paragraphs:
+            warn(
+                "raw text is scored by sentence, so blank lines get no score; "
+                "--per item (`per` in Python) gives each line one"
+            )
 
     def whole(self, text: Text, reading: ReadOptions) -> Array:
         """All of a text that must have words, as indices into `spellings`."""
@@ -168,28 +212,53 @@ class Reader:
 
     def whole_numbered(self, text: Text, reading: ReadOptions) -> Array:
         """The same in the model's numbers."""
-        return self._numbered(self.whole(text, reading))
+        return self.numbered(self.whole(text, reading))
 
     def number(self, word: str) -> int:
         """One word in the model's numbers."""
-        spelled = self._tokenizer.spelling(checked_words([word])[0])
+        spelled = self.tokenizer.spelling(checked_words([word])[0])
         if spelled == START_WORD:
             raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
         if (
-            self._tokenizer.preparation.characters
+            self.tokenizer.preparation.characters
             and spelled not in MARKERS
             and len(GRAPHEME.findall(spelled)) > 1
         ):
             raise EdgemixError(f"{word!r} is several characters; this model predicts one at a time")
+        if spelled not in self._vocabulary and len(pieces := self.tokenizer.split(word)) > 1:
+            _warn_of_split(word, pieces)
         return self._vocabulary.numbers.get(spelled, UNKNOWN)
 
     def tokens(self, words: Words) -> Array:
         """A short text in the model's numbers, with the end of each sentence."""
-        split = not isinstance(words, str)
-        chunk = _chunk(words if isinstance(words, str) else _joined(words))
-        return self._numbered(self._tokenizer.encode(chunk, as_words=split))
+        is_split = not isinstance(words, str)
+        text = words if isinstance(words, str) else _joined(words)
+        chunk = Chunk(text.replace("\r\n", "\n").replace("\r", "\n"), _LABEL, 1)
+        _require_no_nul(chunk)
+        self._has_warned = False
+        return self.numbered(self.tokenizer.encode(chunk, as_words=is_split))
 
-    def _numbered(self, spelled: Array) -> Array:
+    def numbered(self, spelled: Array) -> Array:
+        """Indices into `spellings`, as the model's numbers."""
         if new := self.spellings[len(self._number_of) :]:
-            self._number_of = np.append(self._number_of, self._vocabulary.encode(new))
+            numbers = self._vocabulary.encode(new)
+            self._number_of = np.append(self._number_of, numbers)
+            if self.tokenizer.was_given_words and not self._has_warned:
+                self._check_split(new[index] for index in np.flatnonzero(numbers == UNKNOWN))
         return self._number_of.take(spelled)
+
+    def _check_split(self, unknown: Iterable[str]) -> None:
+        """Warn of a caller's word that the model knows only in pieces, as after `str.split`."""
+        for word in unknown:
+            pieces = self.tokenizer.split(word)
+            if len(pieces) > 1 and all(piece in self._vocabulary for piece in pieces):
+                self._has_warned = True
+                _warn_of_split(word, pieces)
+                return
+
+
+def _warn_of_split(word: str, pieces: list[str]) -> None:
+    warn(
+        f"{word!r} is scored as <unk>, but in a text this model reads it as the {len(pieces)} "
+        f"tokens {' '.join(pieces)!r}; give those, or use `surprisal` for words as written"
+    )

@@ -1,23 +1,24 @@
 """From text to a language model."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
 from edgemix.backoff.katz import estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
-from edgemix.base.arrays import RESERVED_WORDS, START_WORD, Array, blocks
+from edgemix.base.arrays import RESERVED_WORDS, START_WORD, UNKNOWN, Array, blocks
 from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.progress import progress_bar
+from edgemix.base.unknown_words import MOST_UNKNOWN_RATE
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.blend_model import Blend
 from edgemix.language.class_model import ClassModel
-from edgemix.language.mixture_model import MixtureModel
+from edgemix.language.mixture_model import MixtureModel, OnlineModel
 from edgemix.language.model import LanguageModel
 from edgemix.language.text import NO_WORDS, Reader, Text, checked_words, read
 from edgemix.mixture.classes.clustering import MOST_CLASSES
@@ -55,6 +56,34 @@ def _given_vocabulary(words: Iterable[str], preparation: Preparation) -> Vocabul
     return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD, ""))
 
 
+def _warn_of_coverage(kept: Vocabulary, spellings: list[str], counts: Array) -> None:
+    missed = np.where(kept.encode(spellings) == UNKNOWN, counts, 0)[len(RESERVED_WORDS) :]
+    words = counts[len(RESERVED_WORDS) :].sum()
+    if missed.sum() > MOST_UNKNOWN_RATE * words:
+        commonest = np.argsort(-missed, kind="stable")[: min(3, np.count_nonzero(missed))]
+        examples = ", ".join(repr(spellings[index + len(RESERVED_WORDS)]) for index in commonest)
+        warn(
+            f"the given vocabulary covers only {100 * (1 - missed.sum() / words):.0f} % of the "
+            f"text's words, and lacks {examples}; the rest are learned as <unk>, so perplexities "
+            "will look better than they are; check the list's capitals and spelling"
+        )
+
+
+def choose_vocabulary(
+    tokens: Array,
+    spellings: list[str],
+    vocabulary: int | Iterable[str] | None,
+    preparation: Preparation,
+) -> Vocabulary:
+    """The given words, or the most frequent. `tokens` are indices into `spellings`."""
+    counts = count_symbols(tokens, len(spellings))
+    if not isinstance(vocabulary, Iterable):
+        return Vocabulary.most_frequent(spellings, counts, vocabulary)
+    kept = _given_vocabulary(vocabulary, preparation)
+    _warn_of_coverage(kept, spellings, counts)
+    return kept
+
+
 def read_numbered(
     text: Text,
     preparation: Preparation,
@@ -67,11 +96,7 @@ def read_numbered(
         require_integer("vocabulary", vocabulary, 1)
     tokenizer = Tokenizer(preparation)
     tokens = _read_all(text, tokenizer, reading, progress)
-    if isinstance(vocabulary, Iterable):
-        kept = _given_vocabulary(vocabulary, preparation)
-    else:
-        counts = count_symbols(tokens, len(tokenizer.words))
-        kept = Vocabulary.most_frequent(tokenizer.words, counts, vocabulary)
+    kept = choose_vocabulary(tokens, tokenizer.words, vocabulary, preparation)
     number_of = kept.encode(tokenizer.words)
     for block in blocks(len(tokens)):
         tokens[block] = number_of.take(tokens[block])
@@ -100,6 +125,39 @@ def _at_most(numbers: list[int], words: int) -> list[int]:
     return [min(number, words) for number in numbers]
 
 
+class _Options(TypedDict, total=False):
+    """The options of `train` that do not decide the type of its result."""
+
+    depth: int | str | None
+    estimator: str | None
+    vocabulary: int | Iterable[str] | None
+    tokenized: bool
+    lowercase: bool
+    paragraphs: bool
+    characters: bool
+    encoding: str
+    format: str | None
+    column: str | None
+    strip_html: bool
+    prior: float | None
+    step: float | None
+    min_counts: Sequence[int] | None
+    classes: int | Sequence[int] | None
+    valid: Text | None
+    seed: int | None
+    progress: bool
+
+
+@overload
+def train(
+    text: Text, *, model: Literal["edge", "node"] = ..., **options: Unpack[_Options]
+) -> OnlineModel: ...
+
+
+@overload
+def train(text: Text, *, model: str, **options: Unpack[_Options]) -> LanguageModel: ...
+
+
 def train(
     text: Text,
     *,
@@ -123,23 +181,95 @@ def train(
     seed: int | None = None,
     progress: bool = False,
 ) -> LanguageModel:
-    """Train a model. docs/library.md explains each option.
+    """Train a language model on text.
 
-    `text` is the path of a file, or an iterable of sentences (strings or lists of words) or of
-    `pathlib.Path` objects. `model` is "edge", "node", "katz" or "kneser-ney"; the first two give
-    a `MixtureModel`. `vocabulary` is how many words to keep, or which; by default all are kept.
-    `classes` gives a `Blend`, with a class-based member for each number and weights that fit
-    `valid`. `seed` starts the clustering.
+    Parameters
+    ----------
+    text : path, or iterable of str, of list of str or of pathlib.Path
+        A file or a folder; or sentences, each a string or a list of words; or several files. A
+        file may be compressed or archived. Of a DataFrame, give one column.
+    model : {"edge", "node", "katz", "kneser-ney"}, default "edge"
+        A mixture of all the edge-based or node-based prunings of a context tree, or a back-off
+        model: Katz's, or interpolated modified Kneser-Ney.
+    depth : int or "unbounded", optional
+        The most words of context, from 0 to 32, which is what "unbounded" means. By default it is
+        8 for a mixture, 2 with the paper's estimators and for Katz, and 4 for Kneser-Ney.
+    estimator : {"kneser-ney", "witten-bell", "good-turing"}, optional
+        How each context in a mixture predicts from its counts. The default is "kneser-ney", and
+        the other two are the paper's.
+    vocabulary : int or iterable of str, optional
+        How many of the most frequent words to keep, or which words. The rest become ``<unk>``.
+        By default all are kept, so ``<unk>`` is never seen, and gets a tiny probability.
+    tokenized : bool, default False
+        The text has a sentence on each line, and its words are split at white space alone.
+        The model remembers this option and the next three, and reads all later text by them.
+    lowercase : bool, default False
+        Turn capitals into small letters.
+    paragraphs : bool, default False
+        A line's end does not end a sentence, and only a blank line does. For hard-wrapped text.
+    characters : bool, default False
+        Predict characters, and not words.
+    encoding : str, default "utf-8"
+        The encoding of files that have no byte-order mark.
+    format : {"plain", "csv", "jsonl", "json", "wikiextractor"}, optional
+        The format of files; "csv" covers TSV too. By default they are plain text, or with
+        `column` whichever of CSV and JSON they look like.
+    column : str, optional
+        The column or JSON key that holds the text. By default it is "text".
+    strip_html : bool, default False
+        Drop HTML's tags and scripts, and decode its entities.
+    prior : float, optional
+        A mixture's prior probability of pruning: by default 0.1, or 0.5 with the paper's
+        estimators.
+    step : float, optional
+        How far each token moves a mixture's weights, where 1 is Bayes's rule: by default 0.2, or 1
+        with the paper's estimators.
+    min_counts : sequence of int, optional
+        The least count at which Katz's model keeps an n-gram, from bigrams up; by default (1, 2).
+    classes : int or sequence of int, optional
+        Blend the mixture with a class-based model for each of these numbers of word classes, from
+        2 to 5,000.
+    valid : path or iterable, optional
+        With `classes`, the text that the blend's weights are fitted to. By default it is the last
+        5 % of `text` (at most 200,000 tokens), which is learned afterwards.
+    seed : int, optional
+        With `classes`, the seed of the clustering; by default 0.
+    progress : bool, default False
+        Show progress bars.
+
+    Returns
+    -------
+    LanguageModel
+        For "edge" and "node" it is an `OnlineModel`, which can `learn`: a `MixtureModel`, or with
+        `classes` a `Blend`.
+
+    Raises
+    ------
+    EdgemixError
+        If the text cannot be read or has no words, or an option does not apply to `model`.
+
+    Warns
+    -----
+    EdgemixWarning
+        If a list of words covers less than three quarters of the text, or a file that is read as
+        plain text looks like another format.
+
+    Examples
+    --------
+    >>> edgemix.train(["the ferry leaves", "the ferry waits"]).predict("the")[0][0]
+    'ferry'
+    >>> edgemix.train("examples/story.txt", model="katz", vocabulary=3).words
+    ('<unk>', '</s>', 'the', '.', ',')
     """
     require_choice("model", model, (*PRUNINGS, *_BACKOFF_DEPTHS))
-    words_back: Any = MAX_DEPTH if depth == "unbounded" else depth
-    require_integer("depth", 0 if depth is None else words_back, 0, MAX_DEPTH)
-    foreign: dict[str, Any] = {"min_counts": None if model == "katz" else min_counts}
+    context_length: Any = MAX_DEPTH if depth == "unbounded" else depth
+    require_integer("depth", 0 if depth is None else context_length, 0, MAX_DEPTH)
+    inapplicable: dict[str, Any] = {"min_counts": None if model == "katz" else min_counts}
     if model in PRUNINGS:
-        settings = settings_for(model, estimator, depth=words_back, prior=prior, step=step)
+        settings = settings_for(model, estimator, depth=context_length, prior=prior, step=step)
     else:
-        foreign |= {"estimator": estimator, "prior": prior, "step": step, "classes": classes}
-    for name in (name for name, value in foreign.items() if value is not None):
+        inapplicable |= {"estimator": estimator, "prior": prior, "step": step, "classes": classes}
+    for name in (name for name, value in inapplicable.items() if value is not None):
         raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
     numbers = _class_numbers(classes, valid, seed)
     preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
@@ -147,11 +277,13 @@ def train(
 
     tokens, kept = read_numbered(text, preparation, vocabulary, reading, progress)
     if numbers:
-        held = None if valid is None else Reader(preparation, kept).whole_numbered(valid, reading)
+        valid_tokens = (
+            None if valid is None else Reader(preparation, kept).whole_numbered(valid, reading)
+        )
         numbers = _at_most(numbers, len(kept))
         with progress_bar("clustering and learning", len(tokens), progress) as bar:
             trained = train_with_classes(
-                tokens, len(kept), numbers, held, settings, seed or 0, bar.update
+                tokens, len(kept), numbers, valid_tokens, settings, seed or 0, bar.update
             )
         members = [
             MixtureModel(kept, preparation, trained.words),
@@ -162,7 +294,7 @@ def train(
         mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
         mixture._learn(tokens, progress)
         return mixture
-    order = 1 + (_BACKOFF_DEPTHS[model] if depth is None else words_back)
+    order = 1 + (_BACKOFF_DEPTHS[model] if depth is None else context_length)
     if model == "katz":
         table = estimate_katz(
             tokens, len(kept), order, dict(enumerate(min_counts or _MIN_COUNTS, 2))

@@ -9,27 +9,30 @@ from edgemix.corpus.io.encodings import MAX_WORD_BYTES
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
-MOST_SPELLINGS = 1_000_000
+MAX_SPELLINGS = 1_000_000
 
 
 class WordIds(dict[str, bytes]):
-    """Each ordinary word met so far. Whatever is odd is left to a `Reader`, and its messages."""
+    """A cache of words' numbers. A `KeyError` leaves an unusual word to a `Reader`."""
 
     def __init__(self, preparation: Preparation, vocabulary: Vocabulary) -> None:
         self._preparation, self._vocabulary = preparation, vocabulary
-        self._spelling = Tokenizer(preparation, vocabulary).spelling
+        self._tokenizer = Tokenizer(preparation, vocabulary)
         self._is_literal = preparation == Preparation(tokenized=True)
         self._read: Callable[[bytes], bytes] | None = None
 
     def __missing__(self, word: str) -> bytes:
         if not isinstance(word, str) or self._preparation.characters:
             raise KeyError(word)
-        spelled = self._spelling(word)
+        spelled = self._tokenizer.spelling(word)
         number = self._vocabulary.numbers.get(spelled, UNKNOWN)
         is_one_word = word.isprintable() and " " not in word and 4 * len(word) <= MAX_WORD_BYTES
-        if not is_one_word or spelled in ("", START_WORD) or number == END:
+        is_listed = spelled == word and number != UNKNOWN  # An ARPA word may hold a form feed.
+        if not (is_one_word or is_listed) or spelled in ("", START_WORD) or number == END:
             raise KeyError(word)
-        if len(self) > MOST_SPELLINGS:
+        if spelled not in self._vocabulary and len(self._tokenizer.split(word)) > 1:
+            raise KeyError(word)
+        if len(self) > MAX_SPELLINGS:
             self.clear()
         code = self[word] = number.to_bytes(WIDTH, "little")
         return code

@@ -13,9 +13,12 @@ def add_commands(commands: Any) -> None:
         actions, "chunk.train", "train a chunker", "file output encoding tags labels json"
     )
     add("--model", choices=["tree", "shared", "pruned", "node", "edge"], default="edge")
-    add("--nodes", type=int, metavar="N", help="the budget (default: none, or 1000 for shared)")
+    add("--nodes", type=int, metavar="N", help="the most nodes (default: none, or 1000 for shared)")
     add(
-        "--labels", choices=["binary", "bio"], default="binary", help="bio parts phrases that touch"
+        "--labels",
+        choices=["binary", "bio"],
+        default="binary",
+        help="bio tells adjacent phrases apart",
     )
     add("--phrase", default="NP", help="the type of phrase to find (default: NP)")
     add("--depth", type=int, help="steps in a path (default: 7 for mixtures, else 15)")
@@ -25,7 +28,12 @@ def add_commands(commands: Any) -> None:
         metavar="N",
         help="later tags read (default: 2 for mixtures, else 0)",
     )
-    add("--previous-outputs", type=int, metavar="N", help="earlier labels read (likewise 1, or 0)")
+    add(
+        "--previous-outputs",
+        type=int,
+        metavar="N",
+        help="earlier labels read (default: 1 for mixtures, else 0)",
+    )
     add("--threshold", type=float, help="shared: merge below this divergence")
     add("--min-count", type=int, metavar="N", help="shared: visits before a node may merge")
     add("--period", type=int, metavar="T", help="shared: observations between merge phases")

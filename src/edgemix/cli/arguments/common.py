@@ -22,9 +22,9 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "encoding": (["--encoding"], {"default": "utf-8", "help": "of the input (default: utf-8)"}),
     "format": (
         ["--format"],
-        {"choices": ["plain", "csv", "jsonl", "wikiextractor"], "help": "of the input"},
+        {"choices": ["plain", "csv", "jsonl", "json", "wikiextractor"], "help": "of the input"},
     ),
-    "column": (["--column"], {"metavar": "NAME", "help": "of csv or jsonl (default: text)"}),
+    "column": (["--column"], {"metavar": "NAME", "help": "of CSV or JSON (default: text)"}),
     "html": (["--strip-html"], FLAG | {"help": "read just the text of HTML"}),
     "adapt": (
         ["--adapt"],

@@ -31,7 +31,12 @@ def _add_training(commands: Any) -> None:
     add = add_command(
         commands, "language.train", "train a language model", f"text output {READING} json"
     )
-    add("--model", choices=["edge", "node", "katz", "kneser-ney"], default="edge")
+    add(
+        "--model",
+        choices=["edge", "node", "katz", "kneser-ney"],
+        default="edge",
+        help="(default: edge)",
+    )
     add("--depth", type=_depth, help="words of context, up to 32, or 'unbounded', which is 32")
     estimators = ["witten-bell", "good-turing", "kneser-ney"]
     add("--estimator", choices=estimators, help="a mixture's (default: kneser-ney)")
@@ -42,7 +47,7 @@ def _add_training(commands: Any) -> None:
     add("--characters", **FLAG, help="predict characters, not words")
     add("--paragraphs", **FLAG, help="only a blank line ends a paragraph, as in hard-wrapped text")
     add("--prior", type=float, help="a mixture's prior probability of pruning")
-    add("--step", type=float, help="tempers a mixture's update; 1 is Bayes's rule")
+    add("--step", type=float, help="how far a token moves a mixture's weights; 1 is Bayes's rule")
     add("--min-counts", type=_counts, help="Katz's cut-offs from bigrams up (default: 1,2)")
     add("--classes", type=_counts, help="blend in class-based members, such as 50,150,500")
     add("--valid", metavar="FILE", help="text that sets their weights (default: the last of TEXT)")
@@ -62,6 +67,21 @@ def add_commands(commands: Any) -> None:
     add_command(commands, "language.perplexity", "measure a text's perplexity", reading)
     add = add_command(commands, "language.score", "print each sentence's ln p", reading)
     add("--words", **FLAG, help="print each word's ln p")
+    add(
+        "--per",
+        choices=["sentence", "item"],
+        default="sentence",
+        help="item gives one answer for each line or record, with its perplexity",
+    )
+    summary = "write a table of each word's surprisal in bits"
+    add = add_command(commands, "language.surprisal", summary, f"model arpa text adapt {READING}")
+    add("-o", "--output", metavar="FILE", help="a .csv or .tsv file (default: standard output)")
+    add(
+        "--by",
+        choices=["word", "token"],
+        default="word",
+        help="a row for each word as written (default), or for each of the model's tokens",
+    )
     add = add_command(
         commands, "language.predict", "list likely next words", "model arpa context json"
     )

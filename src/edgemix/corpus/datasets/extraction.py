@@ -28,7 +28,7 @@ def _documents(member: Member, entry: Entry, selector: str) -> Iterable[Iterable
     running, records = formats.contents(member, reading)
     if running is not None:
         return [(chunk.data for chunk in running)]
-    return ([record.encode() + b"\n\n"] for record in records)
+    return ([record.text.encode() + b"\n\n"] for record in records)
 
 
 def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:

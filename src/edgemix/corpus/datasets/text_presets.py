@@ -10,8 +10,8 @@ from edgemix.corpus.io.archives import Member
 from edgemix.corpus.io.encodings import chunks
 
 
-def _whole(member: Member, encoding: str) -> bytes:
-    return b"".join(chunk.data for chunk in chunks(member, encoding))
+def _whole(member: Member, encoding: str) -> str:
+    return "".join(chunk.text for chunk in chunks(member, encoding))
 
 
 def python_string(member: Member, encoding: str, key: str) -> Iterator[bytes]:

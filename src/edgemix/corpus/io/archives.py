@@ -15,6 +15,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Self
 
@@ -26,11 +27,13 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd as zstd
 
+# `zstd --long=31` writes a window that the default limit refuses.
+_WINDOW = zstd.DecompressionParameter.window_log_max
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
-    rb"\(\xb5/\xfd|[P-_]\*M\x18": zstd.open,
+    rb"\(\xb5/\xfd|[P-_]\*M\x18": partial(zstd.open, options={_WINDOW: _WINDOW.bounds()[1]}),
 }
 _READ_ERRORS = (
     OSError,
@@ -41,8 +44,8 @@ _READ_ERRORS = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
-_MOST_LINKS = 8
-_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_MAX_LINKS = 8
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 STANDARD_INPUT = "standard input"
 _OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}
 
@@ -62,7 +65,7 @@ def _unreadable(label: str, error: Exception) -> EdgemixError:
     return EdgemixError(f"{label} is damaged or cut short ({error}); get a fresh copy")
 
 
-class _Sniffed(io.RawIOBase):
+class _Rewindable(io.RawIOBase):
     """A stream whose first bytes can be looked at, even from a pipe."""
 
     def __init__(self, stream: IO[bytes], label: str) -> None:
@@ -85,7 +88,7 @@ class _Sniffed(io.RawIOBase):
         return len(data)
 
 
-def _wanted(name: str, pattern: str) -> bool:
+def _is_selected(name: str, pattern: str) -> bool:
     hidden = any(re.match(r"\.[^.]|__MACOSX", part) for part in name.split("/"))
     return not hidden and fnmatchcase(name, pattern)
 
@@ -99,9 +102,9 @@ def _zip_members(file: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
         names = set(archive.namelist())
         if _OFFICE_MEMBERS.intersection(names):
             raise EdgemixError(f"{label} is a binary document; save it as plain text")
-        for name in sorted(n for n in names if not n.endswith("/") and _wanted(n, pattern)):
+        for name in sorted(n for n in names if not n.endswith("/") and _is_selected(n, pattern)):
             if stat.S_ISLNK(archive.getinfo(name).external_attr >> 16):  # It holds only a name.
-                _pass_over(f"{label}:{name}")
+                _skip_link(f"{label}:{name}")
                 continue
             try:
                 stream = archive.open(name)
@@ -111,7 +114,7 @@ def _zip_members(file: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
                 yield from _unpack(stream, f"{label}:{name}", "*")
 
 
-class _WholeEntry(tarfile.TarInfo):
+class _StrictTarInfo(tarfile.TarInfo):
     """tarfile takes a missing or damaged header for the archive's end. Only zeros are that."""
 
     @classmethod
@@ -124,50 +127,50 @@ class _WholeEntry(tarfile.TarInfo):
             raise EOFError(error) from None
 
 
-def _spooled(stream: IO[bytes], folder: Path) -> dict[str, Path | str]:
+def _unpack_tar(stream: IO[bytes], folder: Path) -> dict[str, Path | str]:
     """Each member's copy in `folder`, or the name that a symbolic link leads to."""
-    held: dict[str, Path | str] = {}
-    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_WholeEntry) as tar:
+    copies: dict[str, Path | str] = {}
+    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_StrictTarInfo) as tar:
         for number, entry in enumerate(tar):
             name = posixpath.normpath(entry.name)
             if entry.isfile() and (source := tar.extractfile(entry)):
-                held[name] = folder / str(number)
-                with open(held[name], "wb") as copy:
+                copies[name] = folder / str(number)
+                with open(copies[name], "wb") as copy:
                     shutil.copyfileobj(source, copy)
             elif entry.islnk():
-                held[name] = held.get(posixpath.normpath(entry.linkname), "")
+                copies[name] = copies.get(posixpath.normpath(entry.linkname), "")
             elif entry.issym():
-                held[name] = posixpath.normpath(posixpath.join(name, "..", entry.linkname))
+                copies[name] = posixpath.normpath(posixpath.join(name, "..", entry.linkname))
         while rest := tar.fileobj.read(1 << 20):  # This also reaches the compressor's checksum.
             if rest.strip(b"\0"):
                 raise EOFError("more follows the archive's end")
-    return held
+    return copies
 
 
 def _tar_members(stream: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
     # A compressed tar can be read only in stored order, so members wait on disk for name order.
     with temporary(tempfile.mkdtemp()) as folder:
-        held = _spooled(stream, folder)
-        for name in sorted(name for name in held if _wanted(name, pattern)):
-            place = held[name]
-            for _ in range(_MOST_LINKS):
-                place = held.get(place, "") if isinstance(place, str) else place
+        copies = _unpack_tar(stream, folder)
+        for name in sorted(name for name in copies if _is_selected(name, pattern)):
+            place = copies[name]
+            for _ in range(_MAX_LINKS):
+                place = copies.get(place, "") if isinstance(place, str) else place
             if isinstance(place, str):
-                _pass_over(f"{label}:{name}")
+                _skip_link(f"{label}:{name}")
                 continue
             with place.open("rb") as file:
                 yield from _unpack(file, f"{label}:{name}", "*")
 
 
-def _pass_over(label: str) -> None:
-    warn(f"{label} is a link that leads to no file here, and is passed over")
+def _skip_link(label: str) -> None:
+    warn(f"{label} is a link that leads to no file here, and is skipped")
 
 
 def files_in(folder: PathLike, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """All that lies in a folder and is not hidden, through links, but never round in a circle."""
+    """The files under a folder that are not hidden. Links are followed, but not in a cycle."""
     here = Path(folder).resolve()
     for path in sorted(Path(folder).iterdir()) if here not in above else ():
-        if _wanted(path.name, "*"):
+        if _is_selected(path.name, "*"):
             yield from files_in(path, (*above, here)) if path.is_dir() else [path]
 
 
@@ -178,22 +181,22 @@ def _is_tar(head: bytes) -> bool:
 def is_packed(head: bytes) -> bool:
     """Whether some first bytes are those of a compressed file or an archive."""
     is_compressed = any(re.match(magic, head) for magic in _DECOMPRESSORS)
-    return is_compressed or head.startswith(_ZIP_MARKS) or _is_tar(head)
+    return is_compressed or head.startswith(_ZIP_SIGNATURES) or _is_tar(head)
 
 
 def _unpack(source: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
-    sniffed = _Sniffed(source, label)
-    stream = io.BufferedReader(sniffed)
+    rewindable = _Rewindable(source, label)
+    stream = io.BufferedReader(rewindable)
     for magic, decompress in _DECOMPRESSORS.items():
-        if re.match(magic, sniffed.head):
+        if re.match(magic, rewindable.head):
             yield from _unpack(decompress(stream), label, pattern)
             return
-    if sniffed.head.startswith(_ZIP_MARKS):
+    if rewindable.head.startswith(_ZIP_SIGNATURES):
         if source.seekable() and isinstance(source, io.BufferedReader):
             yield from _zip_members(source, label, pattern)
         else:
             yield from _zip_members(io.BytesIO(stream.read()), label, pattern)
-    elif _is_tar(sniffed.head):
+    elif _is_tar(rewindable.head):
         yield from _tar_members(stream, label, pattern)
     else:
         yield Member(label, stream)
@@ -206,11 +209,11 @@ def _path_members(path: PathLike, pattern: str) -> Iterator[Member]:
         yield from _unpack(sys.stdin.buffer, STANDARD_INPUT, pattern)
     elif Path(path).is_dir():
         names = (file.relative_to(path).as_posix() for file in files_in(path))
-        for file in (Path(path, name) for name in sorted(names) if _wanted(name, pattern)):
+        for file in (Path(path, name) for name in sorted(names) if _is_selected(name, pattern)):
             if file.is_file():
                 yield from _path_members(file, "*")
             elif not file.exists():
-                _pass_over(str(file))
+                _skip_link(str(file))
     else:
         with open(path, "rb") as stream:
             yield from _unpack(stream, str(path), pattern)

@@ -1,28 +1,30 @@
 """Taking the text out of the forms in which people keep it."""
 
-import csv
 import html
-import io
-import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import NamedTuple
 
 from edgemix.base.errors import EdgemixError, require_choice, warn
-from edgemix.corpus.io.archives import Member
-from edgemix.corpus.io.encodings import Chunk, chunks, lines, opening_text
-from edgemix.corpus.io.html_text import HtmlText
+from edgemix.corpus.io.delimited import looks_like_table, table_records
+from edgemix.corpus.io.encodings import Chunk, LongWordTest, Source, chunks, is_one_word, line_place
+from edgemix.corpus.io.html_text import HtmlText, strip_html
+from edgemix.corpus.io.json_records import json_records
+from edgemix.corpus.io.records import Batch, Record, record_batches
+from edgemix.corpus.io.stdin import StdinStream
 
-FORMATS = ("plain", "csv", "jsonl", "wikiextractor")
+FORMATS = ("plain", "csv", "jsonl", "json", "wikiextractor")
 _COLUMN = "text"
-_DELIMITERS = ",;\t|"
-_HEAD_BYTES, _MOST_TITLE_ROWS = 1 << 16, 10
-_WIKI_WRAPPER = re.compile(rb"<doc [^\n]*>\n[^\n]*\n|</doc>")  # the opening takes the title along
+_HEAD_CHARACTERS = 1 << 16
+_WIKI_OPENING = re.compile(r"<doc ([^\n]*)>\n[^\n]*\n")  # with the title's line
+_PARAGRAPH = re.compile(r"\S.*(?:\n[^\S\n]*\S.*)*")
+_ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
 _ENTITY = re.compile(r"&#?\w+;")  # Unlike in HTML, "&copy" with no semicolon is just text.
-_SIGNS = {
+_SIGNATURES = {
     "jsonl": r'\s*\{\s*"[^"\n]+"\s*:',
+    "json": r'\s*\[\s*(\{\s*"[^"\n]+"\s*:|"([^"\\\n]|\\.)*"\s*[,\]])',
     "wikiextractor": r"\s*<doc id=",
     "html": r"(?i)\s*(<\?xml[^>]*>\s*)?<(!doctype html|html)\b",
 }
@@ -30,7 +32,7 @@ _SIGNS = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How the text is got out of a file. With no `format`, it is plain unless it is plainly not."""
+    """How the text is got out of a file. With neither `format` nor `column`, it is plain."""
 
     encoding: str = "utf-8"
     format: str | None = None
@@ -42,159 +44,125 @@ class ReadOptions:
         if self.column is not None and self.format in ("plain", "wikiextractor"):
             raise EdgemixError(f"{self.format} text has no columns; choose csv or jsonl")
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether a file is running text, and has no records."""
+        return self.format in (None, "plain") and self.column is None
+
 
 class Contents(NamedTuple):
-    """A file's running text, or else its records: a cell, a field or an article each."""
+    """A file's running text, or else its records: a row, an object or an article each."""
 
     running: Iterator[Chunk] | None
-    records: Iterator[str]
+    records: Iterator[Record]
 
 
-def _csv_cells(member: Member, encoding: str, column: str) -> Iterator[str]:
-    csv.field_size_limit(2**31 - 1)
-    text = (line + "\n" for line in lines(member, encoding))
-    above = []
-    for line in islice(text, _MOST_TITLE_ROWS):  # The header shows what separates the columns.
-        above.append(line)
-        headers = {
-            d: [n.strip() for n in next(csv.reader([line], delimiter=d), [])] for d in _DELIMITERS
-        }
-        if delimiter := next((d for d in headers if column in headers[d]), None):
-            break
-    else:
-        first = next((line.strip() for line in above if line.strip()), "")
-        raise EdgemixError(
-            f"{member.label} has no column {column!r} in its header {first[:80]!r}; "
-            "name one with --column (`column` in a config)"
-        )
-    names, rows = headers[delimiter], csv.reader(text, delimiter=delimiter, strict=True)
-    index = names.index(column)
-    try:
-        if names.count(column) > 1:
-            raise csv.Error(f"two columns are called {column!r}")
-        for row in rows:
-            is_header_again = len(names) > 1 and [cell.strip() for cell in row] == names
-            if is_header_again or (len(row) != 1 and not "".join(row).strip()):
-                continue
-            if len(row) <= index or any(row[len(names) :]):
-                raise csv.Error(f"{len(row)} fields where the header has {len(names)}")
-            yield row[index]
-    except csv.Error as error:
-        place = f"{member.label}, line {len(above) + rows.line_num}"
-        raise EdgemixError(f"{place}: {error}; check the row and its quotes") from None
+def _detect_format(source: Source, pieces: Iterator[Chunk]) -> tuple[str, Iterator[Chunk]]:
+    """The format that a file's start suggests, and all its pieces again."""
+    # A short file's last line is a piece of its own. A pipe must not be kept waiting for one.
+    first = list(islice(pieces, 1 if isinstance(source, StdinStream) else 2))
+    head = "".join(chunk.text[:_HEAD_CHARACTERS] for chunk in first)
+    found = next((name for name, sign in _SIGNATURES.items() if re.match(sign, head)), None)
+    found = found or ("csv" if looks_like_table(head, source.label) else "plain")
+    return found, chain(first, pieces)
 
 
-def _json_rows(member: Member, encoding: str, column: str) -> Iterator[dict[str, Any]]:
-    for number, line in enumerate(lines(member, encoding), 1):
-        if not line.strip():
-            continue
-        place = f"{member.label}, line {number}"
-        try:
-            row = json.loads(line, strict=False)
-        except (ValueError, RecursionError):
-            row = None
-        if not isinstance(row, dict):
-            raise EdgemixError(f"{place}: not a JSON object; JSON Lines has one on each line")
-        if not isinstance(row.get(column), str):
-            raise EdgemixError(
-                f"{place}: no text under {column!r}, of the keys {', '.join(row)}; "
-                "mend the line, or name another with --column (`column` in a config)"
+def _plain_text(
+    source: Source, reading: ReadOptions, separator: str, holds_long_word: LongWordTest
+) -> Iterator[Chunk]:
+    pieces = chunks(source, reading.encoding, separator, holds_long_word)
+    if reading.format is None:
+        found, pieces = _detect_format(source, pieces)
+        if found != "plain" and not (found == "html" and reading.strip_html):
+            flag = (
+                "--strip-html (`strip_html`" if found == "html" else f"--format {found} (`format`"
             )
-        if re.search("[\0\ud800-\udfff]", row[column]):
-            raise EdgemixError(f"{place}: a NUL or half a character is escaped; mend the line")
-        yield row
-
-
-def _articles(member: Member, encoding: str, as_json: bool) -> Iterator[str]:
-    if as_json:  # Older versions open the text with the title.
-        rows = _json_rows(member, encoding, _COLUMN)
-        texts = (row[_COLUMN].removeprefix(f"{row.get('title')}\n\n") for row in rows)
-    else:
-        pieces = chunks(member, encoding, separator=b"</doc>")
-        texts = (_WIKI_WRAPPER.sub(b"", chunk.data).decode() for chunk in pieces)
-    return (_ENTITY.sub(lambda entity: html.unescape(entity[0]), text) for text in texts)
-
-
-def _is_table(head: str, label: str) -> bool:
-    """Whether a header of short names stands over rows of its width, or the name says so."""
-    if re.search(r"\.[ct]sv(\.\w+)?$", label, re.IGNORECASE):
-        return True
-    for delimiter in _DELIMITERS:
-        try:
-            header, *rows = islice(
-                filter(None, csv.reader(io.StringIO(head), delimiter=delimiter)), 6
+            warn(
+                f"{source.label} looks like {found}, but is read as plain text; pass {flag} in "
+                "Python or a config), or --format plain if that is meant"
             )
-        except (csv.Error, ValueError):
-            continue
-        are_names = all(re.fullmatch(r"(\w[\w ]{0,29})?", name) for name in header)
-        if (
-            len(header) > 1
-            and are_names
-            and {len(row) for row in rows[:-1] or rows} == {len(header)}
-        ):
-            return True
-    return False
+    return pieces
 
 
-class _Rewound(io.RawIOBase):
-    def __init__(self, head: bytes, member: Member) -> None:
-        self._head, self._rest = io.BytesIO(head), member.stream
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return self._head.readinto(buffer) or self._rest.readinto(buffer)  # type: ignore[attr-defined]
-
-
-def _recognised(member: Member, encoding: str) -> tuple[str, Member]:
-    """The form that a file plainly has, and the file, still unread."""
-    start = member.stream.read(_HEAD_BYTES)
-    head = opening_text(start, encoding)
-    found = next((form for form, sign in _SIGNS.items() if re.match(sign, head)), None)
-    form = found or ("csv" if _is_table(head, member.label) else "plain")
-    return form, Member(member.label, io.BufferedReader(_Rewound(start, member)))
-
-
-def _without_html(pieces: Iterator[Chunk], separator: bytes) -> Iterator[Chunk]:
-    parser, pending, chunk = HtmlText(), b"", None
+def _without_html(pieces: Iterator[Chunk], separator: str) -> Iterator[Chunk]:
+    parser, pending, chunk = HtmlText(), "", None
     for chunk in pieces:
-        text = pending + parser.text_of(chunk.data.decode(), last=False).encode()
+        text = pending + parser.text_of(chunk.text, last=False)
         head, found, pending = text.rpartition(separator)
-        yield chunk._replace(data=head + found)
+        yield Chunk(head + found, chunk.label, chunk.first_line)
     if chunk is not None:
-        yield chunk._replace(data=pending + parser.text_of("", last=True).encode())
+        yield Chunk(pending + parser.text_of("", last=True), chunk.label, chunk.first_line)
+
+
+def _wiki_documents(pieces: Iterator[Chunk], label: str) -> Iterator[Record]:
+    """What stands between `<doc>` and `</doc>`, without the title."""
+
+    def record(document: str) -> Record:
+        opening = _WIKI_OPENING.search(document)
+        fields = dict(_ATTRIBUTE.findall(opening[1])) if opening else {}
+        place = line_place(label, line + document.count("\n", 0, opening.start() if opening else 0))
+        return Record(_WIKI_OPENING.sub("", document), place, fields, _COLUMN)
+
+    pending, line = "", 1
+    for chunk in pieces:
+        *documents, pending = (pending + chunk.text).split("</doc>")
+        for document in documents:
+            yield record(document)
+            line += document.count("\n")
+    if pending.strip():
+        yield record(pending)
+
+
+def _article(record: Record) -> Record:
+    """Without the title that older versions open a JSON text with, and with entities decoded."""
+    text = record.text
+    if record.column in record.fields:
+        text = text.removeprefix(f"{record.fields.get('title')}\n\n")
+    return record._replace(text=_ENTITY.sub(lambda entity: html.unescape(entity[0]), text))
+
+
+def _records(source: Source, reading: ReadOptions, empty_rows: bool = False) -> Iterator[Record]:
+    found, pieces = _detect_format(source, chunks(source, reading.encoding))
+    lines, column = chain.from_iterable(map(Chunk.lines, pieces)), reading.column or _COLUMN
+    is_wiki, looks_like_json = reading.format == "wikiextractor", found in ("json", "jsonl")
+    if reading.format in ("json", "jsonl") or (looks_like_json and reading.format != "csv"):
+        records = json_records(lines, source.label, column)
+    elif is_wiki:
+        records = _wiki_documents(pieces, source.label)
+    else:
+        records = table_records(lines, source.label, column, empty_rows)
+    for record in map(_article, records) if is_wiki else records:
+        yield record._replace(text=strip_html(record.text)) if reading.strip_html else record
 
 
 def contents(
-    member: Member, reading: ReadOptions, separator: bytes = b"\n", **limit: Callable[[bytes], bool]
+    source: Source,
+    reading: ReadOptions,
+    separator: str = "\n",
+    holds_long_word: LongWordTest = is_one_word,
 ) -> Contents:
-    """Read a file. `separator` and `limit` are for `chunks`, where the text is running."""
-    encoding, column = reading.encoding, reading.column or _COLUMN
-    seen, member = _recognised(member, encoding)
-    form = reading.format or "plain"
-    if reading.format is None and reading.column is not None:
-        form = "jsonl" if seen == "jsonl" else "csv"
-    elif reading.format is None and seen != "plain" and not (seen == "html" and reading.strip_html):
-        remedy = "--strip-html (`strip_html`" if seen == "html" else f"--format {seen} (`format`"
-        warn(
-            f"{member.label} looks like {seen}, but is read as plain text; pass {remedy} in "
-            "Python or a config), or --format plain if that is meant"
-        )
-    if form == "plain":
-        running = chunks(member, encoding, separator, **limit)
-        return Contents(
-            _without_html(running, separator) if reading.strip_html else running, iter(())
-        )
-    if form == "csv":
-        records = _csv_cells(member, encoding, column)
-    elif form == "jsonl":
-        records = (row[column] for row in _json_rows(member, encoding, column))
-    else:
-        records = _articles(member, encoding, as_json=seen == "jsonl")
-    return Contents(None, map(strip_html, records) if reading.strip_html else records)
+    """Read a file. The last two arguments are for `chunks`, where the text is running."""
+    if not reading.is_plain:
+        return Contents(None, _records(source, reading))
+    running = _plain_text(source, reading, separator, holds_long_word)
+    return Contents(_without_html(running, separator) if reading.strip_html else running, iter(()))
 
 
-def strip_html(document: str) -> str:
-    """The text of a whole document."""
-    return HtmlText().text_of(document, last=True)
+def _lines(chunk: Chunk, parser: HtmlText | None) -> Batch:
+    texts = chunk.lines() if parser is None else list(map(parser.text_of_line, chunk.lines()))
+    return Batch(texts, lambda index: line_place(chunk.label, chunk.first_line + index))
+
+
+def _paragraphs(chunk: Chunk) -> Batch:
+    found = list(_PARAGRAPH.finditer(chunk.text))
+    return Batch([match[0] for match in found], lambda index: chunk.place(found[index].start()))
+
+
+def file_items(source: Source, reading: ReadOptions, paragraphs: bool = False) -> Iterator[Batch]:
+    """Every record, or every line of plain text, blank ones included; or else its `paragraphs`."""
+    if not reading.is_plain:
+        return record_batches(_records(source, reading, empty_rows=True))
+    if paragraphs:
+        return map(_paragraphs, contents(source, reading, "\n\n").running or ())
+    parser = HtmlText() if reading.strip_html else None
+    return (_lines(chunk, parser) for chunk in _plain_text(source, reading, "\n", is_one_word))

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 from edgemix.base.arrays import MARKERS
 
-_UNREAD = {"script", "style", "template"}
+_HIDDEN = {"script", "style", "template"}
 _BLOCK = re.compile(
     "address|article|aside|blockquote|body|br|caption|d[dlt]|details|div|figcaption|figure|footer|"
     "form|h[1-6r]|head|header|li|main|nav|[ou]l|option|p|pre|section|summary|table|t[dhr]|title"
@@ -18,7 +18,7 @@ class HtmlText(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self._pieces: list[str] = []
-        self._unread: str | None = None
+        self._hidden_by: str | None = None
 
     def text_of(self, piece: str, last: bool) -> str:
         """The text that `piece` completes."""
@@ -32,16 +32,22 @@ class HtmlText(HTMLParser):
         text, self._pieces = "".join(self._pieces), []
         return text
 
+    def text_of_line(self, line: str) -> str:
+        """The text of one line, of which nothing is kept back. A script may span lines."""
+        text = self.text_of(line, last=True)
+        self.reset()
+        return text.strip()
+
     def handle_data(self, data: str) -> None:
-        if self._unread is None:
+        if self._hidden_by is None:
             self._pieces.append(data)
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
         self._mark(tag, f"<{tag}>")
-        self._unread = self._unread or (tag if tag in _UNREAD else None)
+        self._hidden_by = self._hidden_by or (tag if tag in _HIDDEN else None)
 
     def handle_endtag(self, tag: str) -> None:
-        self._unread = None if tag == self._unread else self._unread
+        self._hidden_by = None if tag == self._hidden_by else self._hidden_by
         self._mark(tag, f"</{tag}>")
 
     def _mark(self, tag: str, written: str) -> None:
@@ -49,3 +55,8 @@ class HtmlText(HTMLParser):
             self.handle_data("\n\n")
         elif written in MARKERS:
             self.handle_data(written)
+
+
+def strip_html(document: str) -> str:
+    """The text of a whole document."""
+    return HtmlText().text_of(document, last=True)
