@@ -15,19 +15,24 @@ _LONGEST_STEM_BYTES = 255 - len(".TextGrid")
 _SHORTENED_STEM_BYTES = 180
 
 
+def _encoded(text: str) -> bytes:
+    """UTF-8, with the very bytes of any file name that was none."""
+    return text.encode(errors="surrogateescape")
+
+
 def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:32]
 
 
 def _with_checksum(stem: str, name: str) -> str:
-    start = os.fsencode(stem)[:_SHORTENED_STEM_BYTES].decode(errors="ignore")
-    return f"{start}-{_checksum(os.fsencode(name))[:8]}"
+    start = _encoded(stem)[:_SHORTENED_STEM_BYTES].decode(errors="ignore")
+    return f"{start}-{_checksum(_encoded(name))[:8]}"
 
 
 def file_stem(name: str) -> str:
     """An id as a file's name. It may hold a slash, or be too long for one."""
     stem = name.replace("/", "%2F")
-    if len(os.fsencode(stem)) > _LONGEST_STEM_BYTES or "%2F" in name:
+    if len(_encoded(stem)) > _LONGEST_STEM_BYTES or "%2F" in name:
         return _with_checksum(stem, name)
     return stem
 
@@ -66,7 +71,7 @@ class OutputFolder:
 
     def _set_aside(self, path: Path, suffix: str) -> str:
         """Rename a file, and never over another."""
-        stem = path.name if len(os.fsencode(path.name)) < 240 else _with_checksum("", path.name)
+        stem = path.name if len(_encoded(path.name)) < 240 else _with_checksum("", path.name)
         names = (f"{stem}.{suffix}{number if number > 1 else ''}" for number in count(1))
         name = next(name for name in names if not os.path.lexists(self._folder / name))
         path.rename(self._folder / name)
@@ -74,7 +79,7 @@ class OutputFolder:
 
     def write(self, name: str, text: str) -> None:
         """Write one file. If that fails, the others are still written, and `report` says so."""
-        content, path = text.encode(errors="surrogateescape"), self._folder / name
+        content, path = _encoded(text), self._folder / name
         try:
             if self._is_new(path):  # Two ids differ only in case, and the file system ignores it.
                 path = path.with_stem(_with_checksum(path.stem, name))
@@ -88,7 +93,7 @@ class OutputFolder:
             with atomic(path) as partial:
                 partial.write_bytes(content)
             self._written.add(_identity(path))
-        except (OSError, EdgemixError) as error:
+        except (OSError, EdgemixError, UnicodeError) as error:
             self._failures.append(f"{name} ({getattr(error, 'strerror', None) or error})")
             self.withdraw(name)
 
