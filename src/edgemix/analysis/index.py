@@ -33,7 +33,9 @@ table { display: block; overflow-x: auto; border: 0; border-collapse: collapse;
 tr { border: 0 }
 th, td { border-bottom: 1px solid #ddd; padding: .3rem .6rem; vertical-align: top }
 th { border-bottom-color: #555; vertical-align: bottom }
-td[align=left] { min-width: 7.5rem }
+td[align=left] { min-width: 6rem }
+td[align=left]:first-child { min-width: 10rem }
+td[align=left]:last-child { min-width: 16rem }
 td[align=right] { white-space: nowrap }
 """
 
@@ -103,7 +105,7 @@ def _corpus(place: Path, files: set[str]) -> Iterator[str]:
         yield "<h3>Other files</h3><ul>"
         for file in others:
             exhibit = EXHIBITS.get(file.removesuffix(".csv"))
-            about = f": {escape(exhibit.caption)}" if exhibit else ""
+            about = f" · {escape(exhibit.caption)}" if exhibit else ""
             yield f"<li>{_link(_url(place.name, file), file)}{about}</li>"
         yield "</ul>"
 

@@ -60,7 +60,7 @@ def _cause(error: Exception, make: Callable[[pd.DataFrame], object], table: pd.D
     suspects = [*gaps.index[gaps.any(axis=1)], *table.index[-1:], *table.index[:1]]
     for row in list(dict.fromkeys(suspects))[:_MOST_SUSPECTS]:
         if len(table) > 1 and _works(make, table.drop(index=row)):
-            lacking = ", ".join(gaps.columns[gaps.loc[row]])
+            lacking = ", ".join(name for name in gaps if gaps.loc[row, name])
             fault = f"has no {lacking}" if lacking else "does not fit with the others"
             return f"row {row + 1} under the header {fault}; correct or remove it"
     return f"its rows are not those that the workflow writes ({error!r}); make it again"

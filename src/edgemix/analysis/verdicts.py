@@ -13,6 +13,7 @@ CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
 # The manual quotes their verdicts. The small texts count only for what `enwiki` does not judge.
 HEADLINE_CORPORA = ("enwiki", "ptb", "reviews", "cmudict", "conll2000", "aishell", "an4")
 _COLUMNS = ["corpus", "claim", "paper", "ours", "verdict", "timing", "uniform", "rule"]
+_HEADINGS = {"uniform": "Under the uniform escape rule"}
 _IN_FULL = Labels({claim.claim: claim.in_full for claim in CLAIMS if claim.in_full})
 
 
@@ -59,28 +60,32 @@ def _texts(verdicts: pd.DataFrame) -> pd.DataFrame:
     return texts.assign(claim=texts["claim"].map(_IN_FULL), ours=ours)
 
 
+def _table(caption: str, verdicts: pd.DataFrame, columns: list[str]) -> Table:
+    shown = [name for name in columns if name != "paper" or is_stand_in(verdicts)]
+    header = [_HEADINGS.get(name, name.capitalize()) for name in shown]
+    return Table(caption, header, _texts(verdicts)[shown].to_numpy().tolist())
+
+
 def summary(verdicts: pd.DataFrame) -> Table:
-    """The verdicts without their rules."""
-    columns = ["claim", *["paper"] * is_stand_in(verdicts), "ours", "corpus", "verdict"]
-    rows = _texts(verdicts)[columns].to_numpy().tolist()
-    return Table("", [name.capitalize() for name in columns], rows)
+    """The verdicts on several corpora, without their rules."""
+    return _table("", verdicts, ["claim", "paper", "ours", "corpus", "verdict"])
 
 
 def tabulate(verdicts: pd.DataFrame) -> list[Table]:
-    """Lay out verdicts.csv."""
+    """Lay out one corpus's verdicts.csv."""
     if verdicts.empty:
-        return [
-            Table("No claim was judged: the verdicts use only the built-in estimators.", [], [])
-        ]
-    texts, short = _texts(verdicts), summary(verdicts)
-    caption = "A claim holds in part when only some of its rule is met, unless the rule says more."
-    literal = texts[texts["uniform"] != ""]
-    shown = {"rule": "Rule"}
-    if not literal.empty:
-        shown = {"uniform": "Under the uniform escape rule"} | shown
-        changed = literal[literal["uniform"].str.split(":").str[0] != literal["verdict"]]
-        listed = "; ".join(changed["claim"] + " (" + changed["corpus"] + ")") or "none"
+        return [Table("No claim was judged: verdicts use only the built-in estimators.", [], [])]
+    texts = _texts(verdicts)
+    caption = (
+        f"Verdicts on {texts['corpus'].iloc[0]}. A claim holds in part when only some of its rule "
+        "is met, unless the rule says otherwise."
+    )
+    if texts["rule"].str.contains("each cut").any():
+        caption += " A cut is one choice of vocabulary size and depth."
+    uniform = texts[texts["uniform"] != ""]
+    if not uniform.empty:
+        changed = uniform[uniform["uniform"].str.split(":").str[0] != uniform["verdict"]]
+        listed = "; ".join(changed["claim"]) or "none"
         caption += f" Verdicts that change under the uniform escape rule: {listed}."
-    more = texts[list(shown)].to_numpy().tolist()
-    rows = [[*first, *last] for first, last in zip(short.rows, more, strict=True)]
-    return [Table(caption, [*short.header, *shown.values()], rows)]
+    columns = ["claim", "verdict", "ours", "paper", *["uniform"] * (not uniform.empty), "rule"]
+    return [_table(caption, verdicts, columns)]
