@@ -12,7 +12,11 @@ PAGE = Path(__file__).with_name("api.md")
 MODULES = ("edgemix", "edgemix.decision", "edgemix.speech", "edgemix.kenlm")
 # Users get these from a public function, and never name them.
 RETURNED = {
-    "edgemix": ("language.model.ScoredSentence", "language.mixture_model.Contribution"),
+    "edgemix": (
+        "language.model.ScoredSentence",
+        "language.scores.ScoredItem",
+        "language.mixture_model.Contribution",
+    ),
     "edgemix.speech": ("model.Hypothesis", "alignment.Span"),
 }
 OPENING = """# Python reference

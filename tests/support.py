@@ -55,3 +55,8 @@ def planned(result):
     """The rules that a run of the workflow ran, or would run."""
     assert result.returncode == 0, result.stdout
     return set(re.findall(r"^(?:local)?rule (\w+):", result.stdout, re.MULTILINE))
+
+
+def blocks(page, language):
+    """The code blocks of one language in a page of the manual."""
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)

@@ -9,17 +9,21 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import EXAMPLES, HOME
+from support import EXAMPLES, HOME, blocks
 
 from edgemix.pipeline import published
 from edgemix.pipeline.config import complete
 
 every_page = pytest.mark.parametrize("page", published.pages(), ids=lambda page: page.name)
+# test_installed.py follows the tutorial, and test_reference.py runs the reference's examples.
+RUN_HERE = [page for page in published.pages() if page.stem not in ("your-study", "api")]
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    made = {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+    return made | set(re.findall(r'<a id="(.*?)"', page.read_text()))
 
 
 def succeeds(command, folder):
@@ -27,7 +31,8 @@ def succeeds(command, folder):
     assert result.returncode == 0, f"{command}\n{result.stderr}"
 
 
-@every_page
+@pytest.mark.slow
+@pytest.mark.parametrize("page", RUN_HERE, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     shutil.copytree(HOME / published.PUBLISHED, tmp_path / published.PUBLISHED)
@@ -52,6 +57,8 @@ def test_links_and_quoted_tables_are_current(page):
     assert published.with_current_tables(text) == text
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
+    places = re.findall(r"\]\(([\w/-]+\.md)?#([^)]+)\)", text)
+    assert [p for p in places if p[1] not in anchors(page.parent / (p[0] or page.name))] == []
 
 
 def test_every_config_key_is_documented():

@@ -1,12 +1,11 @@
 """A user's own study: methods, seeds, sweeps and side-by-side runs."""
 
 import json
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLES, markov_text, planned, snakemake
+from support import markov_text, planned, snakemake
 
 pytestmark = pytest.mark.slow
 CONFIG = {
@@ -19,6 +18,22 @@ CONFIG = {
     "sweep": {"seed": [1999, 2], "prior": [0.5, 0.01]},
     "bootstrap": {"resamples": 50},
 }
+MINE = """
+import numpy as np
+import edgemix
+
+@edgemix.node_estimator
+def absolute(count, total, types, singletons, parent, depth, alphabet):
+    return (count - 0.5 * (count > 0) + 0.5 * types * parent) / total
+
+class Unigram:
+    def __init__(self, tokens, alphabet, order, alpha):
+        self.shares = np.histogram(tokens, range(alphabet + 1))[0] + alpha
+        self.shares /= self.shares.sum()
+
+    def log_probabilities(self, tokens):
+        return np.log(self.shares.take(tokens))
+"""
 OTHER = """
 from helper import escape
 
@@ -32,7 +47,7 @@ RESULTS = "runs/first try/text"
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    shutil.copy(EXAMPLES / "mine.py", folder)
+    (folder / "mine.py").write_text(MINE)
     (folder / "other.py").write_text(OTHER)
     (folder / "helper.py").write_text(HELPER)
     (folder / "text.txt").write_text(markov_text(600))
@@ -113,8 +128,7 @@ def test_shards_the_comparison_and_the_split_use_the_same_data(study):
 
 
 def test_a_broken_method_stops_the_run_before_any_job(tmp_path):
-    source = (EXAMPLES / "mine.py").read_text().replace("counts / counts.sum()", "counts / 1e9")
-    (tmp_path / "mine.py").write_text(source)
+    (tmp_path / "mine.py").write_text(MINE.replace("self.shares.sum()", "1e9"))
     (tmp_path / "text.txt").write_text("a b")
     result = snakemake(tmp_path, CONFIG | {"estimators": ["kt"]})
     assert result.returncode != 0

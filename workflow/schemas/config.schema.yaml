@@ -236,7 +236,7 @@ properties:
           default: null
         content_sha256: *checksum
         members: {type: string, default: "*"}
-        format: {enum: [plain, csv, jsonl, wikiextractor, python, uds, sphinx, aishell, null], default: null}
+        format: {enum: [plain, csv, json, jsonl, wikiextractor, python, uds, sphinx, aishell, null], default: null}
         column: {type: [string, "null"], default: null}
         language_text: {type: [string, "null"], default: null}
         encoding: {type: string, default: utf-8}

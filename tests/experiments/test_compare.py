@@ -1,0 +1,45 @@
+"""`edgemix.compare`: its settings, and its losses token by token."""
+
+import math
+
+import pytest
+from support import markov_text
+
+import edgemix
+
+TEXT = markov_text(200).splitlines()
+
+
+def halved(count, total, types, singletons, parent, depth, alphabet):
+    return (count / total + parent) / 2
+
+
+@pytest.mark.parametrize("estimator", ["witten-bell", halved])
+def test_the_tokens_bits_add_up_to_the_curve(estimator):
+    last = edgemix.compare(TEXT, 2, 25, estimator).iloc[-1]
+    tokens = edgemix.compare(TEXT, 2, 25, estimator, by="token")
+    for pruning in ("edge", "node"):
+        assert tokens[f"{pruning}_bits"].mean() * math.log(2) == pytest.approx(
+            last[f"{pruning}_loss"]
+        )
+    assert set(tokens["estimator"]) == {last["estimator"]} <= {"witten-bell", "halved"}
+
+
+def test_the_tokens_join_a_models_surprisals():
+    text = ["The ferry leaves. It rains.", "", "We wait"]
+    online = edgemix.compare(text, by="token")
+    frozen = edgemix.train(text).surprisal(text, by="token")
+    assert len(online.merge(frozen, on=["item", "position", "word"])) == len(online) == len(frozen)
+
+
+def test_rows_carry_the_settings_that_made_them():
+    usual, other = edgemix.compare(TEXT), edgemix.compare(TEXT, escape="uniform", prior=0.1)
+    assert other.loc[0, ["escape", "prior"]].tolist() == ["uniform", 0.1]
+    assert (
+        edgemix.compare(TEXT, escape="uniform")["edge_loss"].iloc[-1] > usual["edge_loss"].iloc[-1]
+    )
+
+
+def test_a_vocabulary_that_leaves_most_words_unknown_gets_a_warning():
+    with pytest.warns(edgemix.EdgemixWarning, match="unknown words"):
+        edgemix.compare(TEXT, vocabulary=1)
