@@ -62,6 +62,11 @@ def test_the_surprisal_file_is_the_librarys_table(model, command, name, delimite
     assert list(written.condition) == ["abc"[item] for item in written["item"]]
 
 
+def test_predict_completes_a_word(model, command):
+    assert command("predict model The ferry --prefix wa --top 1")[1].endswith("\twaits\n")
+    assert command("predict model The ferry --prefix zz") == (0, "", "")
+
+
 def test_an_output_never_replaces_an_input(model, command, tmp_path):
     (tmp_path / "texts").mkdir()
     (tmp_path / "kept").write_text("the sea\n")

@@ -217,6 +217,29 @@ def test_the_top_words_are_the_start_of_the_whole_list(train):
         assert model.predict("never seen", top) == model.predict("never seen", None)[:top]
 
 
+def test_a_prefix_selects_words_and_keeps_their_probabilities(train):
+    model = train()
+    for context in ("", "w3", "never seen"):
+        ranked = model.predict(context, None)
+        for prefix in ("w", "w1", "w12", "w12x", "o", "<", "w1 "):
+            expected = [pair for pair in ranked if pair[0].startswith(prefix)]
+            assert model.predict(context, None, prefix=prefix) == expected
+            assert model.predict(context, 3, prefix=prefix) == expected[:3]
+
+
+def test_a_prefix_is_prepared_as_words_are_and_finds_added_words():
+    model = edgemix.train(["Café don't οδός κόσμος"], lowercase=True)
+    for prefix, word in {
+        "CAFE\u0301": "café",
+        "don\u2019": "don't",
+        "ΚΌΣ": "κόσμος",
+        "ΟΔΌΣ": "οδός",
+    }.items():
+        assert [found for found, _ in model.predict(prefix=prefix)] == [word]
+    model.learn(["cab"], add_words=True)
+    assert dict(model.predict(prefix="ca")).keys() == {"cab", "café"}
+
+
 def test_quick_calls_read_odd_words_as_a_text_does(train):
     model = train(EXAMPLES / "story.txt", tokenized=False, lowercase=True)
     for words in (["THE", "\xad", "ferry"], ["<s>", "the", "<UNK>"], ["a", "</s>", "the"], []):

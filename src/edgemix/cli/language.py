@@ -155,11 +155,11 @@ def surprisal(arguments: Namespace) -> None:
 
 def predict(arguments: Namespace) -> None:
     """`edgemix predict`."""
-    best = _model(arguments).predict(_context(arguments), arguments.top)
+    best = _model(arguments).predict(_context(arguments), arguments.top, arguments.prefix)
     if arguments.json:
         print_json([{"word": word, "probability": p} for word, p in best])
     else:
-        print("\n".join(f"{p:.6g}\t{word}" for word, p in best))
+        sys.stdout.writelines(f"{p:.6g}\t{word}\n" for word, p in best)
 
 
 def explain(arguments: Namespace) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import atomic
 from edgemix.cli.output import print_json
-from edgemix.corpus.io.delimited import has_table_name
+from edgemix.corpus.io.delimited import has_suffix
 from edgemix.corpus.io.records import names_beside
 from edgemix.language.scores import ScoredItem, ScoredSentence
 
@@ -82,7 +82,7 @@ def write_table(table: "pd.DataFrame", path: str | None) -> None:
     with atomic(path) as partial:
         table.to_csv(
             partial,
-            sep="\t" if has_table_name(path, "tsv") else ",",
+            sep="\t" if has_suffix(path, "tsv") else ",",
             compression=_COMPRESSIONS.get(Path(path).suffix.lower()),
             errors="backslashreplace",
             **options,

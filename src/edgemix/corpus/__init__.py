@@ -1,1 +1,1 @@
-"""Bytes in, integer arrays out: sources, decoding, tokenising, vocabularies, splits."""
+"""Bytes in, integer arrays out: reading files, tokenizing, vocabularies and data sets."""

@@ -9,7 +9,8 @@ import regex
 
 from edgemix.base.arrays import Array
 
-# Those from LOWER to INVISIBLE continue a word. A FIRM_STOP needs no space after it.
+# Those from LOWER to INVISIBLE continue a word. A STOP is a sentence terminal, such as a
+# full stop. A FIRM_STOP is one that needs no space after it, as in Chinese.
 SPACE, NEWLINE, LOWER, UPPER, DIGIT, MARK, INVISIBLE, STOP, FIRM_STOP = range(9)
 CLOSER, FINAL_QUOTE, QUOTE, INITIAL_QUOTE, DASH, COMMA, SYMBOL = range(9, 16)
 _CLASS_OF_CATEGORY = {

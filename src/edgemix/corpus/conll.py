@@ -1,18 +1,17 @@
 """Tagged sentences, from files in CoNLL columns or in CoNLL-U."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from edgemix.base.errors import EdgemixError, EdgemixWarning, require_integer
+from edgemix.base.errors import EdgemixError, require_integer, warn
 from edgemix.base.files import PathLike
 from edgemix.corpus import noun_phrases
 from edgemix.corpus.io.archives import members
-from edgemix.corpus.io.encodings import lines
+from edgemix.corpus.io.encodings import line_place, lines
 
 _LABEL = re.compile(r"O|[BIESLU](-[^-\s]\S*)?")
 _NEARLY_LABEL = re.compile(r"\w[-_]|[o0]$")
@@ -62,7 +61,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _mixes_separators(line: str) -> bool:
-    """Whether a space parts the word from the tag, or the tag from the label, beside a tab."""
+    """Whether a space separates the word from the tag, or the tag from the label, beside a tab."""
     word, following, *_ = _cells(line)
     return bool(_LABEL.fullmatch(following.split(" ")[0])) if " " in word else " " in following
 
@@ -96,7 +95,7 @@ class _Layout:
         rows = list(map(self.split, plain))
         numbered = [r for r in rows if len(r) >= _CONLLU_WIDTH and _CONLLU_ID.fullmatch(r[_ID])]
         self.is_conllu = 2 * len(numbered) > len(rows)
-        widths = Counter(len(row) for row in rows if not self.is_no_word(row))
+        widths = Counter(len(row) for row in rows if not self.is_non_token(row))
         self.width = max(widths, key=widths.__getitem__, default=2)
         columns = list(zip(*(row for row in rows if len(row) == self.width), strict=True))
         self._tag = max((tag_column or 2) - 1, 1)
@@ -109,7 +108,7 @@ class _Layout:
             if 2 * sum(bool(_LABEL.fullmatch(cell)) for cell in column) > len(column)
         }
 
-    def is_no_word(self, fields: list[str]) -> bool:
+    def is_non_token(self, fields: list[str]) -> bool:
         """CoNLL-U's multiword lines and empty nodes, which `chunk tag` gives no label."""
         return (
             self.is_conllu
@@ -143,8 +142,7 @@ class _Layout:
             return False
         is_row = is_hashtag or tag.isupper() or bool(self.label_columns and not self._capital_tags)
         if is_row and not in_sentence and not self.label_columns:
-            message = f"{place}: taking {fields[0]!r} as a word; if this is a comment, remove it"
-            warnings.warn(message, EdgemixWarning, stacklevel=2)
+            warn(f"{place}: taking {fields[0]!r} as a word; if this is a comment, remove it")
         return not is_row
 
     def find_labels(self, phrase: str) -> int | None:
@@ -162,7 +160,7 @@ def _blocks(text: list[tuple[str, str]], layout: _Layout) -> Iterator[list[_Row]
         rows: list[_Row] = []
         for index, (place, line) in () if ends else group:
             fields = layout.split(line)
-            if layout.is_comment(place, line, bool(rows)) or layout.is_no_word(fields):
+            if layout.is_comment(place, line, bool(rows)) or layout.is_non_token(fields):
                 continue
             if len(fields) != width or width < 2:
                 wanted = f"other rows have {width}" if width > 1 else "a word and a tag are needed"
@@ -208,14 +206,12 @@ def read(
     phrase: str = "NP",
 ) -> Document:
     """Read a file. Columns count from 1; by default tags are in the second."""
-    if path == "":
-        raise EdgemixError("the file's name is empty; give a path")
     text: list[tuple[str, str]] = []
     for member in members(path):
         if text:
             text.append(("", ""))
         numbered = enumerate(lines(member, encoding), 1)
-        text += [(f"{member.label}, line {number}", line) for number, line in numbered]
+        text += [(line_place(member.label, number), line) for number, line in numbered]
     plain = [line for _, line in text]
     require_integer("the tag column", 1 if tag_column is None else tag_column, 1)
     layout = _Layout(plain, tag_column)
@@ -229,12 +225,11 @@ def read(
         # The later column may hold what `chunk tag` found, which would be scored against itself.
         if with_labels and not label_column and labels and labels > min(layout.label_columns):
             message = f"{path}: taking column {labels + 1} as the labels, the first with {phrase}"
-            warnings.warn(f"{message}; if wrong, use --label-column", EdgemixWarning, stacklevel=2)
+            warn(f"{message}; if wrong, use --label-column")
         if labels is None and tags + 1 < layout.width:
             labels = tags + 1  # to name the first value that is no label
         if tag_column is None and min(layout.label_columns, default=labels or 0) > tags + 1:
-            message = f"{path}: taking column 2 as the tags; if they are not, use --tag-column"
-            warnings.warn(message, EdgemixWarning, stacklevel=2)
+            warn(f"{path}: taking column 2 as the tags; if they are not, use --tag-column")
 
     def tag(fields: list[str]) -> str:
         if layout.is_conllu and tag_column is None:

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from edgemix.base.errors import warn
 from edgemix.base.files import PathLike
-from edgemix.corpus.io.delimited import QUOTED_CELL, has_table_name
+from edgemix.corpus.io.delimited import QUOTED_CELL, has_suffix
 from edgemix.corpus.io.encodings import placed_lines
 
 _Rows = list[list[str]]
@@ -147,7 +147,11 @@ def _from_dictionary(lines: list[str]) -> list[str] | None:
 
 def _bare(lines: list[str], path: PathLike) -> list[str]:
     rows = [_FIELD.findall(line) for line in lines]
-    if len(rows) > 1 and has_table_name(str(path)) and _WORD_HEADING.fullmatch(lines[0].strip('"')):
+    if (
+        len(rows) > 1
+        and has_suffix(str(path), "csv|tsv")
+        and _WORD_HEADING.fullmatch(lines[0].strip('"'))
+    ):
         rows = rows[1:]
     if len(rows) > 1 and all(len(row) > 1 for row in rows):
         warn(f"{path} has several words on each line, and all are taken; if wrong, give one a line")

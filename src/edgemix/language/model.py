@@ -26,6 +26,7 @@ from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.language.completion import PrefixIndex
 from edgemix.language.scores import Evaluation as Evaluation  # Pickles look for these two here.
 from edgemix.language.scores import ScoredItem, evaluate, score_items, score_sentences
 from edgemix.language.scores import ScoredSentence as ScoredSentence
@@ -312,7 +313,9 @@ class LanguageModel(ABC):
         mean_depths = self._engine.mean_depths if adapt == "none" else None
         return surprisal_table(batches, by, self._new_reader(), score, mean_depths)
 
-    def predict(self, context: Words = (), top: int | None = 10) -> list[tuple[str, float]]:
+    def predict(
+        self, context: Words = (), top: int | None = 10, prefix: str = ""
+    ) -> list[tuple[str, float]]:
         """List the likeliest next words.
 
         Parameters
@@ -321,6 +324,9 @@ class LanguageModel(ABC):
             The sentence so far, from its start. Only ``</s>`` ends it, and a full stop does not.
         top : int or None, default 10
             How many to list. None gives the whole distribution.
+        prefix : str, default ""
+            List only the words that start so, to complete a word that is being typed. It is
+            prepared as the model's words were, and changes no probability.
 
         Returns
         -------
@@ -329,12 +335,17 @@ class LanguageModel(ABC):
 
         Examples
         --------
-        >>> edgemix.train("examples/story.txt").predict("The ferry", top=1)
+        >>> model = edgemix.train("examples/story.txt")
+        >>> model.predict("The ferry", top=1)
         [('leaves', 0...)]
+        >>> model.predict("The ferry", top=1, prefix="wa")
+        [('waits', 0...)]
         """
         require_integer("top", 1 if top is None else top, 1)
         history, top = self._context(context), top or len(self.words)
-        words = self._engine.candidates(history, top)
+        words = self._engine.candidates(history, top) if prefix == "" else self._matching(prefix)
+        if len(words) == 0:
+            return []
         probabilities = self._engine.next_probabilities(history, words)
         rank = max(len(words) - top, 0)
         likely = np.flatnonzero(probabilities >= np.partition(probabilities, rank)[rank])
@@ -498,6 +509,11 @@ class LanguageModel(ABC):
         self._vocabulary, self._word_ids = vocabulary, WordIds(self._preparation, vocabulary)
         self._per_thread = threading.local()
         self._history_scorer: HistoryScorer | None = None
+        self._prefix_index: PrefixIndex | None = None
+
+    def _matching(self, prefix: str) -> Array:
+        self._prefix_index = self._prefix_index or PrefixIndex(self.words, self._preparation)
+        return self._prefix_index.matching(prefix)
 
     def _new_history_scorer(self) -> HistoryScorer:
         self._history_scorer = history_scorer = self._engine.history_scorer()

@@ -86,6 +86,7 @@ def add_commands(commands: Any) -> None:
         commands, "language.predict", "list likely next words", "model arpa context json"
     )
     add("--top", type=int, default=10, metavar="K", help="how many (default: 10)")
+    add("--prefix", default="", metavar="START", help="list only the words that start so")
     summary = "show how a mixture predicts the last of some words"
     add_command(commands, "language.explain", summary, "model arpa context json")
     add = add_command(commands, "language.sample", "draw sentences", "model arpa context json")

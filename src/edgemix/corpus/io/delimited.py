@@ -24,14 +24,14 @@ class _Header(NamedTuple):
     number: int
 
 
-def has_table_name(label: str, suffixes: str = "csv|tsv") -> bool:
-    """Whether a file's name, compressed or not, says that it is a table."""
+def has_suffix(label: str, suffixes: str) -> bool:
+    """Whether a file's name, compressed or not, ends in one of these suffixes."""
     return bool(re.search(rf"\.({suffixes})(\.\w+)?$", label, re.IGNORECASE))
 
 
 def looks_like_table(head: str, label: str) -> bool:
     """Whether a header of short names stands over rows of its width, or the name says so."""
-    if has_table_name(label):
+    if has_suffix(label, "csv|tsv"):
         return True
     for delimiter in _DELIMITERS:
         try:
@@ -49,7 +49,7 @@ def looks_like_table(head: str, label: str) -> bool:
 
 def _find_header(top: list[str], column: str, label: str) -> _Header:
     """The first line that names the column. It also shows what separates the columns."""
-    delimiters = "\t" * has_table_name(label, "tsv") + _DELIMITERS
+    delimiters = "\t" * has_suffix(label, "tsv") + _DELIMITERS
     found = []
     for number, line in enumerate(top, 1):
         for delimiter in delimiters:

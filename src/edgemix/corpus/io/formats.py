@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from edgemix.base.errors import EdgemixError, require_choice, warn
-from edgemix.corpus.io.delimited import looks_like_table, table_records
+from edgemix.corpus.io.delimited import has_suffix, looks_like_table, table_records
 from edgemix.corpus.io.encodings import Chunk, LongWordTest, Source, chunks, is_one_word, line_place
 from edgemix.corpus.io.html_text import HtmlText, strip_html
 from edgemix.corpus.io.json_records import json_records
@@ -124,7 +124,8 @@ def _article(record: Record) -> Record:
 def _records(source: Source, reading: ReadOptions, empty_rows: bool = False) -> Iterator[Record]:
     found, pieces = _detect_format(source, chunks(source, reading.encoding))
     lines, column = chain.from_iterable(map(Chunk.lines, pieces)), reading.column or _COLUMN
-    is_wiki, looks_like_json = reading.format == "wikiextractor", found in ("json", "jsonl")
+    is_wiki = reading.format == "wikiextractor"
+    looks_like_json = found in ("json", "jsonl") or has_suffix(source.label, "jsonl?")
     if reading.format in ("json", "jsonl") or (looks_like_json and reading.format != "csv"):
         records = json_records(lines, source.label, column)
     elif is_wiki:
