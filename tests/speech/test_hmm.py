@@ -234,7 +234,8 @@ def test_digital_silence_skews_no_speakers_mean(random, method):
     static = mfcc.cepstra(random.normal(0, 900, 32000).astype(np.float32), 16000)
     padded = np.concatenate([static, mfcc.cepstra(np.zeros(64000, np.float32), 16000)])
     clean, found = (
-        mfcc.normalised([own], method, static.var(0))[0] for own in (static[:-2], padded)
+        mfcc.normalised([own], *[[mfcc.has_signal(own)]] * 2, method, static.var(0))[0]
+        for own in (static[:-2], padded)
     )
     assert found[: len(clean)] == pytest.approx(clean, abs=1e-4)
     assert not found[len(clean) :].any()

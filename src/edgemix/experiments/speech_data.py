@@ -14,7 +14,7 @@ from edgemix.corpus.speech.dictionary import read_dictionary
 from edgemix.corpus.speech.recordings import Recording, find_recordings
 from edgemix.experiments.bootstrap import interval, resampled_ratios
 from edgemix.speech.estimation.accumulators import Utterance
-from edgemix.speech.estimation.cleanup import alignable
+from edgemix.speech.estimation.cleanup import alignable, utterance_of
 from edgemix.speech.features.extraction import (
     FrontEnd,
     SkippedUtterances,
@@ -88,11 +88,11 @@ def loaded(
     """A corpus whose groups are its speakers."""
     skipped = SkippedUtterances(len(recordings))
     recordings = lexicon.spelled(recordings, skipped)
-    hypotheses = extract_features(
+    extracted = extract_features(
         recordings, FrontEnd(lowest_rate(recordings), normalisation), skipped, 1
     )[0]
-    data = alignable(hypotheses, lexicon, units, skipped)
-    skipped.tell()
+    data = [utterance_of(own, lexicon) for own in alignable(extracted, lexicon, units, skipped)]
+    skipped.report()
     tested = {r.id for r in recordings if r.path.parents[1].name == "test"}
     return SpeechCorpus(
         lexicon,

@@ -19,13 +19,15 @@ from edgemix.speech.hmm.graphs import GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet
 from edgemix.speech.hmm.lexicon import Entry
 from edgemix.speech.search.beam_search import Path, Search, best_paths
-from edgemix.speech.search.network import Network, network
+from edgemix.speech.search.lookahead import NO_SUCCESSORS, successors
+from edgemix.speech.search.network import FIRST_PHONE_COST, Network, network
 
 _FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
 _RESCORED = 30
-_BEAM, _BEAM_BY_WEIGHT = 80.0, 5.0  # A word's cost comes at once, and must not fall out of it.
-_MAX_TOKENS = 2000
+_BEAM = 80.0  # nats, beyond the cost of a word, which a path in a pause has yet to pay
+_MAX_ACTIVE = 2000
 _ADAPTATIONS = 2
+_RAREST = -15.0  # ln p. The beam grows no further for rarer words.
 
 
 class Weights(NamedTuple):
@@ -85,17 +87,39 @@ class Grammar:
         )
 
 
+def _word_costs(unigrams: Array) -> tuple[float, float]:
+    """-ln p of a typical word, which is the entropy, and of a rare one."""
+    costs = -np.maximum(unigrams.astype(float), _RAREST)
+    return float(np.average(costs, weights=np.exp(-costs))), float(costs.max())
+
+
 class Decoder:
-    """One acoustic model's network over some entries, with one language model."""
+    """One acoustic model's network over some entries, with one language model.
+
+    With `plain_pruning` the look-ahead knows only unigrams, and the beam is the same for any
+    vocabulary. That serves the experiments' small ones, but loses rare words in a large one.
+    """
 
     def __init__(
-        self, model: HmmSet, entries: Sequence[Entry], grammar: Grammar, threads: int = 1
+        self,
+        model: HmmSet,
+        entries: Sequence[Entry],
+        grammar: Grammar,
+        threads: int = 1,
+        plain_pruning: bool = False,
     ) -> None:
         self._model, self._grammar, self._threads = model, grammar, threads
         self._entries = [entry for entry in entries if entry.word in grammar.numbers]
         self._numbers = np.array([grammar.numbers[entry.word] for entry in self._entries], np.int32)
         unigrams = grammar.table.levels[0].log_probability[self._numbers]
         self._network: Network = network(model, [entry.chain for entry in self._entries], unigrams)
+        self._successors, self._word_cost = NO_SUCCESSORS, FIRST_PHONE_COST
+        if not plain_pruning:
+            self._successors = successors(grammar.automaton, self._numbers[self._network.ranked])
+            typical, rare = _word_costs(unigrams)
+            # The sound of even a short word makes up for some of its cost.
+            self._word_cost = max(FIRST_PHONE_COST, typical, rare - FIRST_PHONE_COST)
+            self._network.floors[:] -= max(typical - FIRST_PHONE_COST, 0)
         self._densities = [densities(model.first_pass().gaussians), densities(model.gaussians)]
 
     def transforms(self, data: Sequence[Utterance], weights: Weights) -> dict[str, Array]:
@@ -162,7 +186,7 @@ class Decoder:
         wide: bool = False,
     ) -> list[list[Decoded]]:
         weight, penalty = map(float, weights)
-        beam = _BEAM + _BEAM_BY_WEIGHT * weight + abs(penalty) + (_BEAM if wide else 0)
+        beam = _BEAM + self._word_cost * weight + abs(penalty) + (_BEAM if wide else 0)
 
         def paths(utterance: Utterance) -> list[Path]:
             prepared = self._densities[utterance.speaker in transforms]
@@ -170,11 +194,12 @@ class Decoder:
                 self._network,
                 prepared,
                 self._grammar.automaton,
+                self._successors,
                 self._numbers,
                 weight,
                 penalty,
                 beam,
-                _MAX_TOKENS,
+                _MAX_ACTIVE,
                 False,
             )
             return best_paths(

@@ -1,75 +1,54 @@
 """The acoustic model as users meet it."""
 
-import heapq
 import math
 import os
-from collections.abc import Iterator, Sequence
-from itertools import groupby, product
+from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from edgemix.base import storage
-from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.speech.recordings import Data, Recording, find_recordings, some
+from edgemix.corpus.speech.recordings import Data, find_recordings, some
 from edgemix.language.loading import load as load_language_model
 from edgemix.language.model import LanguageModel
-from edgemix.speech.alignment import ALIGNMENT_FORMATS, Alignment, alignment_of, write_alignments
-from edgemix.speech.decoding import Decoder, Grammar, Weights
+from edgemix.speech.alignment import ALIGNMENT_FORMATS, Alignment, prepare_folder, write_alignments
+from edgemix.speech.batches import within_memory
+from edgemix.speech.decoding import Decoded, Decoder, Grammar, Weights
 from edgemix.speech.estimation import cleanup, long_units
-from edgemix.speech.estimation.accumulators import Accumulator, Utterance
-from edgemix.speech.features.extraction import (
-    SkippedUtterances,
-    UtteranceFeatures,
-    extract_features,
-)
-from edgemix.speech.hmm.forward_backward import WIDEST_BEAM
-from edgemix.speech.hmm.graphs import GraphBuilder
+from edgemix.speech.features.extraction import SkippedUtterances, feature_batches
+from edgemix.speech.features.mfcc import HAS_SIGNAL
+from edgemix.speech.forced_alignment import aligned
 from edgemix.speech.serialization import KIND, Parts, from_stored, to_stored
 from edgemix.speech.threads import one_blas_thread, thread_count
+from edgemix.speech.transcription import transcribed
 
-_PIECE_FRAMES = 3000  # Longer speech is cut where it is quietest, in each piece's second half.
-_QUIET_FRAMES = 25
-_UTTERANCES_AT_ONCE = 200
 _NOT_WORDS = {"<unk>", "<UNK>", "<eps>", "<s>", "</s>"}
 _ENOUGH_TO_COMPARE = 20
 
 
 class Hypothesis(NamedTuple):
-    """Some words, and their path's score."""
+    """One of the sentences in an n-best list.
+
+    Attributes
+    ----------
+    words : list of str
+        The words, as the dictionary spells them.
+    score : float
+        ln p(sound | words) + weight * ln P(words) + penalty * the number of words. Higher is
+        better, and only the scores of one utterance can be compared.
+    """
 
     words: list[str]
     score: float
 
 
-def _pieces(features: Array) -> Iterator[Array]:
-    while len(features) > _PIECE_FRAMES:
-        later = features[_PIECE_FRAMES // 2 : _PIECE_FRAMES]
-        energy = np.convolve(
-            np.where(later[:, -1] > 0, later[:, 0], -9), np.ones(_QUIET_FRAMES), "valid"
-        )
-        cut = _PIECE_FRAMES // 2 + int(energy.argmin()) + _QUIET_FRAMES // 2
-        yield features[:cut]
-        features = features[cut:]
-    yield features
-
-
-def _by_speakers(recordings: Sequence[Recording]) -> Iterator[list[Recording]]:
-    """Whole speakers, a few at a time, so that memory does not grow with their number."""
-    batch: list[Recording] = []
-    for _, own in groupby(sorted(recordings, key=lambda r: r.speaker), lambda r: r.speaker):
-        batch += own
-        if len(batch) >= _UTTERANCES_AT_ONCE:
-            yield batch
-            batch = []
-    yield from [batch] * bool(batch)
-
-
 class AcousticModel:
-    """Get one from `edgemix.speech.train` or `edgemix.speech.load`."""
+    """A trained recogniser: hidden Markov models of phones, with a dictionary and settings.
+
+    Get one from `edgemix.speech.train` or `edgemix.speech.load`. It can be pickled, and no method
+    changes it.
+    """
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
@@ -78,11 +57,29 @@ class AcousticModel:
         return restore, (to_stored(self._parts),)
 
     def save(self, path: PathLike) -> None:
-        """Write the model, with its dictionary and settings, to one file."""
+        """Write the model, with its dictionary and settings, to one file.
+
+        Parameters
+        ----------
+        path : path
+            The file, which `edgemix.speech.load` opens. An existing one is replaced.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+        """
         storage.save(to_stored(self._parts), path)
 
     def info(self) -> dict[str, Any]:
-        """What the model is, and what it was trained on."""
+        """Describe the model, and what it was trained on.
+
+        Returns
+        -------
+        dict of str to object
+            What ``edgemix info`` prints: the training options, the amount of speech, the numbers of
+            words, phones, tied states and Gaussians, and the decoder's tuned weights.
+        """
         model, lexicon, front_end, loop, weights, _, chosen, training = self._parts
         return {
             "kind": KIND,
@@ -103,7 +100,28 @@ class AcousticModel:
     def transcribe(
         self, data: Data, lm: LanguageModel | PathLike | None = None, **options: Any
     ) -> dict[str, list[str]]:
-        """Each utterance's words, by its id. The options are those of `nbest`."""
+        """Recognise the words in some recordings.
+
+        Parameters
+        ----------
+        data : path, or iterable of path
+            Sound files, folders of them with a subfolder for each speaker, or Kaldi data folders.
+        lm : LanguageModel or path, optional
+            A language model, a saved one, or an ARPA file. By default all words are equally likely.
+        **options
+            `weight`, `penalty`, `units`, `adapt`, `encoding`, `threads` and `progress`, as for
+            `nbest`.
+
+        Returns
+        -------
+        dict of str to list of str
+            Each utterance's words, by its id. One that cannot be used is left out, with a warning.
+
+        Raises
+        ------
+        EdgemixError
+            If `lm` cannot be opened, an option is out of range, or no utterance can be used.
+        """
         return {
             name: found[0].words for name, found in self.nbest(data, lm, count=1, **options).items()
         }
@@ -123,7 +141,50 @@ class AcousticModel:
         threads: int | None = None,
         progress: bool = False,
     ) -> dict[str, list[Hypothesis]]:
-        """Each utterance's best sentences, the best first. With no `lm`, all words are alike."""
+        """Find each utterance's best few sentences, with their scores (an n-best list).
+
+        Parameters
+        ----------
+        data : path, or iterable of path
+            Sound files, folders of them with a subfolder for each speaker, or Kaldi data folders.
+        lm : LanguageModel or path, optional
+            A language model, a saved one, or an ARPA file. By default all words are equally likely.
+        count : int, default 10
+            The most sentences in a list, up to 1000. Past the first, a list is approximate.
+        weight : float, optional
+            The factor on the language model's log probabilities. By default as tuned in training.
+        penalty : float, optional
+            Added to the score for each word, so a lower one gives fewer words. By default as tuned.
+        units : {"selected", "short", "long", "both"}, default "selected"
+            For a model with whole-word units: use for each word the form that training selected,
+            only phones, whole-word units wherever there are any, or let both compete.
+        adapt : bool, default True
+            Adapt to each speaker, if the model was trained for that. This decodes three times.
+        encoding : str, optional
+            Of text files that are not UTF-8. By default they are read as cp1252, with a warning.
+        threads : int, optional
+            How many cores to use; by default, all. The result is the same for any number.
+        progress : bool, default False
+            Show a progress bar on standard error.
+
+        Returns
+        -------
+        dict of str to list of Hypothesis
+            By utterance id, different sentences with the best first. Steady noise alone gets no
+            words, and an utterance that cannot be used is left out, each with a warning.
+
+        Raises
+        ------
+        EdgemixError
+            If `lm` cannot be opened, an option is out of range, or no utterance can be used.
+
+        Examples
+        --------
+        >>> from edgemix import speech
+        >>> model = speech.train("recordings", "words.dict", context="mono", adapt=False)
+        >>> model.nbest("recordings", count=3)["u0_0"][0]
+        Hypothesis(words=[...], score=...)
+        """
         require_integer("count", count, 1, 1000)
         threads = thread_count(threads)
         parts = self._parts
@@ -140,25 +201,24 @@ class AcousticModel:
         entries = long_units.entries(variants, parts.acoustics.units, units, parts.selected)
         recordings = find_recordings(data, encoding, with_text=False)
         model = parts.acoustics if adapt else parts.acoustics.first_pass()
-        decoder = Decoder(model, entries, self._language(lm, list(variants)), threads)
-        skipped, found = SkippedUtterances(len(recordings)), dict[str, list[Hypothesis]]()
+        decoder = Decoder(model, entries, self._grammar(lm, list(variants)), threads)
+        skipped, noise = SkippedUtterances(len(recordings)), []
+        found: dict[str, list[Decoded]] = {}
+        work = partial(transcribed, decoder, weights, count)
         with progress_bar("transcribing", len(recordings), progress, "utterances") as bar:
-            for batch in _by_speakers(recordings):
-                extracted = extract_features(batch, parts.front_end, skipped, threads)[0]
-                owners = [(h.recording, piece) for h in extracted for piece in _pieces(h.features)]
-                pieces = [
-                    Utterance(str(n), r.speaker, piece, ()) for n, (r, piece) in enumerate(owners)
+            for batch in feature_batches(recordings, parts.front_end, skipped, threads, bar.update):
+                noise += [
+                    own.recording.id for own in batch if not own.features[:, HAS_SIGNAL].any()
                 ]
-                for (recording, _), decoded in zip(
-                    owners, decoder.decode(pieces, weights, count), strict=True
-                ):
-                    pairs = product(found.get(recording.id, [Hypothesis([], 0.0)]), decoded)
-                    joined = (Hypothesis(a.words + b.words, a.score + b.score) for a, b in pairs)
-                    found[recording.id] = heapq.nlargest(count, joined, key=lambda h: h.score)
-                bar.update(len(batch))
-        skipped.tell(most_may_be_lost=True)
+                for more in within_memory(work, batch, skipped):
+                    found |= more
+        if noise:
+            warn(f"{some(noise, 50)}: {cleanup.NO_SPEECH}")
+        skipped.report(most_may_be_lost=True)
         return {
-            recording.id: found[recording.id] for recording in recordings if recording.id in found
+            recording.id: [Hypothesis(own.words, own.score) for own in found[recording.id]]
+            for recording in recordings
+            if recording.id in found
         }
 
     @one_blas_thread
@@ -172,90 +232,78 @@ class AcousticModel:
         threads: int | None = None,
         progress: bool = False,
     ) -> dict[str, Alignment]:
-        """Where each transcript's words and phones lie, by id. They are written to `folder` too."""
+        """Find when each word and phone of a transcript is spoken (forced alignment).
+
+        A warning names each recording, or stretch of a long one, that its transcript does not fit.
+
+        Parameters
+        ----------
+        data : path, or iterable of path
+            Sound files with transcripts beside them, folders of those with a subfolder for each
+            speaker, or Kaldi data folders.
+        folder : path, optional
+            Where to write the alignments, as `edgemix.speech.align` does. By default they are only
+            returned.
+        format : {"textgrid", "ctm"}, default "textgrid"
+            A Praat TextGrid for each utterance, or CTM files for all.
+        encoding : str, optional
+            Of text files that are not UTF-8. By default they are read as cp1252, with a warning.
+        threads : int, optional
+            How many cores to use; by default, all. The result is the same for any number.
+        progress : bool, default False
+            Show a progress bar on standard error.
+
+        Returns
+        -------
+        dict of str to Alignment
+            Each utterance's alignment, by its id. One that cannot be aligned is left out, with a
+            warning.
+
+        Raises
+        ------
+        EdgemixError
+            If `folder` cannot be written, or no utterance can be aligned.
+        """
         require_choice("format", format, ALIGNMENT_FORMATS)
         threads = thread_count(threads)
         if folder is not None:
-            write_alignments([], folder, "textgrid")  # A bad folder fails before the work.
+            prepare_folder(folder)  # A bad folder fails before the work.
         recordings, parts = find_recordings(data, encoding), self._parts
-        skipped, found, mismatches = (
-            SkippedUtterances(len(recordings)),
-            dict[str, Alignment](),
-            dict[str, float](),
-        )
-        with progress_bar("aligning", len(recordings), progress, "utterances") as bar:
-            for batch in _by_speakers(parts.lexicon.spelled(recordings, skipped)):
-                for recording, alignment, mismatch in self._aligned(
-                    extract_features(batch, parts.front_end, skipped, threads)[0], skipped, threads
-                ):
-                    if alignment is None:
-                        skipped.add(recording, "no alignment was found; check its transcript")
-                    else:
-                        found[recording.id], mismatches[recording.id] = alignment, mismatch
-                bar.update(len(batch))
-        skipped.tell(most_may_be_lost=True)
-        many = len(mismatches) >= _ENOUGH_TO_COMPARE
-        limit = (
-            cleanup.misfit_limit(np.array(list(mismatches.values())))
-            if many
-            else parts.misfit_limit
-        )
-        if odd := [name for name, mismatch in mismatches.items() if mismatch > limit]:
-            warn(f"{', '.join(odd)}: {cleanup.MISMATCH}")
+        skipped = SkippedUtterances(len(recordings))
+        found, mismatches = dict[str, Alignment](), dict[str, cleanup.Mismatch]()
+        known = parts.lexicon.spelled(recordings, skipped)
+        work = partial(aligned, parts, skipped, threads)
+        with progress_bar("aligning", len(known), progress, "utterances") as bar:
+            for batch in feature_batches(known, parts.front_end, skipped, threads, bar.update):
+                for alignments, measured in within_memory(work, batch, skipped):
+                    found |= alignments
+                    mismatches |= measured
+        found = {r.id: found[r.id] for r in recordings if r.id in found}
         if folder is not None:
-            write_alignments(list(found.values()), folder, format)
+            write_alignments(list(found.values()), folder, format, recordings)
+        skipped.report(most_may_be_lost=True)
+        many = len(mismatches) >= _ENOUGH_TO_COMPARE
+        limit = cleanup.outlier_limit(list(mismatches.values())) if many else parts.misfit_limit
+        if odd := [name for name, mismatch in mismatches.items() if mismatch.exceeds(limit)]:
+            warn(f"{', '.join(odd)}: {cleanup.MISMATCH}")
         return found
 
-    def _aligned(
-        self, extracted: Sequence[UtteranceFeatures], skipped: SkippedUtterances, threads: int
-    ) -> Iterator[tuple[Recording, Alignment | None, float]]:
-        model, lexicon, front_end = self._parts[:3]
-        by_id = {own.recording.id: own for own in extracted}
-        if not (data := cleanup.alignable(extracted, lexicon, model.units, skipped)):
-            return
-        accumulator = Accumulator(data, GraphBuilder(model.units, model.in_context), threads)
-        accumulator.beam = WIDEST_BEAM
-        mismatches, first = accumulator.mismatches(model.first_pass()), model.first_pass()
-        if model.unadapted is not None:
-            accumulator.adapt(model, first)
-        for own, chosen in ((True, model), (False, first)):  # Some said too little to be adapted.
-            part = [
-                utterance
-                for utterance in data
-                if (utterance.speaker in accumulator.transforms) == own
-            ]
-            subset = accumulator.only(part)
-            subset.transforms = accumulator.transforms
-            results = subset.each(
-                chosen,
-                lambda aligned: (
-                    alignment_of(aligned, by_id[aligned.utterance.id], model.units, front_end.rate)
-                    if len(aligned.posteriors.frames)
-                    else None
-                ),
-            )
-            misfit_of = dict(zip((utterance.id for utterance in data), mismatches, strict=True))
-            yield from (
-                (by_id[s.id].recording, r, misfit_of[s.id])
-                for s, r in zip(part, results, strict=True)
-            )
-
     @staticmethod
-    def _language(lm: LanguageModel | PathLike | None, words: list[str]) -> Grammar:
+    def _grammar(lm: LanguageModel | PathLike | None, words: list[str]) -> Grammar:
         model = load_language_model(lm) if isinstance(lm, str | os.PathLike) else lm
-        language = Grammar(model, words)
+        grammar = Grammar(model, words)
         if model is not None:
-            numbers = set(language.numbers.values())
-            if unsaid := [
+            numbers = set(grammar.numbers.values())
+            if missing := [
                 w
                 for n, w in enumerate(model.words)
                 if n > 1 and n not in numbers and any(map(str.isalpha, w))
             ]:
                 warn(
-                    f"the dictionary lacks {len(unsaid):,} of the language model's words: "
-                    f"{some(unsaid)}"
+                    f"the dictionary lacks {len(missing):,} of the language model's words: "
+                    f"{some(missing)}"
                 )
-        return language
+        return grammar
 
 
 def restore(stored: storage.Stored) -> AcousticModel:
@@ -264,7 +312,31 @@ def restore(stored: storage.Stored) -> AcousticModel:
 
 
 def load(path: PathLike) -> AcousticModel:
-    """Open a saved acoustic model."""
+    """Open a saved acoustic model.
+
+    Parameters
+    ----------
+    path : path
+        A file written by `AcousticModel.save` or by ``edgemix speech train``.
+
+    Returns
+    -------
+    AcousticModel
+        The model, with its dictionary and settings.
+
+    Raises
+    ------
+    EdgemixError
+        If the file is damaged, or holds another kind of model.
+
+    Examples
+    --------
+    >>> from edgemix import speech
+    >>> model = speech.train("recordings", "words.dict", context="mono", adapt=False)
+    >>> model.save("acoustic.model")
+    >>> speech.load("acoustic.model").info()["phones"]
+    5
+    """
     stored = storage.load(path)
     if stored.kind != KIND:
         raise EdgemixError(f"{path} is no acoustic model; make one with `edgemix speech train`")

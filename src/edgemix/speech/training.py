@@ -2,20 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from statistics import median
 
 from edgemix.base.errors import EdgemixError, require_choice, warn
 from edgemix.base.files import PathLike
 from edgemix.base.progress import progress_bar
-from edgemix.corpus.io.encodings import lenient_lines
 from edgemix.corpus.speech.dictionary import read_dictionary
-from edgemix.corpus.speech.recordings import Data, find_recordings, some
+from edgemix.corpus.speech.recordings import Data, Recording, find_recordings, some
+from edgemix.corpus.speech.text_files import read_lines
 from edgemix.speech import tuning
 from edgemix.speech.estimation import cleanup
 from edgemix.speech.estimation import long_units as long_
 from edgemix.speech.estimation.accumulators import Utterance
+from edgemix.speech.estimation.bootstrap import short_utterances
 from edgemix.speech.estimation.long_units import Sharing
 from edgemix.speech.estimation.recipe import Recipe, Trainer
+from edgemix.speech.estimation.segmentation import Segmenter
 from edgemix.speech.features.extraction import (
     FrontEnd,
     SkippedUtterances,
@@ -35,9 +39,7 @@ def _question_sets(
 ) -> list[frozenset[int]]:
     """A set of phones on each line, perhaps after a name."""
     if isinstance(questions, str | os.PathLike):
-        questions = [
-            line.split() for _, line in lenient_lines(questions, encoding) if line[0] != "#"
-        ]
+        questions = [line.split() for _, line in read_lines(questions, encoding) if line[0] != "#"]
     number = {phone: index for index, phone in enumerate(phones)} | {"sil": 0, "SIL": 0}
     sets, unknown = [], set()
     for names in map(list, questions):
@@ -64,6 +66,26 @@ def _warn_of_unseen_phones(data: Sequence[Utterance], phones: Sequence[str]) -> 
         warn(f"nobody spoke {some(unseen, 50)}; such a phone sounds like all speech to the model")
 
 
+def _well_fitting(
+    trainer: Trainer, recordings: Mapping[str, Recording], skipped: SkippedUtterances
+) -> list[Utterance]:
+    """The utterances whose transcripts fit them, as monophones trained on all of them judge."""
+    mismatches = cleanup.mismatches(trainer.accumulator(False), trainer.monophones())
+    limit, kept = cleanup.outlier_limit(mismatches), []
+    for utterance, mismatch in zip(trainer.data, mismatches, strict=True):
+        if mismatch.exceeds(limit):
+            skipped.add(recordings[utterance.id], cleanup.MISMATCH)
+        else:
+            kept.append(utterance)
+    if median(mismatch.ratio for mismatch in mismatches) > cleanup.MAX_MEDIAN_RATIO:
+        warn(
+            "the transcripts as a whole fit the sound badly, so the model will be poor; "
+            "check that they are not out of step with the recordings, and check the dictionary"
+        )
+    skipped.report()
+    return kept
+
+
 @one_blas_thread
 def train(
     data: Data,
@@ -82,7 +104,68 @@ def train(
     threads: int | None = None,
     progress: bool = False,
 ) -> AcousticModel:
-    """Train a model on recordings with transcripts. docs/speech.md explains each option."""
+    """Train an acoustic model on recordings with transcripts.
+
+    A few held-out utterances choose the decoder's weights, and are learned afterwards. Long
+    recordings are first cut at their pauses. What cannot be used is left out, with a warning.
+
+    Parameters
+    ----------
+    data : path, or iterable of path
+        Sound files with transcripts beside them, folders of those with a subfolder for each
+        speaker, or Kaldi data folders.
+    dictionary : path
+        A pronouncing dictionary, with a word and its phones on each line.
+    context : {"tree", "clustered", "mono"}, default "tree"
+        How a phone depends on its neighbours: through states tied by decision trees, through
+        triphones clustered bottom-up, or not at all.
+    states : int, optional
+        The number of tied states. By default it grows with the square root of the amount of speech.
+    gaussians : int, default 8
+        The most Gaussians in a state's mixture, up to 64.
+    pruning : {"threshold", "node", "edge"}, default "threshold"
+        How the trees are cut back: by the gain in likelihood, or to the best node-based or
+        edge-based pruning.
+    questions : path, or iterable of iterable of str, optional
+        The sets of phones that the trees may ask about, one on each line and perhaps after a name.
+        By default they are found by clustering the phones.
+    adapt : bool, default True
+        Train on features that are transformed for each speaker (fMLLR), so that the model can
+        adapt to new speakers.
+    normalisation : {"speaker", "histogram", "utterance-histogram"}, default "speaker"
+        Normalise the features by each speaker's mean and variance, or equalise their histograms
+        for each speaker or for each utterance.
+    long_units : int or float, default 0
+        Give whole-word units to this many of the commonest words; or, if under 1, to the words
+        that cover this share of the text.
+    sharing : str, default "smoothed"
+        How whole-word units share the data with their phones: "smoothed", "plain", "lattice",
+        "product", "geometric" or "independent". docs/speech-results.md compares them.
+    encoding : str, optional
+        Of the text files that are not UTF-8. By default they are read as cp1252, with a warning.
+    threads : int, optional
+        How many cores to use; by default, all. The result is the same for any number.
+    progress : bool, default False
+        Show a progress bar on standard error.
+
+    Returns
+    -------
+    AcousticModel
+        The model, which holds the dictionary too.
+
+    Raises
+    ------
+    EdgemixError
+        If an option is out of range, the dictionary cannot be read, or most utterances cannot be
+        used, as when the transcripts are not those of the recordings.
+
+    Examples
+    --------
+    >>> from edgemix import speech
+    >>> model = speech.train("recordings", "words.dict", context="mono", adapt=False)
+    >>> model.info()["utterances"]
+    40
+    """
     require_choice("normalisation", normalisation, NORMALISATIONS)
     threads = thread_count(threads)
     long_.frequent([], long_units)
@@ -96,24 +179,21 @@ def train(
     recordings = find_recordings(data, encoding)
     skipped = SkippedUtterances(len(recordings))
     recordings = lexicon.spelled(recordings, skipped)
-    skipped.tell()
+    skipped.report()
     extracted, front_end = extract_features(
         recordings, FrontEnd(lowest_rate(recordings), normalisation), skipped, threads, progress
     )
-    usable = cleanup.alignable(extracted, lexicon, units, skipped)
-    skipped.tell()
-    recording_of = {recording.id: recording for recording in recordings}
+    extracted = cleanup.alignable(extracted, lexicon, units, skipped)
+    skipped.report()
 
     with progress_bar("training", None, progress, "iterations") as bar:
-        trainer = Trainer(units, usable, threads, lambda: bar.update(1))
-        mismatches = trainer.accumulator(False).mismatches(trainer.monophones())
-        fits = mismatches <= cleanup.misfit_limit(mismatches)
-        for utterance in (
-            utterance for utterance, fit in zip(usable, fits, strict=True) if not fit
-        ):
-            skipped.add(recording_of[utterance.id], cleanup.MISMATCH)
-        skipped.tell()
-        usable = [utterance for utterance, fit in zip(usable, fits, strict=True) if fit]
+        segmenter, tick = Segmenter(lexicon, front_end.rate, threads), partial(bar.update, 1)
+        pieces = short_utterances(extracted, segmenter, units, skipped, tick)
+        skipped.report()
+        skipped.total = skipped.count + len(pieces)  # From here on, each piece is an utterance.
+        recording_of = {piece.recording.id: piece.recording for piece in pieces}
+        trainer = Trainer(units, segmenter.utterances(pieces), threads, tick)
+        usable = _well_fitting(trainer, recording_of, skipped)
         _warn_of_unseen_phones(usable, lexicon.phones)
         texts = {
             utterance.id: (recording_of[utterance.id].text or "").split() for utterance in usable
@@ -124,8 +204,8 @@ def train(
         model = trainer.system(recipe)
         entries = long_.entries(lexicon.variants, units, "short")
         weights = tuning.tuned(model, entries, held, texts, threads)
-        limit = cleanup.misfit_limit(
-            trainer.accumulator(model.in_context, held or rest).mismatches(model)
+        limit = cleanup.outlier_limit(
+            cleanup.mismatches(trainer.accumulator(model.in_context, held or rest), model)
         )
         trainer.use(usable)
         model = trainer.adapted(model) if adapt else trainer.iterate(model, [1, 1])

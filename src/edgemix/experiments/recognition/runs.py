@@ -67,7 +67,8 @@ class Bench:
     def _heard(
         self, system: str, states: int, lm: tuple[str, int], weights: Weights
     ) -> list[list[str]]:
-        decoder = Decoder(self.acoustics(system, states), self._entries, self.language(*lm))
+        model = self.acoustics(system, states)
+        decoder = Decoder(model, self._entries, self.language(*lm), plain_pruning=True)
         return [found[0].words for found in decoder.decode(self.tested, weights)]
 
     def rows(

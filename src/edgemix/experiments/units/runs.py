@@ -82,7 +82,8 @@ class Bench:
             return self._hypotheses(system.baseline(), 0, units, weights)
         won = long_units.selected(model, trainer.data, 1) if units == "selected" else []
         entries = long_units.entries(self.task.corpus.lexicon.variants, model.units, units, won)
-        found = Decoder(model, entries, self.task.language).decode(self.tested, weights)
+        decoder = Decoder(model, entries, self.task.language, plain_pruning=True)
+        found = decoder.decode(self.tested, weights)
         return [best.words for (best,) in found], sum(won)
 
     def rows(self, system: System, units: str, **changes: Any) -> Iterator[Row]:

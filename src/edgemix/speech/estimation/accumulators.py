@@ -25,7 +25,6 @@ from edgemix.speech.hmm.units import STATE, Units
 
 Result = TypeVar("Result")
 _BATCHES = 16  # Sums are taken batch by batch, in order, so any number of threads gives the same.
-_FIT_STRIDE = 4
 
 
 class Utterance(NamedTuple):
@@ -110,29 +109,7 @@ def _add_by_row(posteriors: Posteriors, rows: Array, moments: Array, sums: Array
         for chain in range(2):
             row = rows[posteriors.states[index], chain]
             if row >= 0:
-                add_row(
-                    sums,
-                    row,
-                    posteriors.weights[index],
-                    moments,
-                    posteriors.frames[index],
-                )
-
-
-@kernel
-def _shortfall(
-    model: Densities, posteriors: Posteriors, moments: Array, responsibilities: Array
-) -> float:
-    total, count = 0.0, 0
-    for frame in range(0, len(posteriors.frames), _FIT_STRIDE):
-        best = -np.inf
-        for state in range(len(model.bounds) - 1):
-            best = max(best, log_density(model, state, moments, frame, responsibilities))
-        total += best - log_density(
-            model, posteriors.tied[posteriors.states[frame], 0], moments, frame, responsibilities
-        )
-        count += moments[frame, 0] != 0
-    return total / max(count, 1)
+                add_row(sums, row, posteriors.weights[index], moments, posteriors.frames[index])
 
 
 class Accumulator:
@@ -233,9 +210,7 @@ class Accumulator:
             for speaker in [speaker for speaker in totals if last[speaker] < block.stop]:
                 transforms[speaker] = fmllr.transform(totals.pop(speaker))
         self.transforms = {
-            speaker: posteriors
-            for speaker, posteriors in transforms.items()
-            if posteriors is not None
+            speaker: matrix for speaker, matrix in transforms.items() if matrix is not None
         }
 
     def each(
@@ -247,20 +222,6 @@ class Accumulator:
         """Apply `measure` to each utterance's best path, or without `viterbi` to its posteriors."""
         batches = self._batches(model, lambda batch: list(map(measure, batch)), viterbi)
         return [result for part, _ in batches for result in part]
-
-    def mismatches(self, model: HmmSet) -> Array:
-        """How many nats a frame each transcript's states fall short of the best of all states."""
-        prepared = densities(model.gaussians)
-
-        def mismatch(aligned: UtterancePosteriors) -> float:
-            fits = len(aligned.posteriors.frames)
-            return (
-                _shortfall(prepared, aligned.posteriors, aligned.moments, new_responsibilities())
-                if fits
-                else np.inf
-            )
-
-        return np.array(self.each(model, mismatch))
 
     def _blocks(self) -> list[slice]:
         return list(blocks(len(self.data), max(-(-len(self.data) // _BATCHES), 1)))

@@ -71,35 +71,43 @@ def _differences(values: Array) -> Array:
     return (2 * (padded[4:] - padded[:-4]) + padded[3:-1] - padded[1:-3]) / 10
 
 
-def _equalised(values: Array) -> Array:
-    """Each value becomes the normal distribution's quantile of its rank."""
-    ranks = values.argsort(axis=0, kind="stable").argsort(axis=0)
-    return special.ndtri((ranks + 0.5) / len(values))
+def _equalised(values: Array, counted: Array) -> Array:
+    """Each value becomes the normal distribution's quantile of its rank among those `counted`."""
+    order, total = values.argsort(axis=0, kind="stable"), counted.sum()
+    ranks = np.clip(counted[order].cumsum(axis=0) - 0.5, 0.5, None)
+    return special.ndtri(np.take_along_axis(ranks, order.argsort(axis=0), axis=0) / total)
 
 
-def cepstral_variance(utterances: Sequence[Array]) -> Array:
-    """The variance of one speaker's cepstra."""
-    return np.concatenate([static[has_signal(static)] for static in utterances]).var(
-        axis=0, dtype=float
-    )
+def normalised(
+    statics: Sequence[Array],
+    kept: Sequence[Array],
+    counted: Sequence[Array],
+    method: str,
+    prior_variance: Array,
+) -> list[Array]:
+    """One speaker's features, from the cepstra of each utterance.
 
-
-def normalised(utterances: Sequence[Array], method: str, prior_variance: Array) -> list[Array]:
-    """One speaker's features, from the cepstra of each utterance. Digital silence skews nothing."""
+    Frames that are not `kept` stay all zero. Only those `counted` set the mean and the variance.
+    """
     if method == "utterance-histogram":
-        return [normalised([static], "histogram", prior_variance)[0] for static in utterances]
-    masks = [has_signal(static) for static in utterances]
-    values = np.concatenate([static[mask] for static, mask in zip(utterances, masks, strict=True)])
+        return [
+            normalised([static], [mask], [own if own.any() else mask], "histogram", prior_variance)[
+                0
+            ]
+            for static, mask, own in zip(statics, kept, counted, strict=True)
+        ]
+    values = np.concatenate([static[mask] for static, mask in zip(statics, kept, strict=True)])
+    counts = np.concatenate([own[mask] for own, mask in zip(counted, kept, strict=True)])
     if method == "histogram":
-        values = _equalised(values)
+        values = _equalised(values, counts)
     elif len(values):
-        values = values - values.mean(axis=0, dtype=float).astype("f")
-        squares = np.square(values).sum(axis=0, dtype=float) + _PRIOR_FRAMES * prior_variance
-        values /= np.sqrt(squares / (len(values) + _PRIOR_FRAMES) + 1e-6)
+        values = values - values[counts].mean(axis=0, dtype=float).astype("f")
+        squares = (
+            np.square(values[counts]).sum(axis=0, dtype=float) + _PRIOR_FRAMES * prior_variance
+        )
+        values /= np.sqrt(squares / (counts.sum() + _PRIOR_FRAMES) + 1e-6)
     features = []
-    for mask, own in zip(
-        masks, np.split(values, np.cumsum([m.sum() for m in masks])), strict=False
-    ):
+    for mask, own in zip(kept, np.split(values, np.cumsum([m.sum() for m in kept])), strict=False):
         first = _differences(own)
         features.append(np.zeros((len(mask), DIMENSIONS + 1), np.float32))
         features[-1][mask] = np.column_stack([own, first, _differences(first), np.ones(len(own))])

@@ -12,6 +12,7 @@ import numpy as np
 
 from edgemix.base.arrays import Array
 from edgemix.base.jit import allocating_kernel, inlined
+from edgemix.speech.features.diarisation import LONG_FRAMES
 from edgemix.speech.hmm.gmm import (
     Densities,
     Gaussians,
@@ -24,7 +25,7 @@ from edgemix.speech.hmm.graphs import Graph, GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet, tied_states
 
 BEAM = 120.0  # nats below a frame's best state
-WIDEST_BEAM = 600.0
+WIDEST_BEAM, _NARROWEST_BEAM = 600.0, 10.0
 _MIN_POSTERIOR = 1e-4
 _CELLS_A_FRAME, _MAX_CELLS = 1500, 40_000_000
 _CELL = np.dtype(
@@ -194,9 +195,13 @@ def forward_backward(
     """Each state's posterior at each frame; with `viterbi`, 1 along the likeliest path."""
     tied = tied_states(model.tying, graph.contexts)
     cells = np.empty(min(len(moments) * min(len(tied), _CELLS_A_FRAME), _MAX_CELLS), _CELL)
-    total, at_end, used = _forward(
-        prepared, graph, tied, moments, beam, viterbi, new_responsibilities(), cells
-    )
+    while True:
+        total, at_end, used = _forward(
+            prepared, graph, tied, moments, beam, viterbi, new_responsibilities(), cells
+        )
+        if used or len(moments) <= LONG_FRAMES or beam < _NARROWEST_BEAM:
+            break
+        beam /= 2  # Over a long recording, a wide beam can need more cells than there are.
     counts = np.zeros(len(prepared.moves)) if move_counts is None else move_counts
     weights = _backward(prepared.moves, graph, cells[:used], at_end, viterbi, counts)
     kept = np.flatnonzero(weights >= _MIN_POSTERIOR)

@@ -13,11 +13,13 @@ from edgemix.backoff.automaton import OPENING, Automaton, step
 from edgemix.base.arrays import END, Array
 from edgemix.base.jit import inlined, kernel
 from edgemix.speech.hmm.gmm import Densities, log_density, new_responsibilities
+from edgemix.speech.search.lookahead import CACHE_ENTRY, CACHE_SIZE, Successors, lookahead
 from edgemix.speech.search.network import BRANCH, FAN, NO_WORD, Network
 
 _NO_LINK = -1
 _TOKEN = np.dtype(
-    [(name, np.int32) for name in ("node", "state", "word", "link", "slot")] + [("score", float)],
+    [(name, np.int32) for name in ("node", "state", "word", "link", "slot")]
+    + [("score", float), ("lookahead", float)],
     align=True,
 )
 _LINK = np.dtype(
@@ -37,6 +39,7 @@ class Search(NamedTuple):
     network: Network
     densities: Densities
     language: Automaton
+    successors: Successors
     numbers: Array  # each chain's word in the language model
     weight: float
     penalty: float  # added for each word
@@ -54,6 +57,7 @@ class _Work(NamedTuple):
     cached_frame: Array  # and the frame that it is for
     responsibilities: Array
     bins: Array
+    lookaheads: Array  # a cache
 
 
 class Path(NamedTuple):
@@ -78,7 +82,7 @@ def _token_for(work: _Work, which: int, node: int, state: int, word: int) -> Any
     place = which * _CAPACITY + work.sizes[which]
     token = work.tokens[place]
     token.node, token.state, token.word, token.slot = node, state, word, slot
-    token.link, token.score = _NO_LINK, -np.inf
+    token.link, token.score, token.lookahead = _NO_LINK, -np.inf, 0.0
     if work.sizes[which] + 1 < _CAPACITY:
         work.slots[slot] = place
         work.sizes[which] += 1
@@ -103,10 +107,8 @@ def _link(
         link.alternative = into.link if keeps_alternatives else _NO_LINK
         into.link, into.score = number, score
     else:
-        link.alternative, work.links[into.link].alternative = (
-            work.links[into.link].alternative,
-            number,
-        )
+        first = work.links[into.link]
+        link.alternative, first.alternative = first.alternative, number
 
 
 @kernel
@@ -124,11 +126,11 @@ def _propagate(
     network = search.network
     for index in range(work.sizes[which]):
         token = work.tokens[which * _CAPACITY + index]
-        if token.score + search.weight * network.lookahead[token.node] < cutoff:
+        if token.score + token.lookahead < cutoff:
             continue
         for arc in range(network.bounds[token.node], network.bounds[token.node + 1]):
             target, score = network.targets[arc], token.score + network.weights[arc]
-            kind, lookahead = network.kinds[target], search.weight * network.lookahead[target]
+            kind = network.kinds[target]
             if kind == FAN:
                 chain = network.words[arc]
                 word = search.numbers[chain]
@@ -140,7 +142,17 @@ def _propagate(
                     )
                     _link(work, into, chain, token.link, score, search.keeps_alternatives)
                 continue
-            if score + lookahead < cutoff or (kind != BRANCH and frame == len(moments)):
+            ahead = token.lookahead
+            if which != _NOW or kind == BRANCH:  # Within an HMM it stays the same.
+                ahead = search.weight * lookahead(
+                    network,
+                    search.language,
+                    search.successors,
+                    work.lookaheads,
+                    token.state,
+                    target,
+                )
+            if score + ahead < cutoff or (kind != BRANCH and frame == len(moments)):
                 continue
             if kind != BRANCH:
                 if work.cached_frame[kind] != frame:
@@ -149,16 +161,16 @@ def _propagate(
                     )
                     work.cached_frame[kind] = frame
                 score += work.log_densities[kind]
-                if score + lookahead < best - beam:
+                if score + ahead < best - beam:
                     continue
-                best = max(best, score + lookahead)
-            elif score + lookahead < cutoff + _EXIT_MARGIN * beam:
+                best = max(best, score + ahead)
+            elif score + ahead < cutoff + _EXIT_MARGIN * beam:
                 continue
             into = _token_for(
                 work, _BRANCHES if kind == BRANCH else _NEXT, target, token.state, token.word
             )
             if score > into.score:
-                into.score, into.link = score, token.link
+                into.score, into.link, into.lookahead = score, token.link, ahead
     return best
 
 
@@ -173,7 +185,7 @@ def _prune(search: Search, work: _Work, best: float) -> float:
         work.bins[number] = 0
     for index in range(work.sizes[_NEXT]):
         token = work.tokens[_NEXT * _CAPACITY + index]
-        below = best - (token.score + search.weight * search.network.lookahead[token.node])
+        below = best - (token.score + token.lookahead)
         if below < search.beam:
             work.bins[min(max(int(below / width), 0), _BINS - 1)] += 1
             work.tokens[count] = work.tokens[0] if below == 0 else token
@@ -191,7 +203,7 @@ def _prune(search: Search, work: _Work, best: float) -> float:
 
 @kernel
 def _run(search: Search, work: _Work, moments: Array) -> int:
-    """Returns the best last link, whose alternatives are the other endings."""
+    """Viterbi's recursion. Returns the best last link, whose alternatives are the other endings."""
     for node in search.network.starts:
         _token_for(work, _BRANCHES, node, OPENING, NO_WORD).score = 0.0
     cutoff, beam = -np.inf, search.beam
@@ -247,6 +259,7 @@ def best_paths(search: Search, moments: Array, count: int = 1) -> list[Path]:
         np.full(states, -1, np.int32),
         new_responsibilities(),
         np.zeros(_BINS, np.int64),
+        np.zeros(CACHE_SIZE, CACHE_ENTRY),
     )
     last = _run(search._replace(keeps_alternatives=count > 1), work, moments)
     return [Path(0.0, ())] if last == _NO_LINK else _best_paths(work.links, last, count)

@@ -19,13 +19,18 @@ from edgemix.speech.hmm.units import ALONE, FIRST, INNER, LAST, LEFT, PLACE, RIG
 # A node is a tied state, or takes no frame and is one of these. No arc joins two of one kind.
 BRANCH, FAN = -1, -2
 NO_WORD = -1
+# A rare word's cost enters the look-ahead phone by phone, as the sound makes up for it. In nats:
+FIRST_PHONE_COST, _COST_A_PHONE = 5.0, 2.5
 
 
 class Network(NamedTuple):
     """Only arcs from a `BRANCH` to a `FAN` have a word: the number of one of the chains."""
 
     kinds: Array
-    lookahead: Array  # the best unigram ln p of the words that a node still leads to
+    unigrams: Array  # the best unigram ln p of the words that a node still leads to
+    spans: Array  # those words' first rank, and the one after their last; equal for none
+    floors: Array  # the lowest look-ahead that a node is given
+    ranked: Array  # the chains' numbers, in the tree's order
     is_final: Array
     starts: Array
     bounds: Array  # where each node's arcs begin
@@ -34,13 +39,25 @@ class Network(NamedTuple):
     words: Array
 
 
+class _Reach(NamedTuple):
+    """The words that a node leads to, and the units that lie behind it."""
+
+    unigram: float = 0.0
+    first: int = 0
+    stop: int = 0
+    depth: int = 0
+
+
+_KNOWN = _Reach()  # after a word is known, and in a pause
+
+
 class _Builder:
     def __init__(self, model: HmmSet, chains: Sequence[tuple[int, ...]]) -> None:
         self._model, self._units = model, model.units
         self._logs = np.log(np.maximum(model.transitions, 1e-300)).tolist()
         self._moves = [model.units.moves(unit) for unit in range(len(model.units.parts))]
         self.kinds: list[int] = []
-        self.lookahead: list[float] = []
+        self.reach: list[_Reach] = []
         self.arcs: list[tuple[int, int, float, int]] = []
         self._named: dict[Hashable, int] = {}
         self._fans: dict[tuple[int, int, int], int] = {}
@@ -58,13 +75,13 @@ class _Builder:
         """To monophones all neighbours are alike, so that two junctions serve for all."""
         return phone if self._has_context else min(phone, 1)
 
-    def node(self, name: Hashable, kind: int = BRANCH, lookahead: float = 0.0) -> tuple[int, bool]:
+    def node(self, name: Hashable, kind: int = BRANCH, reach: _Reach = _KNOWN) -> tuple[int, bool]:
         """The node of that name, and whether it is new."""
         is_new = name not in self._named
         if is_new:
             self._named[name] = len(self.kinds)
             self.kinds.append(kind)
-            self.lookahead.append(lookahead)
+            self.reach.append(reach)
         return self._named[name], is_new
 
     def junction(self, left: int, right: int) -> int:
@@ -81,13 +98,13 @@ class _Builder:
         return tied_states(self._model.tying, contexts)
 
     def hmm(
-        self, unit: int, states: Sequence[int], exits: tuple[int, ...], lookahead: float = 0.0
+        self, unit: int, states: Sequence[int], exits: tuple[int, ...], reach: _Reach = _KNOWN
     ) -> int:
         """The first node of a unit's HMM. HMMs with the same future share its nodes."""
         states, size = tuple(states), len(states)
         if (first := self._named.get((unit, states, exits))) is not None:
             return first
-        nodes = [self.node((unit, states[at:], exits), states[at], lookahead) for at in range(size)]
+        nodes = [self.node((unit, states[at:], exits), states[at], reach) for at in range(size)]
         for at, move in self._moves[unit]:
             if nodes[at][1]:
                 weight = self._logs[self._units.bounds[unit] + at][move]
@@ -112,15 +129,22 @@ class _Builder:
                 ]
         return [self._fans[unit, left, place] for left in lefts]
 
-    def add(self, number: int, chain: tuple[int, ...], lookahead: float) -> None:
-        """Add a pronunciation. The likeliest come first, so a new node's `lookahead` is final."""
+    def _prefix(self, units: tuple[int, ...], unigram: float, rank: int) -> tuple[int, bool]:
+        """The branch before the last of `units`, which now leads to one more word."""
+        own = _Reach(unigram, rank, rank + 1, len(units) - 1)
+        branch, is_new = self.node(("prefix", units), BRANCH, own)
+        best, first, stop, depth = self.reach[branch]
+        if not first <= rank < stop:
+            self.reach[branch] = _Reach(best, min(first, rank), max(stop, rank + 1), depth)
+        return branch, is_new
+
+    def add(self, number: int, chain: tuple[int, ...], unigram: float, rank: int) -> None:
+        """Add a pronunciation. The likeliest come first, so a new node's unigram is final."""
         first = self.context_phone(self._units.parts[chain[0]][0])
         lefts, sources = self.lefts, []
         for at in range(len(chain)):
             is_last = at + 1 == len(chain)
-            branch, is_new = (
-                (0, True) if is_last else self.node(("prefix", chain[: at + 2]), BRANCH, lookahead)
-            )
+            branch, is_new = (0, True) if is_last else self._prefix(chain[: at + 2], unigram, rank)
             if is_new and at == 0:
                 sources = [self.junction(left, first) for left in lefts]
             if is_last:
@@ -137,15 +161,19 @@ class _Builder:
     def join_branches(self) -> None:
         """Pronunciations share an HMM for as long as their next phones tie its states alike."""
         for (source, unit, states), branches in self._onward.items():
-            first = self.hmm(unit, states, tuple(branches), self.lookahead[branches[0]])
+            unigrams, firsts, stops, depths = zip(*(self.reach[b] for b in branches), strict=True)
+            reach = _Reach(unigrams[0], min(firsts), max(stops), depths[0] - 1)
+            first = self.hmm(unit, states, tuple(branches), reach)
             self.arcs.append((source, first, 0.0, NO_WORD))
 
 
 def network(model: HmmSet, chains: Sequence[tuple[int, ...]], unigrams: Array) -> Network:
     """The network for some chains of units, each with its word's unigram ln p."""
     builder = _Builder(model, chains)
+    ranked = np.array(sorted(range(len(chains)), key=chains.__getitem__), np.int32)
+    ranks = np.argsort(ranked).tolist()
     for number in np.argsort(-unigrams, kind="stable").tolist():
-        builder.add(number, chains[number], float(unigrams[number]))
+        builder.add(number, chains[number], float(unigrams[number]), ranks[number])
     builder.join_branches()
     after_pause = [builder.junction(SILENCE, right) for right in builder.rights[1:]]
     end = builder.node("end")[0]
@@ -161,9 +189,13 @@ def network(model: HmmSet, chains: Sequence[tuple[int, ...]], unigrams: Array) -
     arcs = np.array(builder.arcs)
     arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
     sources, targets, words = arcs[:, [0, 1, 3]].T.astype(np.int32, order="C")
+    reach = np.array(builder.reach)
     return Network(
         np.array(builder.kinds, np.int32),
-        np.array(builder.lookahead, np.float32),
+        reach[:, 0].astype(np.float32),
+        reach[:, 1:3].astype(np.int32),
+        -(FIRST_PHONE_COST + _COST_A_PHONE * reach[:, 3]).astype(np.float32),
+        ranked,
         is_final,
         np.array([before_pause[0], *after_pause], np.int32),
         offsets(np.bincount(sources, minlength=len(is_final))),
