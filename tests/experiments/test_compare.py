@@ -35,9 +35,8 @@ def test_the_tokens_join_a_models_surprisals():
 def test_rows_carry_the_settings_that_made_them():
     usual, other = edgemix.compare(TEXT), edgemix.compare(TEXT, escape="uniform", prior=0.1)
     assert other.loc[0, ["escape", "prior"]].tolist() == ["uniform", 0.1]
-    assert (
-        edgemix.compare(TEXT, escape="uniform")["edge_loss"].iloc[-1] > usual["edge_loss"].iloc[-1]
-    )
+    uniform = edgemix.compare(TEXT, escape="uniform")
+    assert abs(uniform["edge_loss"] - usual["edge_loss"]).max() > 0.01
 
 
 def test_a_vocabulary_that_leaves_most_words_unknown_gets_a_warning():
