@@ -36,9 +36,9 @@ def cpu_seconds():
 
 
 def timed(action, *arguments):
-    started = cpu_seconds()
+    wall, cpu = time.perf_counter(), cpu_seconds()
     action(*arguments)
-    return f"{cpu_seconds() - started:.1f}"
+    return f"{time.perf_counter() - wall:.1f} ({cpu_seconds() - cpu:.1f})"
 
 
 def measure(model, items, folder):
@@ -60,7 +60,7 @@ if __name__ == "__main__":
             [name, *measure(edgemix.train(training, **options), items, Path(scratch))]
             for name, options in MODELS.items()
         ]
-    caption = "CPU seconds for the surprisal of a million words, after training on another million."
+    caption = "Seconds (and CPU seconds) for a million words, after training on another million."
     table = Table(caption, ["Model", "By word", "By token", "The command"], rows).markdown()
     Path("results/benchmarks").mkdir(parents=True, exist_ok=True)
     write_text("results/benchmarks/surprisal.md", table)

@@ -56,6 +56,11 @@ def unpack_stored(stored: storage.Stored) -> tuple[Vocabulary, Preparation, stor
     return Vocabulary.from_array(stored.arrays["words"]), preparation, rest
 
 
+def _threads(adapt: str) -> int:
+    """A model that adapts must see the text in order."""
+    return available_threads() if adapt == "none" else 1
+
+
 def _warn_of_name(path: PathLike) -> None:
     if _ARPA_NAME.search(name := Path(path).name):
         warn(
@@ -193,11 +198,9 @@ class LanguageModel(ABC):
 
             def scored() -> Iterator[tuple[Array, Array]]:
                 pieces = self._new_reader().pieces(text, ReadOptions(**reading))
-                score, threads = self._checked_scorer(adapt), available_threads()
+                score = self._checked_scorer(adapt)
                 for numbers, logs in stream_threads(
-                    lambda piece: (piece[0], score(piece[0])),
-                    pieces,
-                    threads if adapt == "none" else 1,
+                    lambda piece: (piece[0], score(piece[0])), pieces, _threads(adapt)
                 ):
                     bar.update(len(numbers))
                     yield numbers, logs
@@ -311,7 +314,7 @@ class LanguageModel(ABC):
         require_choice("value of `by`", by, ("word", "token"))
         batches, score = item_batches(items, ReadOptions(**reading)), self._checked_scorer(adapt)
         mean_depths = self._engine.mean_depths if adapt == "none" else None
-        return surprisal_table(batches, by, self._new_reader(), score, mean_depths)
+        return surprisal_table(batches, by, self._new_reader(), score, mean_depths, _threads(adapt))
 
     def predict(
         self, context: Words = (), top: int | None = 10, prefix: str = ""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.arrays import END, UNKNOWN, Array
+from edgemix.base.jit import stream_threads
 from edgemix.corpus.io.records import Batch, names_beside
 from edgemix.language.scores import ScoreFunction
 from edgemix.language.text import Reader
@@ -47,28 +48,35 @@ def surprisal_table(
     reader: Reader,
     score: ScoreFunction,
     mean_depths: Callable[[Array], Array] | None,
+    threads: int,
 ) -> pd.DataFrame:
     """What `LanguageModel.surprisal` returns."""
 
-    def rows(batch: Batch) -> pd.DataFrame:
+    def tokenize(batch: Batch) -> tuple[Batch, TokenizedBatch, Array]:
         tokenized = tokenize_batch(batch, reader.tokenizer)
-        numbers = reader.numbered(tokenized.tokens)
+        return batch, tokenized, reader.numbered(tokenized.tokens)
+
+    def rows(piece: tuple[Batch, TokenizedBatch, Array]) -> tuple[Batch, pd.DataFrame]:
+        batch, tokenized, numbers = piece
         bits = -score(numbers).astype(np.float64) / math.log(2) if len(numbers) else np.zeros(0)
         unknown = numbers == UNKNOWN
         if by == "word":
             is_split = batch.is_split or reader.tokenizer.preparation.tokenized
-            return _word_rows(tokenized, bits, unknown, _TOKENIZED_WORD if is_split else _WORD)
+            pattern = _TOKENIZED_WORD if is_split else _WORD
+            return batch, _word_rows(tokenized, bits, unknown, pattern)
         depth = mean_depths(numbers) if mean_depths and len(numbers) else np.nan
-        tokens = TokenTable(tokenized.tokens, reader.spellings, tokenized.item)
-        return tokens.frame(bits=bits, unknown=unknown, depth=depth)
+        spellings = reader.spellings.copy()  # The reading thread goes on adding to them.
+        tokens = TokenTable(tokenized.tokens, spellings, tokenized.item)
+        return batch, tokens.frame(bits=bits, unknown=unknown, depth=depth)
 
     tables: list[pd.DataFrame] = []
     fields: list[dict[str, object]] = []
-    for batch in batches:
-        if len(table := rows(batch)):
+    for batch, table in stream_threads(rows, map(tokenize, batches), threads):
+        if len(table):
             tables.append(table.assign(item=table["item"] + len(fields)))
         fields += [
             {name: value for name, value in record.fields.items() if name != record.column}
             for record in batch.records
         ] or [{}] * len(batch.texts)
-    return _with_fields(pd.concat(tables or [rows(Batch([], str))], ignore_index=True), fields)
+    tables = tables or [rows(tokenize(Batch([], str)))[1]]
+    return _with_fields(pd.concat(tables, ignore_index=True), fields)
