@@ -4,9 +4,11 @@ from argparse import Namespace
 from pathlib import Path
 
 import pytest
+import sounds
 from praatio import textgrid
+from support import DATA
 
-from edgemix import EdgemixError, EdgemixWarning
+from edgemix import EdgemixError, EdgemixWarning, speech
 from edgemix.cli import speech as commands
 from edgemix.corpus.speech.recordings import Recording
 from edgemix.speech.alignment import Alignment, Span, write_alignments
@@ -112,3 +114,14 @@ def test_a_model_is_not_written_over_what_it_is_trained_on(tmp_path, name):
     )
     with pytest.raises(EdgemixError, match="is an input too"):
         commands.train(arguments)
+
+
+@pytest.mark.kernels
+def test_align_sets_old_results_aside_even_when_every_utterance_fails(tmp_path):
+    sounds.record(tmp_path / "data", 1, 1)
+    arguments = DATA / "v1/speech.model", tmp_path / "data", tmp_path / "out"
+    assert list(speech.align(*arguments)) == ["u0_0"]
+    (tmp_path / "data/s0/u0_0.txt").write_text("zebra")
+    with pytest.warns(EdgemixWarning), pytest.raises(EdgemixError, match="not in the dictionary"):
+        speech.align(*arguments)
+    assert list(contents(tmp_path / "out")) == ["u0_0.TextGrid.old"]

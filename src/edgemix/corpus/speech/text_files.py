@@ -4,7 +4,7 @@ import io
 
 from edgemix.base.files import PathLike
 from edgemix.corpus.io.archives import Member, members
-from edgemix.corpus.io.encodings import lenient_lines, lines
+from edgemix.corpus.io.encodings import lenient_lines, line_place, lines
 
 
 def _is_utf8_beyond_ascii(content: bytes) -> bool:
@@ -24,5 +24,5 @@ def read_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
         content = stream.read()
         own = "utf-8" if _is_utf8_beyond_ascii(content) else encoding
         numbered = enumerate(lines(Member(label, io.BytesIO(content)), own), 1)
-        found += [(f"{label}, line {n}", line.strip(" \t")) for n, line in numbered if line.strip()]
+        found += [(line_place(label, n), line.strip(" \t")) for n, line in numbered if line.strip()]
     return found
