@@ -17,7 +17,7 @@ SPLITTING = ("seed", "split", "min_count")
 _WORDING = {
     "corpus": "{}",
     "run": "run {}",
-    "vocabulary": "vocabulary {:,.0f}",
+    "vocabulary": "at most {:,.0f} words",
     "depth": "depth {:.0f}",
     "train_tokens": "{:,.0f} training tokens",
     "prior": "prior {:g}",
@@ -59,7 +59,7 @@ def cut_title(rows: pd.DataFrame) -> str:
 
 
 def rare_words_note(rows: pd.DataFrame) -> str:
-    """A caption's sentence on `min_count`, if that made any training words unknown."""
+    """A sentence on `min_count`, if that made any training words unknown."""
     least = rows["min_count"].max() if "min_count" in rows else 1
     if not least > 1:
         return ""
@@ -67,10 +67,7 @@ def rare_words_note(rows: pd.DataFrame) -> str:
     where = (
         "" if (rows["min_count"].dropna() == least).all() else f" where min_count is {least:.0f}"
     )
-    return (
-        f"Words seen {rare} in training count as unknown{where}, so that the models learn how "
-        "often a new word comes; the config key min_count changes that."
-    )
+    return f"Words seen {rare} in training count as unknown{where} (config key min_count)."
 
 
 def unknown_words_notes(rows: pd.DataFrame) -> str:
@@ -81,4 +78,6 @@ def unknown_words_notes(rows: pd.DataFrame) -> str:
         for test, training in rates.dropna(subset="unknown_rate").drop_duplicates().to_numpy()
     )
     caveat = next(filter(None, caveats), None)
-    return " ".join(filter(None, [rare_words_note(rows), caveat and f"Warning: {caveat}."]))
+    rare = rare_words_note(rows)
+    reason = rare and "That lets the models learn how often a new word comes."
+    return " ".join(filter(None, [rare, reason, caveat and f"Warning: {caveat}."]))

@@ -1,5 +1,6 @@
 """Table 1 for each combination of a sweep: the mean and spread over seeds, and the winners."""
 
+from collections import Counter
 from typing import Any
 
 import pandas as pd
@@ -147,10 +148,12 @@ def _winners(rows: pd.DataFrame, swept: list[str]) -> Table:
         ]
         for _, row in edges.iterrows()
     ]
+    wins = Counter(line[-1] for line in lines)
     caption = (
-        f"Edges beat nodes in {sum(line[-1] == 'edges' for line in lines)} of {len(lines)} runs on "
-        f"{rows['corpus'].iloc[0]} (test perplexity, {kind}). A mixture wins a run if the "
-        f"{100 * rows['confidence'].iloc[0]:g} % interval of the difference leaves out 0."
+        f"Edges beat nodes in {wins['edges']} of {len(lines)} runs on {rows['corpus'].iloc[0]}, "
+        f"and nodes beat edges in {wins['nodes']} (test perplexity, {kind}). A mixture wins a run "
+        f"if the {100 * rows['confidence'].iloc[0]:g} % confidence interval of the difference "
+        "leaves out zero."
     )
     header = ["Estimator", "Seed", "Nodes", "Edges", "Edges minus nodes", "Winner"]
     return Table(caption, [*["Setting"] * bool(swept), *header], lines)

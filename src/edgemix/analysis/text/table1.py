@@ -69,8 +69,8 @@ def _caption(block: pd.DataFrame, has_paper: bool) -> str:
 
 def _table(block: pd.DataFrame) -> Table:
     has_paper = paper_numbers.is_stand_in(block)
-    names = (c.removeprefix("minus_") for c in block if f"{c}_low" in block and c[:6] == "minus_")
-    rivals, rows = list(names), []
+    names = dict.fromkeys(["node", "katz", *(column.removeprefix("minus_") for column in block)])
+    rivals, rows = [name for name in names if f"minus_{name}_low" in block], []
     for _, row in block.iterrows():
         adaptation = _ADAPTATIONS.get(row["adapt"], "")
         paper = paper_numbers.TABLE1.get((row["model"], bool(adaptation)))
