@@ -10,7 +10,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from peer import EDGEMIX, TASK, kenlm_arguments, queried, timed, write_texts
 
-from edgemix.analysis.common.style import BLACK, BLUE, VERMILION, panels, save, styled
+from edgemix.analysis.common.palette import BLACK, BLUE, VERMILION
+from edgemix.analysis.common.style import panels, save, styled
 from edgemix.analysis.common.tables import Table
 from edgemix.base.files import write_text
 from edgemix.base.tidy import Row, write_table

@@ -11,7 +11,10 @@ from edgemix.backoff.ngrams import count_ngrams
 from edgemix.base.arrays import perplexity
 from edgemix.base.errors import EdgemixError, EdgemixWarning
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.errors.EdgemixWarning")
+pytestmark = [
+    pytest.mark.kernels,
+    pytest.mark.filterwarnings("ignore::edgemix.errors.EdgemixWarning"),
+]
 
 
 def assert_normalised(table, tokens):
@@ -64,6 +67,7 @@ def test_cut_offs_may_not_fall():
 @pytest.mark.parametrize(
     ("order", "min_counts", "expected"), [(3, {3: 2}, 165.23), (3, {}, 166.58), (5, {3: 2}, 162.25)]
 )
+@pytest.mark.slow
 def test_katz_on_the_penn_treebank(ptb, order, min_counts, expected):
     table = estimate_katz(ptb.train, ptb.alphabet, order, min_counts)
     assert perplexity(np.exp(table.log_probabilities(ptb.test))) == pytest.approx(
@@ -72,6 +76,7 @@ def test_katz_on_the_penn_treebank(ptb, order, min_counts, expected):
 
 
 @pytest.mark.parametrize(("order", "expected"), [(3, 148.28), (5, 141.19)])
+@pytest.mark.slow
 def test_kneser_ney_equals_kenlm_on_the_penn_treebank(ptb, order, expected):
     logs = estimate_kneser_ney(ptb.train, ptb.alphabet, order).log_probabilities(ptb.test)
     assert np.exp(-logs.mean()) == pytest.approx(expected, abs=0.01)

@@ -14,7 +14,7 @@ from edgemix import EdgemixError
 from edgemix.backoff.automaton import automaton
 from edgemix.backoff.marginals import marginals
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (2000, 300))
 MODELS = [{}, {"model": "katz"}, {"model": "kneser-ney", "depth": 6}, {"classes": 5}, {"depth": 0}]
 

@@ -66,6 +66,7 @@ def noisy():
     return train_test_split(*data, train_size=20_000, random_state=0)
 
 
+@pytest.mark.slow
 def test_one_fit_matches_a_cross_validated_tree_on_noisy_data(noisy):
     X, X_test, y, y_test = noisy
     tree = DecisionTreeClassifier(random_state=0)
@@ -121,6 +122,7 @@ def test_the_regressor_beats_an_unpruned_tree_in_a_pipeline_at_any_scale():
     )
 
 
+@pytest.mark.slow
 def test_all_else_works_without_scikit_learn():
     probe = "import sys; sys.modules['sklearn'] = None; import edgemix.decision as d; d.Hedge([-1])"
     command = [sys.executable, "-c", probe + "; d.PruningMixtureClassifier"]

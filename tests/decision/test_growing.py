@@ -11,6 +11,7 @@ from edgemix.base.arrays import perplexity
 from edgemix.decision import LikelihoodTree
 from edgemix.experiments.letters import trees
 
+pytestmark = pytest.mark.kernels
 # For each question about the letter "p", how often each of three sounds falls on either side.
 SPLITS = {"A": [(1, 4, 0), (3, 0, 4)], "B": [(2, 2, 3), (2, 2, 1)], "C": [(2, 2, 0), (2, 2, 4)]}
 SOUNDS = np.repeat([0, 1, 2], 4)

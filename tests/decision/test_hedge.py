@@ -7,6 +7,7 @@ import pytest
 from edgemix import EdgemixError
 from edgemix.decision import Hedge
 
+pytestmark = pytest.mark.kernels
 both_kinds = pytest.mark.parametrize("kind", ["edge", "node"])
 
 

@@ -136,3 +136,13 @@ def test_new_words_get_the_classes_that_the_whole_text_would_give_them():
 @pytest.mark.parametrize("ngrams", [503_000, 50_000_000])
 def test_a_class_member_lists_few_pairs_for_each_word_of_a_large_vocabulary(ngrams):
     assert 4 < class_model._partners(500_000, 4 * ngrams).mean() <= 10
+
+
+@pytest.mark.parametrize("classes", [None, 3])
+def test_a_single_query_sees_what_was_just_learned(classes):
+    model = edgemix.train(TRAIN, classes=classes, **TOKENIZED)
+    model = copy.copy(model)  # With no room to spare, its arrays must move.
+    for learn in (lambda: model.learn_word("w3"), lambda: model.learn(["w3 new"], add_words=True)):
+        model.log_probability("w2", "w3")
+        learn()
+        assert model.log_probability("w2", "w3") == copy.copy(model).log_probability("w2", "w3")

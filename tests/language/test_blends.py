@@ -21,7 +21,7 @@ from edgemix.mixture.classes.model import ClassMixture
 from edgemix.mixture.classes.training import find_classes
 from edgemix.mixture.online.settings import MixtureSettings
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (400, 30))
 TOKENS, ALPHABET = as_tokens(markov_sentences(600)), 32
 KINDS = [["cat", "dog", "owl"], ["sees", "hears", "likes"], ["red", "old", "tall"]]
@@ -164,6 +164,7 @@ def test_a_short_text_switches_no_member_off_and_classes_start_with_seen_words()
     assert all(words[0] != "<unk>" or len(words) == 1 for words in model.classes()[0])
 
 
+@pytest.mark.slow
 def test_the_penn_treebank_gains_a_tenth(ptb_text):
     blend = edgemix.train(ptb_text / "train.txt", tokenized=True, classes=100)
     ours, words = (
@@ -188,6 +189,7 @@ def test_a_stored_blend_opens_and_wrong_indices_are_refused(tmp_path):
             edgemix.load(tmp_path / "model")
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path):
     a, b, both = (tmp_path / name for name in ("a", "b.arpa", "both"))
     output(

@@ -17,7 +17,7 @@ import edgemix
 from edgemix import kenlm
 from edgemix.corpus.io.stdin import StdinStream
 
-pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 TRAIN, TEST = (markov_text(count, seed=count).splitlines() for count in (400, 30))
 
 
@@ -119,6 +119,7 @@ for line in sys.stdin:
 
 
 @pytest.mark.skipif(not (find_spec("pyctcdecode") and find_spec("kenlm")), reason="needs both")
+@pytest.mark.slow
 def test_pyctcdecode_decodes_to_the_same_text(tmp_path):
     model = edgemix.train(TRAIN, tokenized=True, depth=3)
     model.save(tmp_path / "model")
@@ -139,6 +140,7 @@ def test_pyctcdecode_decodes_to_the_same_text(tmp_path):
 
 
 @pytest.mark.parametrize("adapt", ["none", "all"])
+@pytest.mark.slow
 def test_score_answers_each_line_as_it_arrives(tmp_path, adapt):
     model = edgemix.train(TRAIN, tokenized=True)
     model.save(tmp_path / "model")

@@ -30,6 +30,7 @@ def saved(tmp_path):
     return tmp_path / "model"
 
 
+@pytest.mark.slow
 def test_updates_at_once_all_count(saved):
     before = edgemix.load(saved).info()["tokens"]
     command = [*COMMAND, "update", saved, "-"]
@@ -43,6 +44,7 @@ def test_updates_at_once_all_count(saved):
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.slow
 def test_a_signal_during_a_save_leaves_the_old_model_alone(saved, name):
     program = (
         "import os, signal, time; from edgemix.base import storage;"
@@ -117,6 +119,7 @@ def test_a_fork_scores_while_another_thread_is_reading(saved):
     assert child.exitcode == 0
 
 
+@pytest.mark.slow
 def test_a_pickle_holds_what_is_saved_and_works_in_joblib(saved):
     model, chunker = edgemix.load(saved), edgemix.Chunker.load(DATA / "v1/edge.chunker")
     unused = pickle.dumps(model)
@@ -152,6 +155,7 @@ def test_a_count_in_place_of_a_node_is_refused(saved):
         edgemix.load(saved)
 
 
+@pytest.mark.slow
 def test_a_pipe_and_a_packed_model_are_named(saved):
     assert "a pipe or a device" in run("export", saved, "-o", "/dev/stdout").stderr
     saved.write_bytes(gzip.compress(saved.read_bytes()))

@@ -20,6 +20,7 @@ from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings, settings
 from edgemix.mixture.online.tree import NODES, TOKENS
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
+pytestmark = pytest.mark.kernels
 kinds, depths = st.sampled_from(odds.PRUNINGS), st.integers(1, 6)
 
 
@@ -66,10 +67,10 @@ def test_learning_follows_the_gradient(name):
         getattr(nudged.rules, name).flat[index] += change
         return math.log(nudged.learn(text[2:3])[0])
 
-    learner = mixture.copy()
-    learner.rules = learner.rules._replace(discount_rate=rate, prior_rate=rate)
-    learner.learn(text[2:3])
-    moved = (getattr(learner.rules, name) - getattr(mixture.rules, name)).ravel() / rate
+    trained = mixture.copy()
+    trained.rules = trained.rules._replace(discount_rate=rate, prior_rate=rate)
+    trained.learn(text[2:3])
+    moved = (getattr(trained.rules, name) - getattr(mixture.rules, name)).ravel() / rate
     slopes = np.array([(log_p(i, 1e-6) - log_p(i, -1e-6)) / 2e-6 for i in range(len(moved))])
     slopes[3::4] *= 10 if name == "discounts" else 1
     assert np.count_nonzero(moved) >= 2
@@ -134,6 +135,7 @@ def test_recency_keeps_a_distribution_and_favours_the_latest_words():
     assert blended[4] > 0.2 > blended[0]
 
 
+@pytest.mark.slow
 def test_the_default_beats_the_five_gram_on_the_penn_treebank(ptb):
     mixture = OnlineMixture(ptb.alphabet, MixtureSettings())
     mixture.learn(ptb.train)

@@ -13,6 +13,7 @@ from edgemix import EdgemixError, Transducer
 from edgemix.transducer import divergence, graph, merging
 from edgemix.transducer.training import MODELS
 
+pytestmark = pytest.mark.kernels
 pairs = st.lists(st.tuples(st.sampled_from("abc"), st.integers(0, 2)), min_size=1, max_size=120)
 merge_settings = st.fixed_dictionaries(
     {
@@ -88,7 +89,7 @@ def test_the_divergence_equals_its_definition_by_strings(data, settings, thresho
 @pytest.mark.parametrize(
     ("pooled", "expected"), [(False, 2 / 3 * 9.5 / 11 + 1 / 3 * 3.5 / 5), (True, 12.5 / 15)]
 )
-def test_a_merged_node_leans_to_the_shallower_one(pooled, expected):
+def test_a_merged_node_is_more_like_the_shallower_one(pooled, expected):
     tree = graph.with_room(graph.root_only(2), 3)
     tree.used[graph.NODES] = 4
     for arc in ((0, 0, 1), (0, 1, 2), (2, 0, 3)):

@@ -1,6 +1,7 @@
 """The alphabet of a model: the words that it keeps."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -12,7 +13,9 @@ class Vocabulary:
     """`<unk>`, `</s>` and the kept words, numbered in that order."""
 
     def __init__(self, kept: Iterable[str]) -> None:
-        self.words = (*RESERVED_WORDS, *kept)
+        self._words = (*RESERVED_WORDS, *kept)
+        self._size = len(self._words)
+        self._numbers: dict[str, int] = {}  # It is made on first use, and `extended` shares it.
 
     @classmethod
     def most_frequent(cls, words: Sequence[str], counts: Array, size: int | None) -> "Vocabulary":
@@ -27,17 +30,30 @@ class Vocabulary:
         return cls(words[number] for number in ranked.tolist())
 
     def __len__(self) -> int:
-        return len(self.words)
+        return self._size
 
     def __contains__(self, word: str) -> bool:
         return word in self.numbers
+
+    def __getstate__(self) -> dict[str, tuple[str, ...]]:
+        return {"words": self.words}
+
+    def __setstate__(self, state: dict[str, tuple[str, ...]]) -> None:
+        self.__dict__ = vars(Vocabulary(state["words"][len(RESERVED_WORDS) :]))
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """In the order of their numbers."""
+        if len(self._words) < self._size:
+            self._words = tuple(islice(self._numbers, self._size))
+        return self._words
 
     @property
     def numbers(self) -> dict[str, int]:
         """Each word's number."""
         # Not a `cached_property`, whose lock a forked process could inherit while it is held.
-        if "_numbers" not in vars(self):
-            self._numbers = dict(zip(self.words, range(len(self.words)), strict=True))
+        if not 0 < len(self._numbers) <= self._size:  # not yet made, or taken over by a wider one
+            self._numbers = dict(zip(self.words, range(self._size), strict=True))
         return self._numbers
 
     def encode(self, words: Iterable[str]) -> Array:
@@ -46,15 +62,13 @@ class Vocabulary:
         return np.array([number_of(word, UNKNOWN) for word in words], np.int32)
 
     def extended(self, words: Iterable[str]) -> "Vocabulary":
-        """With those of `words` that are new, at the end."""
-        new = dict.fromkeys(word for word in words if word not in self)
-        if not new:
+        """With those of `words` that are new, at the end. Its cost follows `words` alone."""
+        numbers = self.numbers
+        if not (new := dict.fromkeys(word for word in words if word not in numbers)):
             return self
         wider = Vocabulary(())
-        wider.words = self.words + tuple(new)
-        # Making the dictionary anew would cost more than all else in learning a sentence.
-        wider._numbers = vars(self).pop("_numbers")
-        wider._numbers.update(zip(new, range(len(self), len(wider)), strict=True))
+        wider._numbers, wider._size = numbers, self._size + len(new)
+        numbers.update(zip(new, range(self._size, wider._size), strict=True))
         return wider
 
     def as_array(self) -> Array:

@@ -122,9 +122,11 @@ class LinearInterpolation(TokenModel):
 
     def mean_depths(self, tokens: Array) -> Array:
         """The weighted mean over the members that are mixtures."""
-        depths = np.array(
-            [m.mean_depths(self.translated(i, tokens)) for i, m in enumerate(self.members)]
-        )
+
+        def row(index: int) -> Array:
+            return self.members[index].mean_depths(self.translated(index, tokens))
+
+        depths = self._rows(row, len(tokens))
         weights = self.weights[:, None] * ~np.isnan(depths)
         with np.errstate(invalid="ignore"):
             return np.nansum(weights * depths, axis=0) / weights.sum(axis=0)
@@ -200,6 +202,9 @@ class LinearInterpolation(TokenModel):
     def _threads_for(self, tokens: int) -> int:
         return self._threads if tokens >= _THREADS_FROM else 1
 
+    def _rows(self, row: Callable[[int], Array], tokens: int) -> Array:
+        return np.array(map_threads(row, range(len(self.members)), self._threads_for(tokens)))
+
     def _ask(self, ask: Callable[..., Array], words: Array) -> Array:
         """A row of each member's probabilities of `words`. `ask` gets it and its translation."""
 
@@ -209,7 +214,7 @@ class LinearInterpolation(TokenModel):
                 return found
             return np.where(self.translated(index, words) == UNKNOWN, share * found, found)
 
-        return np.array(map_threads(row, range(len(self.members)), self._threads_for(len(words))))
+        return self._rows(row, len(words))
 
     def _learn_by_member(self, tokens: Array, counting: bool) -> Array:
         return self._ask(lambda member, own: member.learn_batch(own(tokens), counting), tokens)

@@ -148,9 +148,7 @@ class OnlineModel(LanguageModel):
             If `word` is not one word, or no member of a blend can learn.
         """
         self._require_learning("learn more")
-        token = np.array([self._word(word)], np.int32)
-        with self._changing():
-            return math.log(self._engine.learn(token)[0])
+        return math.log(self._learn_token(np.array([self._word(word)], np.int32)))
 
     def explain(self, word: str, context: Words = ()) -> list[Contribution]:
         """Show how much each length of context contributes to a word's probability.
@@ -231,6 +229,10 @@ class OnlineModel(LanguageModel):
     def _changing(self) -> AbstractContextManager[Callable[[], bool]]:
         self._history_scorer = None
         return in_place(self)
+
+    def _learn_token(self, token: Array) -> float:
+        with self._changing():
+            return float(self._engine.learn(token)[0])
 
     def _learn(
         self, tokens: Array, progress: bool, on_batch: Callable[[Array], object] = len
@@ -314,6 +316,12 @@ class MixtureModel(OnlineModel):
     def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
         if self._widen(words, widened):
             self._mixture.add_words(len(self._vocabulary))
+
+    def _learn_token(self, token: Array) -> float:
+        # One call of a kernel makes the whole change, so there is no interrupt to delay.
+        self._history_scorer = None
+        self._mixture.make_room(1, 1)
+        return float(self._mixture.learn_batch(token, counting=True)[0])
 
     def _check(self) -> None:
         check_tree(self._mixture.arrays(), len(self._vocabulary), self._mixture.depth)

@@ -10,8 +10,9 @@ from edgemix.backoff.building import blank_level
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, read_only
 from edgemix.base.counting import count_symbols, tally
-from edgemix.base.histories import as_tokens
+from edgemix.base.histories import as_history, as_tokens
 from edgemix.base.integrity import reserving
+from edgemix.base.jit import bound
 from edgemix.base.storage import named_within, prefixed, require, require_array, within
 from edgemix.engine.token_model import HistoryScorer, TokenModel
 from edgemix.mixture.classes import clustering, kernels
@@ -23,6 +24,7 @@ from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings
 
 Step = tuple[int, bool]  # how many words back it looks, and whether it asks only for the class
 _FACTORS = ("class", "word")
+_UNSEEN = as_history([UNSEEN])
 # Two words are paired if their ranks multiply to at most the file's size, held between so many
 # alphabets.
 _PAIRED_RANKS = np.array([10, 60])
@@ -185,12 +187,21 @@ class ClassMixture(TokenModel):
         return table
 
     def history_scorer(self) -> HistoryScorer:
-        def history_scorer(history: bytes, first: int) -> tuple[float, int, int]:
-            tokens = as_tokens(history, self.alphabet)
-            found = self._run(np.append(np.int32(UNSEEN), tokens), first + 1, 1)
-            return math.fsum(np.log(found)), 1, max(len(tokens) - self.depth, 0)
+        examples = (*self.trees[0].new_path(), read_only(self.text), 0, 0, FROZEN, np.empty(0))
+        factors = [
+            (bound(kernels.run, (tree.tree, tree.rules, self._factor(index)), examples), tree)
+            for index, tree in enumerate(self.trees)
+        ]
+        depth = self.depth
 
-        return history_scorer
+        def score(history: bytes, first: int) -> tuple[float, int, int]:
+            text = read_only(as_tokens(_UNSEEN + history, self.alphabet))
+            out = np.ones(len(text) - first - 1)
+            for run, tree in factors:
+                run(*tree.new_path(), text, first + 1, 1, FROZEN, out)
+            return math.fsum(np.log(out)), 1, max(len(text) - 1 - depth, 0)
+
+        return score
 
     def explain(self, context: Array, word: int) -> list[tuple[int, float, float]]:
         """The class factor's path: each node's visits, the word's probability by it, its weight."""
