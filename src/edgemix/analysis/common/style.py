@@ -21,7 +21,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from edgemix.analysis.common import fitting
 from edgemix.analysis.common.fonts import add_fallbacks
-from edgemix.analysis.common.palette import BLACK, BLUE, STYLE_FILE, VERMILION, make_grey  # noqa: F401
+from edgemix.analysis.common.palette import STYLE_FILE, make_grey
 from edgemix.analysis.common.settings import SOURCES, groups, varying
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike, atomic
