@@ -23,6 +23,8 @@ from edgemix.speech.hmm.gmm import Gaussians, moments_of
 from edgemix.speech.hmm.graphs import GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet, TyingBuilder, tied_states
 from edgemix.speech.hmm.units import LEFT, PLACE, RIGHT, Units
+from edgemix.speech.search import lookahead
+from edgemix.speech.search.network import network
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 VARIANTS = {"a": [(1,)], "ab": [(1, 2), (2, 2)], "bab": [(2, 1, 2)]}
@@ -164,6 +166,25 @@ def test_the_automaton_scores_as_the_table(random):
             log, state = step(machine, state, word)
             total += log
         assert total == pytest.approx(model.sentence_log_probability(words), abs=1e-4)
+
+
+def test_the_lookahead_is_the_best_log_probability_below_a_node(random):
+    variants = {f"w{n}": [tuple(random.integers(1, 3, 4).tolist()) for _ in "ab"] for n in range(9)}
+    text = [[f"w{n}" for n in random.zipf(1.3, 5) % 9] for _ in range(40)]
+    grammar = Grammar(edgemix.train(text, model="kneser-ney", depth=2), variants)
+    model, machine = small_model(random), grammar.automaton
+    own = entries({word: variants[word] for word in grammar.numbers}, model.units, "short")
+    words = np.array([grammar.numbers[entry.word] for entry in own])
+    tree = network(model, [entry.chain for entry in own], machine.log_probability[1 + words])
+    tree.floors[:] = -np.inf
+    table = lookahead.successors(machine, words[tree.ranked])
+    cache, excess = np.zeros(lookahead.CACHE_SIZE, lookahead.CACHE_ENTRY), []
+    for state in range(len(machine.word)):
+        logs = np.array([step(machine, state, word)[0] for word in words[tree.ranked].tolist()])
+        for node in np.flatnonzero(np.diff(tree.spans)[:, 0])[::5].tolist():
+            found = lookahead.lookahead(tree, machine, table, cache, state, node)
+            excess.append(found - logs[slice(*tree.spans[node])].max())
+    assert np.abs(excess).max() < 1e-5
 
 
 def sampled(random, count=40):

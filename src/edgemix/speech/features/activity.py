@@ -17,13 +17,13 @@ from edgemix.speech.features.mfcc import has_signal
 _DECIBELS = 10 / np.log(10)
 _SMOOTHING, _CHANGE_WINDOW, _FLOOR_WINDOW = 8, 40, 1000  # frames
 _AUDIBLE, _SHARE_OF_PEAK = 12.0, 0.3  # Speech rises so many dB over the noise, or this share.
-_CLEAR_SHARE = 0.55  # of a speaker's usual peaks, in dB. Breaths and rustling stay under it.
+_CLEAR_SHARE = 0.55  # of a speaker's usual peaks, in dB
 # Cepstra 1 to 4 of a steady noise vary by this much from frame to frame, whatever its spectrum.
 _NOISE_DEVIATIONS = np.array([1.6, 2.5, 3.3, 4.0])
 _MIN_CHANGE = 1.0  # in those units. Once smoothed, steady noise stays under half of it.
 _MIN_FRAMES = 100  # Fewer are too few to tell speech from noise.
 _MARGIN = 30  # frames on each side of speech that count as part of it
-_LONG_PAUSE, _MAX_PAUSE_SHARE = 200, 0.25  # both beyond the margins
+_LONG_PAUSE, _MAX_PAUSE_SHARE = 200, 0.2  # both beyond the margins
 
 
 class Cepstra(NamedTuple):
@@ -65,6 +65,17 @@ def runs_of(mask: Array) -> Array:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def _clear_level(loudness: Array) -> float:
+    """The loudness that syllables pass, and that breaths and rustling do not."""
+    return _CLEAR_SHARE * float(np.percentile(loudness[loudness > 0], 90)) if loudness.any() else 0
+
+
+def clear_speech(loudness: Array) -> Array:
+    """The runs of speech frames that are loud enough, somewhere, to be more than a breath."""
+    runs, _ = ndimage.label(loudness > 0)
+    return (np.bincount(runs, loudness > _clear_level(loudness)) > 0)[runs]
+
+
 def _near(part: Cepstra, loudness: float) -> Array:
     return part.signal & ndimage.maximum_filter1d(part.loudness > loudness, 2 * _MARGIN + 1)
 
@@ -76,7 +87,7 @@ def usable_frames(parts: Sequence[Cepstra]) -> tuple[list[Array], list[Array]]:
     loudness = np.concatenate([part.loudness for part in parts])
     if not loudness.any():
         return signal, signal
-    clear = _CLEAR_SHARE * np.percentile(loudness[loudness > 0], 90)
+    clear = _clear_level(loudness)
     counted = [_near(part, clear) for part in parts]
     has_long_pause = any(
         (np.diff(runs_of(own & ~near)) > _LONG_PAUSE).any()

@@ -9,14 +9,14 @@ from itertools import pairwise
 import numpy as np
 
 from edgemix.base.arrays import Array, blocks
-from edgemix.speech.features.activity import Cepstra, runs_of
+from edgemix.speech.features.activity import Cepstra, clear_speech, runs_of
 from edgemix.speech.features.mfcc import STATIC
 
 LONG_FRAMES = 2000  # A shorter recording is taken as one voice's, and aligned in one piece.
 _MIN_GAP, _MIN_SPEECH = 20, 100  # frames between two segments, and in one
 _SEGMENTS_AT_ONCE = 250  # The work grows with their square.
 _PARAMETERS = STATIC + STATIC * (STATIC + 1) / 2
-_PENALTY_WEIGHT = 2.0  # Neighbouring frames are alike, so the criterion's own 1 splits a voice.
+_PENALTY_WEIGHT = 2.3  # Neighbouring frames are alike, so the criterion's own 1 splits a voice.
 _RIDGE = 0.1
 
 
@@ -61,7 +61,7 @@ def _clusters(sums: Array) -> Array:
 
 def turns(cepstra: Cepstra) -> list[tuple[int, int]]:
     """The first frame of each turn, and a number for its voice."""
-    speech = cepstra.loudness > 0
+    speech = clear_speech(cepstra.loudness)
     if len(speech) <= LONG_FRAMES or len(starts := _segment_starts(speech)) == 1:
         return [(0, 0)]
     rows = np.column_stack([np.ones(len(speech)), cepstra.static]) * speech[:, None]
