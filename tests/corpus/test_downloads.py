@@ -103,6 +103,7 @@ def test_a_full_disk_is_not_blamed_on_the_network(server):
     assert server.requests == 1
 
 
+@pytest.mark.slow
 def test_a_wheel_that_breaks_off_is_retried_and_a_missing_one_is_not(server, monkeypatch):
     monkeypatch.setenv("PIP_INDEX_URL", server.address)
     server.faults = ["cut"]
@@ -114,6 +115,7 @@ def test_a_wheel_that_breaks_off_is_retried_and_a_missing_one_is_not(server, mon
     assert server.requests == 1
 
 
+@pytest.mark.slow
 def test_without_pip_a_wheel_comes_from_the_index_of_uv(server, no_pip, monkeypatch):
     monkeypatch.setenv("UV_DEFAULT_INDEX", f"mine={server.address}")
     assert download._uv_indexes() == {"PIP_INDEX_URL": server.address}
