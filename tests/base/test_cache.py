@@ -9,6 +9,7 @@ from pathlib import Path
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
+from support import EXAMPLES
 
 from edgemix.base import kernel_cache, provenance
 
@@ -151,3 +152,19 @@ print(count_symbols(numpy.array([1, 1, 0], "i4"), 2))
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.stdout == "[1 2]\n", result.stderr
+
+
+def test_a_command_runs_though_numba_is_told_not_to_compile(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "edgemix",
+        "train",
+        EXAMPLES / "story.txt",
+        "-o",
+        tmp_path / "m",
+    ]
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    result = subprocess.run(command, env=env, capture_output=True, text=True)
+    assert result.returncode == 0
+    assert result.stderr.startswith("edgemix: warning: NUMBA_DISABLE_JIT is ignored")

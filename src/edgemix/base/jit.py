@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from edgemix.base.errors import warn
+
 try:
     from edgemix.base.kernel_cache import enable_caching
 except ImportError:  # The cache builds on private classes, which a later numba may lack.
@@ -21,12 +23,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_CONFIG: Any = numba.config
+if _CONFIG.DISABLE_JIT:  # The kernels use intrinsics and records, which plain Python lacks.
+    _CONFIG.DISABLE_JIT = 0
+    warn("NUMBA_DISABLE_JIT is ignored from here on, since edgemix runs only when compiled")
+
 
 def _compile(function: Function, **options: Any) -> Function:
     jit = numba.njit(error_model="numpy", **({"nogil": True} | options))
     compiled: Any = jit(function)
-    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
-        enable_caching(compiled)
+    enable_caching(compiled)
     return cast(Function, compiled)
 
 
@@ -55,9 +61,7 @@ def bound(function: Any, fixed: tuple[Any, ...], examples: tuple[Any, ...]) -> A
 
     This is the compiled code's own entry point. Finding it anew would be most of a short call.
     """
-    if hasattr(function, "compile"):
-        function = function.compile(tuple(map(numba.typeof, (*fixed, *examples))))
-    return partial(function, *fixed)
+    return partial(function.compile(tuple(map(numba.typeof, (*fixed, *examples)))), *fixed)
 
 
 def allocating_kernel(function: Function) -> Function:
