@@ -74,6 +74,7 @@ benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/pruning.py $(PTB)
 	$(BIN)/python benchmarks/pruning.py $(ENWIKI) --prune '0 29 29,0 9 9,0 3 3' --also 5000000 --classes ''
 	$(BIN)/python benchmarks/estimator.py $(ENWIKI)
+	$(BIN)/python benchmarks/surprisal.py results/enwiki/work/text/all.txt
 	$(BIN)/python benchmarks/classifier.py
 	@$(call snakemake,results/an4/work/text,config/speech.yaml)
 	$(BIN)/python benchmarks/against_sphinx.py results/an4/work/text

@@ -7,6 +7,7 @@ import pytest
 
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.datasets import prepared
+from edgemix.corpus.datasets.documents import naming_sources
 from edgemix.corpus.datasets.export import write_split
 from edgemix.corpus.datasets.extraction import extract
 from edgemix.corpus.tokenizer import Preparation
@@ -23,7 +24,8 @@ def parts_of(source, folder, by="sentence", size=1000, min_count=1, **keys):
     for made in (text, whole, tokens):
         made.mkdir()
     extract([str(source)], entry, text)
-    prepared.prepare(text, Preparation(tokenized=True), entry["split"], 1, whole)
+    with naming_sources(text):
+        prepared.prepare(text, Preparation(tokenized=True), entry["split"], 1, whole)
     facts = prepared.cut(whole, size, None, tokens, min_count)
     paths = {name: folder / f"{name}.txt" for name in ("train", "valid", "test", "vocabulary")}
     write_split(tokens, paths)
@@ -51,7 +53,7 @@ def as_articles(folder):
 @pytest.mark.parametrize("small", [1, 1000])
 @pytest.mark.parametrize("saved", [as_files, as_records, as_articles])
 def test_a_split_by_document_keeps_each_on_one_side(tmp_path, monkeypatch, saved, small):
-    monkeypatch.setattr(prepared, "_SMALL_DOCUMENT", small)
+    monkeypatch.setattr(prepared, "_PIECE_BYTES", small)
     source, keys = saved(tmp_path)
     parts = parts_of(source, tmp_path, "document", **keys)[0]
     # A document's own word is known only if some of the document is training text.
@@ -93,3 +95,14 @@ def test_singletons_become_unknown_only_where_unk_would_go_unlearned(
     assert facts["min_count"] == used
     expected = 0 if asked else facts["test_unknown_rate"]
     assert np.isclose(facts["train_unknown_rate"], expected, rtol=0.2)
+
+
+@pytest.mark.parametrize("by", ["sentence", "document"])
+@pytest.mark.parametrize(
+    ("saved", "place"), [(as_files, "07.txt, line 3: "), (as_records, "d.jsonl, line 8: ")]
+)
+def test_an_error_names_the_users_file_and_record(tmp_path, monkeypatch, saved, place, by):
+    monkeypatch.setitem(globals(), "DOCUMENTS", [d.replace("d7 s1", "x" * 9000) for d in DOCUMENTS])
+    source, keys = saved(tmp_path)
+    with pytest.raises(EdgemixError, match=f"{place}a word of more than"):
+        parts_of(source, tmp_path, by, **keys)

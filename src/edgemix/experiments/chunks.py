@@ -12,6 +12,7 @@ import numpy as np
 from edgemix.base.jit import map_threads
 from edgemix.corpus import conll
 from edgemix.corpus.datasets import splits
+from edgemix.corpus.datasets.documents import document_ends
 from edgemix.experiments.bootstrap import interval, resampled_ratios
 from edgemix.transducer import phrases
 from edgemix.transducer.chunker import Chunker, Labelled, joined
@@ -30,7 +31,7 @@ def read_parts(
     read = conll.read(whole, **columns)
     sentences, content = read.labelled(), np.fromfile(whole, np.uint8)
     line_ends = np.flatnonzero(content == ord("\n"))[[own.lines[0] for own in read.sentences]]
-    documents = np.searchsorted(np.load(text / splits.DOCUMENT_ENDS), line_ends, side="right")
+    documents = np.searchsorted(document_ends(whole), line_ends, side="right")
     lengths = np.array([len(tags) for tags, _ in sentences])
     parts = splits.draw_sentences(lengths, split, seed, documents)
     return [[sentences[index] for index in parts[part]] for part in ("train", "test")]

@@ -3,14 +3,14 @@ from pathlib import Path
 import pandas as pd
 
 from edgemix.base.tidy import write_table
+from edgemix.corpus.datasets.documents import naming_sources
 from edgemix.experiments import chunks
 from edgemix.pipeline.job import reporting
 
-with reporting(snakemake):
+text = Path(snakemake.input[0])
+with reporting(snakemake), naming_sources(text):
     params, about = snakemake.params, dict(snakemake.wildcards)
-    parts = chunks.read_parts(
-        Path(snakemake.input[0]), params.entry["split"], params.seed, **params.columns
-    )
+    parts = chunks.read_parts(text, params.entry["split"], params.seed, **params.columns)
     rows, arcs = [], []
     for fixed, choices in chunks.plan(about["method"], params.settings):
         fixed["phrase"] = params.columns["phrase"]

@@ -1,34 +1,35 @@
 """From a corpus's entry in the config, and its files, to verified UTF-8 text."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.datasets import text_presets
+from edgemix.corpus.datasets.documents import Document, write_documents
 from edgemix.corpus.datasets.download import ContentChecksum, verify_file
 from edgemix.corpus.datasets.speech_presets import SPEECH_FORMATS, unpack
-from edgemix.corpus.datasets.splits import DOCUMENT_ENDS
 from edgemix.corpus.io import formats
 from edgemix.corpus.io.archives import Member, members
 
 Entry = Mapping[str, Any]
 
 
-def _documents(member: Member, entry: Entry, selector: str) -> Iterable[Iterable[bytes]]:
-    """The text of a whole file, or of each of its records or articles, in pieces."""
+def _documents(member: Member, entry: Entry, selector: str) -> Iterator[Document]:
+    """A whole file, or each of its records or articles. A blank line follows each."""
+    keeps_lines = False
     if entry["format"] == "python":
-        return [text_presets.python_string(member, entry["encoding"], selector)]
-    if entry["format"] == "uds":
-        return [text_presets.uds(member, entry["encoding"])]
-    column = entry["column"] if entry["format"] not in ("plain", "wikiextractor") else None
-    reading = formats.ReadOptions(entry["encoding"], entry["format"], column, entry["strip_html"])
-    running, records = formats.contents(member, reading)
-    if running is not None:
-        return [(chunk.data for chunk in running)]
-    return ([record.text.encode() + b"\n\n"] for record in records)
+        pieces = text_presets.python_string(member, entry["encoding"], selector)
+    elif entry["format"] == "uds":
+        pieces = text_presets.uds(member, entry["encoding"])
+    else:
+        column = entry["column"] if entry["format"] not in ("plain", "wikiextractor") else None
+        options = (entry["encoding"], entry["format"], column, entry["strip_html"])
+        running, records = formats.contents(member, formats.ReadOptions(*options))
+        yield from (Document([record.text.encode() + b"\n\n"], record.place) for record in records)
+        pieces, keeps_lines = (chunk.data for chunk in running or ()), not entry["strip_html"]
+    yield Document(chain(pieces, [b"\n\n"]), member.label, keeps_lines)
 
 
 def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
@@ -39,25 +40,18 @@ def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
         verify_file(path, entry["sha256"], path)
     checksum = ContentChecksum()
     taken_by: dict[str, str] = {}
-    for part, selector in sorted((entry["parts"] or {"all": entry["members"]}).items()):
+
+    def documents(part: str, selector: str) -> Iterator[Document]:
         pattern = entry["members"] if entry["format"] == "python" else selector
-        has_text, ends = False, []
-        with (folder / f"{part}.txt").open("wb") as file:
-            found = (member for path in paths for member in members(path, pattern))
-            for member in checksum.watch(found):
-                if entry["format"] != "python" and taken_by.setdefault(member.label, part) != part:
-                    raise EdgemixError(
-                        f"{member.label} would be both {taken_by[member.label]} and {part} text; "
-                        "`parts` must pick different files from one folder or archive"
-                    )
-                for document in _documents(member, entry, selector):
-                    for text in document:
-                        has_text = has_text or bool(text.strip())
-                        file.write(text)
-                    ends.append(file.tell())
-                file.write(b"\n\n")
-        if not has_text:
+        for member in checksum.watch(own for path in paths for own in members(path, pattern)):
+            if entry["format"] != "python" and taken_by.setdefault(member.label, part) != part:
+                raise EdgemixError(
+                    f"{member.label} would be both {taken_by[member.label]} and {part} text; "
+                    "`parts` must pick different files from one folder or archive"
+                )
+            yield from _documents(member, entry, selector)
+
+    for part, selector in sorted((entry["parts"] or {"all": entry["members"]}).items()):
+        if not write_documents(documents(part, selector), folder / f"{part}.txt"):
             raise EdgemixError(f"{', '.join(paths)} is empty; point the corpus at some text")
-        if part == "all":
-            np.save(folder / DOCUMENT_ENDS, ends)
     return checksum.verify(entry["content_sha256"], ", ".join(paths))

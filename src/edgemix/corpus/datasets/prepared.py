@@ -13,13 +13,14 @@ from edgemix.base.arrays import END, UNKNOWN, Array, blocks, sentence_bounds
 from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
+from edgemix.base.unknown_words import LEAST_TRAINED_SHARE
 from edgemix.corpus.datasets import splits
+from edgemix.corpus.datasets.documents import document_ends
 from edgemix.corpus.io.encodings import Chunk
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
 
-_SMALL_DOCUMENT = 1 << 22  # bytes that are tokenised at once
-_UNDERTRAINED = 1 / 3  # of the validation text's unknown-word rate
+_PIECE_BYTES = 1 << 22
 
 
 def _write_words(folder: Path, words: list[str] | tuple[str, ...]) -> None:
@@ -36,17 +37,24 @@ def read_facts(folder: PathLike) -> dict[str, Any]:
     return json.loads(Path(folder, "facts.json").read_text())
 
 
-def _documents(tokenizer: Tokenizer, path: Path) -> Iterator[Iterator[Chunk]]:
-    """Each document of an extracted text, in pieces."""
+def _documents(path: Path, paragraphs: bool) -> Iterator[Iterator[Chunk]]:
+    """Each document of an extracted text, in pieces that no sentence crosses."""
+    line = 1
+
+    def pieces(file: IO[bytes], end: int) -> Iterator[Chunk]:
+        nonlocal line
+        while left := end - file.tell():
+            parts = [file.read(min(left, _PIECE_BYTES))]
+            while left := end - file.tell():
+                parts.append(file.readline(left))
+                if not paragraphs or (len(parts) > 2 and parts[-1] == b"\n"):
+                    break
+            yield Chunk(piece := b"".join(parts), str(path), line)
+            line += piece.count(b"\n")
+
     with path.open("rb") as file:
-        for size in np.diff(np.load(path.with_name(splits.DOCUMENT_ENDS)), prepend=0).tolist():
-            if size < _SMALL_DOCUMENT:
-                yield iter([Chunk(file.read(size), str(path), 1)])
-                continue
-            with tempfile.NamedTemporaryFile() as large:
-                large.writelines(file.read(block.stop - block.start) for block in blocks(size))
-                large.flush()
-                yield tokenizer.chunks_of(large.name)
+        for end in document_ends(path).tolist():
+            yield pieces(file, end)
 
 
 def _tokenize(
@@ -56,7 +64,9 @@ def _tokenize(
     if not path.exists():
         raise EdgemixError(f"there is no {path.stem} text; add `{path.stem}` to its `parts`")
     if by_document:
-        documents = (map(tokenizer.encode, own) for own in _documents(tokenizer, path))
+        documents = (
+            map(tokenizer.encode, own) for own in _documents(path, tokenizer.preparation.paragraphs)
+        )
     ends = []
     for pieces in documents if by_document else [tokenizer.encode_all(tokenizer.chunks_of(path))]:
         spool.writelines(tokens.data for tokens in pieces)
@@ -115,7 +125,8 @@ def cut(
     for least in [min_count] if min_count else [1, 2]:
         vocabulary = Vocabulary.most_frequent(words, counts * (counts >= least), size)
         number_of = vocabulary.encode(words)
-        if _unknown_rate(counts, number_of) >= _UNDERTRAINED * _unknown_rate(held_out, number_of):
+        trained, expected = (_unknown_rate(own, number_of) for own in (counts, held_out))
+        if trained >= LEAST_TRAINED_SHARE * expected:
             break
     facts: dict[str, Any] = {
         "alphabet": len(vocabulary),

@@ -13,7 +13,6 @@ from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel, stream_threads
 
 PARTS = ("train", "valid", "test")
-DOCUMENT_ENDS = "documents.npy"  # beside an extracted all.txt: where each document's bytes end
 _AHEAD = 8
 _SENTENCES_AT_ONCE = 1 << 14
 

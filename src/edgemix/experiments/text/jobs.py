@@ -32,7 +32,7 @@ def write_results(job: Any, run: Callable[[str], Pieces]) -> None:
         curve, losses = measure(run, cut.text, cut.test_start, job.params.adaptations)
     about = {"vocabulary": job.params.cut["vocabulary"], "depth": settings.depth}
     about |= {"alphabet": cut.alphabet, "estimator": job.wildcards.estimator}
-    table = pd.DataFrame(about | curve | settings.columns() | about | cut.coverage)
+    table = pd.DataFrame({**about, **curve, **settings.columns(), **about, **cut.coverage})
     print(table.to_string(index=False))
     write_table(table, job.output.curve)
     write_losses(losses, job.output.losses)
