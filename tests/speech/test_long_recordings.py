@@ -155,13 +155,11 @@ def test_room_noise_gets_no_words_and_is_not_aligned(model, tmp_path, random):
 
 
 @pytest.mark.parametrize("bigram", [-1, None])
-def test_a_rare_word_is_found_whether_or_not_its_context_makes_it_likely(
-    model, tmp_path, random, bigram
-):
+def test_a_rare_word_is_found_in_any_context(model, tmp_path, random, bigram):
     unigrams = "".join(f"{-8 if word == 'amis' else -0.7}\t{word}\t0\n" for word in sounds.WORDS)
     (tmp_path / "lm.arpa").write_text(
-        f"\\data\\\nngram 1=8\nngram 2=1\n\n\\1-grams:\n-99\t<s>\t0\n-1\t</s>\n-9\t<unk>\n{unigrams}\n"
-        f"\\2-grams:\n{bigram or -8}\t<s> amis\n\n\\end\\\n"
+        f"\\data\\\nngram 1=8\nngram 2=1\n\n\\1-grams:\n-99\t<s>\t0\n-1\t</s>\n-9\t<unk>\n"
+        f"{unigrams}\n\\2-grams:\n{bigram or -8}\t<s> amis\n\n\\end\\\n"
     )
     words = ["amis", "sea", "moo", "sum", "ma"]
     save(tmp_path / "a.wav", sounds.say(words, random)[0], words)

@@ -24,8 +24,8 @@ from edgemix.speech.hmm.hmm_set import HmmSet
 from edgemix.speech.hmm.units import NEXT, STAY, Units
 
 _SEED_FRAMES = 90_000
-_SCALES = np.geomspace(0.05, 0.25, 16)  # of the log densities, at each iteration
-_BEAM = 60.0
+_SCALES = np.geomspace(0.02, 0.2, 20)  # of the log densities, at each iteration
+_BEAMS = np.geomspace(15, 80, len(_SCALES))  # Flat densities leave many states within a beam.
 _QUIET, _SMOOTHING, _MIN_PAUSE = -0.7, 5, 15  # normalised log energy; frames; frames
 
 
@@ -47,9 +47,9 @@ def annealed(
     pace = np.clip(states / max(sum(u.features[:, HAS_SIGNAL].sum() for u in data), 1), 0.05, 0.9)
     model.transitions[:, [STAY, NEXT]] = 1 - pace, pace
     accumulator = Accumulator(data, GraphBuilder(units, False), threads)
-    accumulator.beam, gaussians = _BEAM, model.gaussians
-    variance = gaussians.variances[-1]
-    for scale in _SCALES:
+    gaussians, variance = model.gaussians, model.gaussians.variances[-1]
+    for scale, beam in zip(_SCALES, _BEAMS.tolist(), strict=True):
+        accumulator.beam = beam
         flat = gaussians._replace(variances=np.tile(variance / scale, (len(gaussians.means), 1)))
         sums = accumulator.baum_welch(model._replace(gaussians=flat)).gaussians
         gaussians = gmm.reestimated(gaussians, sums, floor)
