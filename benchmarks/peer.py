@@ -48,10 +48,11 @@ class Run(NamedTuple):
     seconds: float
     peak_mb: float
     output: str
+    cpu_seconds: float
 
 
 def timed(*command: object, stdin: Path | None = None) -> Run:
-    """Run a process to its end, for its wall time and its peak resident memory."""
+    """Run a process to its end, for its wall and CPU times and its peak resident memory."""
     with (
         open(stdin or os.devnull, "rb") as source,
         tempfile.TemporaryFile("w+") as output,
@@ -68,7 +69,7 @@ def timed(*command: object, stdin: Path | None = None) -> Run:
         errors.seek(0)
         if process.returncode != 0:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()[-2000:]}")
-        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, output.read())
+        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, output.read(), sum(usage[:2]))
 
 
 def queried(programs: Path, model: Path, text: Path) -> tuple[Run, float]:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from edgemix.exploring import compare, draw_comparison, draw_prunings, shared_nodes
     from edgemix.language.blend_model import Blend
     from edgemix.language.blending import blend
+    from edgemix.language.compact_model import CompactModel
     from edgemix.language.loading import load
     from edgemix.language.mixture_model import MixtureModel, OnlineModel
     from edgemix.language.model import Evaluation, LanguageModel
@@ -31,6 +32,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Blend",
     "Chunker",
+    "CompactModel",
     "EdgemixError",
     "EdgemixWarning",
     "Evaluation",
@@ -58,6 +60,7 @@ _PACKAGES = ("decision", "kenlm", "speech")
 _MODULES = {
     "Blend": "language.blend_model",
     "Chunker": "transducer.chunker",
+    "CompactModel": "language.compact_model",
     "Evaluation": "language.model",
     "LanguageModel": "language.model",
     "MixtureModel": "language.mixture_model",

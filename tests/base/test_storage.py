@@ -41,7 +41,7 @@ def test_it_is_a_safetensors_file_and_is_mapped(saved):
     base = storage.load(saved).arrays["entries"]
     while not isinstance(base, np.memmap):
         base = base.base
-    assert base.filename == saved
+    assert base.filename == str(saved)
 
 
 def test_any_damage_is_noticed(saved, random):

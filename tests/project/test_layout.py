@@ -10,7 +10,7 @@ from edgemix.base.provenance import HOME, PACKAGE
 
 # Each part may import those of earlier layers, and no others.
 LAYERS = {
-    "": "moved; base; corpus analysis; backoff pipeline; engine; mixture; "
+    "": "moved; base; corpus analysis; backoff pipeline; engine; mixture; compact; "
     "language transducer decision; speech; experiments; exploring kenlm; cli",
     "corpus": "io; *; datasets; speech",
     "mixture": "formulas; replay; online; classes",

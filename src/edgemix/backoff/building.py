@@ -33,13 +33,13 @@ class Listed(NamedTuple):
     backoffs: Array
 
 
-def _blanks(rows: Array) -> Listed:
+def blanks(rows: Array) -> Listed:
     """N-grams that change nothing."""
     return Listed(rows, np.full(len(rows), np.nan, np.float32), np.zeros(len(rows), np.float32))
 
 
 def _with_blanks(listed: Listed, rows: Array) -> Listed:
-    return Listed(*map(np.concatenate, zip(listed, _blanks(rows), strict=True)))
+    return Listed(*map(np.concatenate, zip(listed, blanks(rows), strict=True)))
 
 
 def blank_level(contexts: Array, words: Array, below: int) -> Level:
@@ -131,10 +131,10 @@ def joined(parts: Sequence[tuple[BackoffTable, Array]], alphabet: int) -> Backof
     parts = [part for part in parts if len(part[0].levels) > 1] or parts[:1]
     if len(parts) == 1 and np.array_equal(parts[0][1], words):
         return parts[0][0]
-    orders = [_blanks(words[:, None])]
+    orders = [blanks(words[:, None])]
     for order in range(2, max(len(table.levels) for table, _ in parts) + 1):
         rows = [new[_rows(table, order)] for table, new in parts if order <= len(table.levels)]
-        orders.append(_blanks(np.concatenate(rows)))
+        orders.append(blanks(np.concatenate(rows)))
     return from_lists(orders)
 
 

@@ -4,7 +4,7 @@ docs/model-format.md describes the format. What one release wrote, every later o
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from edgemix.base.files import PathLike, atomic_stream, require_named
 FORMAT_VERSION = 1
 _KEY = "edgemix"
 _WRITTEN_AT_ONCE = 1 << 26  # bytes; a signal is heard between them
+_ALWAYS_VERIFIED = 1 << 24  # bytes; so many take a few milliseconds
 _DTYPES = {"U8": "u1", "I32": "<i4", "U32": "<u4", "I64": "<i8", "F32": "<f4", "F64": "<f8"}
 
 
@@ -30,7 +31,20 @@ class Stored(NamedTuple):
     arrays: Mapping[str, Array]
 
 
-def _checksum(stored: Stored) -> str:
+class NewerFormatError(EdgemixError):
+    """A later release wrote it. The message reads on from the file's name."""
+
+
+def require_version(found: int, known: int, of: str = "format") -> None:
+    """Refuse what a later release wrote."""
+    if found > known:
+        raise NewerFormatError(
+            f"has {of} version {found}, newer than this release's {known}; upgrade edgemix"
+        )
+
+
+def checksum(stored: Stored) -> str:
+    """A digest of all that is stored."""
     names = sorted(stored.arrays)
     layout = [(name, stored.arrays[name].dtype.str, stored.arrays[name].shape) for name in names]
     digest = xxhash.xxh3_128(json.dumps([stored.kind, stored.about, layout]).encode())
@@ -39,18 +53,18 @@ def _checksum(stored: Stored) -> str:
     return digest.hexdigest()
 
 
-def save(stored: Stored, path: PathLike) -> None:
-    """Write a model. An existing file is replaced only by a whole new one."""
-    arrays = {name: np.ascontiguousarray(array) for name, array in stored.arrays.items()}
+def _head(stored: Stored, digest: str) -> tuple[bytes, list[str]]:
+    """All that a file has before its arrays, and the order of these."""
     header = {
         "format_version": FORMAT_VERSION,
         "kind": stored.kind,
         "about": stored.about,
-        "checksum": _checksum(stored._replace(arrays=arrays)),
+        "checksum": digest,
     }
     # The safetensors library writes only to a named file, through a hidden one of its own.
     layout: dict[str, Any] = {"__metadata__": {_KEY: json.dumps(header)}}
     type_names, end = {np.dtype(kind): name for name, kind in _DTYPES.items()}, 0
+    arrays = stored.arrays
     widest_first = sorted(arrays, key=lambda name: -arrays[name].itemsize)  # so each is aligned
     for name in widest_first:
         array = arrays[name]
@@ -62,12 +76,25 @@ def save(stored: Stored, path: PathLike) -> None:
         }
     text = json.dumps(layout, separators=(",", ":")).encode()
     text += b" " * (-len(text) % 8)
+    return len(text).to_bytes(8, "little") + text, widest_first
+
+
+def saved_size(stored: Stored) -> int:
+    """The bytes that `save` would write."""
+    return len(_head(stored, checksum(stored))[0]) + sum(a.nbytes for a in stored.arrays.values())
+
+
+def save(stored: Stored, path: PathLike) -> None:
+    """Write a model. An existing file is replaced only by a whole new one."""
+    arrays = {name: np.ascontiguousarray(array) for name, array in stored.arrays.items()}
+    stored = stored._replace(arrays=arrays)
+    head, names = _head(stored, digest := checksum(stored))
     with atomic_stream(path) as file:
-        file.write(len(text).to_bytes(8, "little") + text)
-        for name in widest_first:
+        file.write(head)
+        for name in names:
             flat = arrays[name].reshape(-1).view(np.uint8)
             file.writelines(flat[block].data for block in blocks(len(flat), _WRITTEN_AT_ONCE))
-        if _checksum(stored._replace(arrays=arrays)) != header["checksum"]:
+        if checksum(stored) != digest:
             raise EdgemixError(
                 f"the model changed while it was being saved, so {path} was left as it was; "
                 "save it when no other thread is changing it"
@@ -95,6 +122,8 @@ def checking(path: PathLike) -> Iterator[None]:
     """Report whatever goes wrong in taking a stored model apart as damage to the file."""
     try:
         yield
+    except NewerFormatError as error:
+        raise EdgemixError(f"{path} {error}") from None
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         cause = f" ({error})" * isinstance(error, EdgemixError)
         message = f"{path} is damaged or cut short{cause}; restore it from a copy, or retrain"
@@ -138,29 +167,30 @@ def writable(stored: Stored) -> Stored:
     return stored._replace(arrays=arrays)
 
 
-def load(path: PathLike) -> Stored:
-    """Map a saved model into memory, and verify it."""
+def load(path: PathLike, lazy: Sequence[str] = ()) -> Stored:
+    """Map a saved model into memory, and verify it.
+
+    A `lazy` kind is read-only and checks itself, so a large one is not read here.
+    """
     require_named(path)
     foreign = f"{path} is not an edgemix model; give a file that edgemix saved, unpacked"
     if not Path(path).exists():
         raise EdgemixError(f"{path} does not exist; check the path")
     if not looks_saved(path):
         raise EdgemixError(foreign)
-    # All comes from one mapping, since another process may replace the file at any time.
-    # Copy-on-write pages let a mapped model go on learning.
-    with checking(path):
-        mapped = np.asarray(np.memmap(path, np.uint8, "c"))
+    # All comes from one open file, since another process may replace it at any time.
+    with checking(path), open(path, "rb") as file:
+        mapped = np.asarray(np.memmap(file, np.uint8, "r"))
         start = 8 + int.from_bytes(mapped[:8].tobytes(), "little")
         layout = json.loads(mapped[8:start].tobytes())
         header = json.loads(layout.pop("__metadata__", {}).get(_KEY, "null"))
-        is_newer = header is not None and header["format_version"] > FORMAT_VERSION
+        if header is not None:
+            require_version(header["format_version"], FORMAT_VERSION)
+        if not (is_lazy := header is not None and header.get("kind") in lazy):
+            # Copy-on-write pages let a mapped model go on learning.
+            mapped = np.asarray(np.memmap(file, np.uint8, "c"))
     if header is None:
         raise EdgemixError(foreign)
-    if is_newer:
-        raise EdgemixError(
-            f"{path} has format version {header['format_version']}, newer than this release's "
-            f"{FORMAT_VERSION}; upgrade edgemix"
-        )
     with checking(path):
         arrays = {
             name: mapped[start:][slice(*place["data_offsets"])]
@@ -171,5 +201,6 @@ def load(path: PathLike) -> Stored:
         stored = Stored(header["kind"], header["about"], arrays)
         ends = [place["data_offsets"][1] for place in layout.values()]
         require(start + max(ends) == len(mapped) and header["format_version"] >= 1, "length")
-        require(_checksum(stored) == header["checksum"], "checksum")
+        if not is_lazy or len(mapped) <= _ALWAYS_VERIFIED:
+            require(checksum(stored) == header["checksum"], "checksum")
     return stored

@@ -18,6 +18,7 @@ from edgemix.corpus.io.stdin import open_pipe
 from edgemix.corpus.word_lists import read_word_list
 from edgemix.language import blending
 from edgemix.language.blend_model import Blend
+from edgemix.language.compact_model import CompactModel, checked_bytes
 from edgemix.language.loading import load, restore
 from edgemix.language.mixture_model import OnlineModel
 from edgemix.language.model import LanguageModel
@@ -53,6 +54,8 @@ def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
 
 def _mixture(arguments: Namespace, ability: str) -> OnlineModel:
     model = _model(arguments)
+    if isinstance(model, CompactModel):
+        raise EdgemixError(f"a compact model cannot {ability}; use the model that it was made from")
     if not isinstance(model, OnlineModel):
         raise EdgemixError(f"a back-off model cannot {ability}; use an edge or node mixture")
     return model
@@ -115,6 +118,8 @@ def blend(arguments: Namespace) -> None:
 def classes(arguments: Namespace) -> None:
     """`edgemix classes`."""
     model = _model(arguments)
+    if isinstance(model, CompactModel):
+        raise EdgemixError("a compact model cannot list classes; use the one that it was made from")
     found = model.classes() if isinstance(model, Blend) else []
     if not found:
         raise EdgemixError(f"{arguments.path} has no word classes; train it with --classes")
@@ -214,6 +219,17 @@ def info(arguments: Namespace) -> None:
     with storage.checking(arguments.path):
         model = restorer(stored)
     print_figures(model.info(), arguments.json)
+
+
+def compact(arguments: Namespace) -> None:
+    """`edgemix compact`."""
+    require_destination(arguments.output, [arguments.path])
+    checked_bytes(arguments.megabytes)  # before a long load
+    model = _model(arguments).compact(arguments.megabytes)
+    with locked(arguments.output):
+        model.save(arguments.output)
+        size = Path(arguments.output).stat().st_size
+    print_figures(model.info() | {"megabytes": size / 1e6}, arguments.json)
 
 
 def export(arguments: Namespace) -> None:

@@ -20,6 +20,7 @@ _MEMORY_ADVICE = {  # by command, or else by its group
     "language": "use a smaller model, or less text at a time",
     "language.train": "lower --depth or --vocabulary, or use less text",
     "language.export": "lower --order or --ngrams",
+    "language.compact": "lower --megabytes",
     "chunk": "give fewer sentences at a time",
     "chunk.train": "lower --depth or --nodes, or use fewer sentences",
     "speech": "use fewer --threads, or cut long recordings with a `segments` file",

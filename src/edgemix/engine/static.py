@@ -1,6 +1,7 @@
-"""A back-off table where a model that learns is expected. It learns nothing."""
+"""A fixed model where one that learns is expected. It learns nothing."""
 
 import copy
+from typing import Self
 
 import numpy as np
 
@@ -19,19 +20,15 @@ def from_logs(logs: Array) -> Array:
     return np.exp(np.maximum(logs, LEAST_LOG))
 
 
-class StaticBackoff(TokenModel):
+class StaticModel(TokenModel):
     """`history` has the last words of an open sentence, which is all that it remembers."""
 
-    def __init__(self, table: BackoffTable) -> None:
-        self._table, self.alphabet = table, len(table.levels[0].word)
+    def __init__(self, alphabet: int) -> None:
+        self.alphabet = alphabet
         self.history: Array = np.zeros(0, np.int32)
 
-    @property
-    def depth(self) -> int:
-        return len(self._table.levels) - 1
-
-    def copy(self) -> "StaticBackoff":
-        return copy.copy(self)  # Neither the table nor the history is ever written to.
+    def copy(self) -> Self:
+        return copy.copy(self)  # Neither the tables nor the history is ever written to.
 
     def make_room(self, now: int, in_all: int) -> None:
         pass
@@ -44,6 +41,18 @@ class StaticBackoff(TokenModel):
 
     def end_sentence(self) -> None:
         self.history = self.history[:0]
+
+
+class StaticBackoff(StaticModel):
+    """A back-off table."""
+
+    def __init__(self, table: BackoffTable) -> None:
+        super().__init__(len(table.levels[0].word))
+        self._table = table
+
+    @property
+    def depth(self) -> int:
+        return len(self._table.levels) - 1
 
     def probabilities(self, tokens: Array) -> Array:
         return from_logs(self._table.log_probabilities(tokens))

@@ -8,6 +8,7 @@ from edgemix.base.errors import EdgemixError
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.static import StaticBackoff
+from edgemix.language.compact_model import compacted
 from edgemix.language.model import LanguageModel, ScoreFunction
 
 KIND = "backoff"
@@ -46,6 +47,9 @@ class BackoffModel(LanguageModel):
         if adapt != "none":
             raise EdgemixError("a back-off model cannot adapt; use an edge or node mixture")
         return self._ngrams.log_probabilities
+
+    def _compacted(self, megabytes: float | None) -> LanguageModel:
+        return compacted(self, megabytes)
 
     def _table(self, order: int) -> BackoffTable:
         return BackoffTable(self._ngrams.levels[:order])

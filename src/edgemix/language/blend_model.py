@@ -10,8 +10,8 @@ from edgemix.base.arrays import UNKNOWN, Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.interpolation import LinearInterpolation
-from edgemix.engine.static import StaticBackoff
-from edgemix.language import backoff_model, class_model, mixture_model
+from edgemix.engine.static import StaticModel
+from edgemix.language import backoff_model, class_model, compact_model, mixture_model
 from edgemix.language.class_model import ClassModel
 from edgemix.language.mixture_model import Contribution, OnlineModel, Widened
 from edgemix.language.model import LanguageModel
@@ -64,7 +64,7 @@ class Blend(OnlineModel):
             own = Vocabulary.from_array(arrays["words"]) if "words" in arrays else vocabulary
             storage.require(vocabulary.extended(own.words) is vocabulary, "words")
             members.append(restore_kind(own, preparation, storage.Stored(kind, about, arrays)))
-            if isinstance(engine := members[-1]._engine, StaticBackoff) and "history" in arrays:
+            if isinstance(engine := members[-1]._engine, StaticModel) and "history" in arrays:
                 engine.history = arrays["history"]
                 storage.require_array(engine.history, np.int32, (None,), "history")
                 storage.require(storage.within(engine.history, 0, len(own)), "history")
@@ -159,7 +159,7 @@ class Blend(OnlineModel):
             words = {} if member.words == self.words else {"words": member._vocabulary.as_array()}
             members.append([kind, about])
             parts[str(index)] = {**arrays, **words}
-            if isinstance(engine := member._engine, StaticBackoff) and len(engine.history):
+            if isinstance(engine := member._engine, StaticModel) and len(engine.history):
                 parts[str(index)]["history"] = engine.history
         about = {"depth": self.depth, "members": members, "weights": list(self.weights)}
         return storage.Stored(KIND, about, storage.prefixed(parts))
@@ -174,5 +174,6 @@ def restore_kind(
         mixture_model.KIND: mixture_model.MixtureModel._restore,
         backoff_model.KIND: backoff_model.BackoffModel._restore,
         class_model.KIND: ClassModel._restore,
+        compact_model.KIND: compact_model.CompactModel._restore,
     }
     return kinds[stored.kind](vocabulary, preparation, stored)

@@ -10,8 +10,10 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language import backoff_model, blend_model, mixture_model
+from edgemix.language import backoff_model, blend_model, compact_model, mixture_model
 from edgemix.language.model import PLAIN_ARPA, PREPARATION_COMMENT, LanguageModel, unpack_stored
+
+_KINDS = (mixture_model.KIND, backoff_model.KIND, blend_model.KIND, compact_model.KIND)
 
 
 def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
@@ -30,6 +32,8 @@ def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
 
 def restore(stored: storage.Stored) -> LanguageModel:
     """The language model that was stored. The first release's pickles name this function."""
+    if stored.kind == compact_model.KIND:
+        return compact_model.CompactModel._from_stored(stored)
     return blend_model.restore_kind(*unpack_stored(stored))
 
 
@@ -62,8 +66,8 @@ def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
     """
     if not storage.looks_saved(path):
         return _from_arpa(path, encoding)
-    stored = storage.load(path)
-    if str(stored.kind) not in (mixture_model.KIND, backoff_model.KIND, blend_model.KIND):
+    stored = storage.load(path, lazy=[compact_model.KIND])
+    if str(stored.kind) not in _KINDS:
         raise EdgemixError(
             f"{path} is a {stored.kind} model, not a language model; see `edgemix --help`"
         )

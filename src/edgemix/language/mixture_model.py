@@ -19,6 +19,7 @@ from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.token_model import PIECE
+from edgemix.language.compact_model import compacted
 from edgemix.language.model import Evaluation, LanguageModel, ScoreFunction
 from edgemix.language.text import Text, Words
 from edgemix.mixture.online.checks import check_tree
@@ -268,6 +269,9 @@ class OnlineModel(LanguageModel):
             message = f"the model is damaged ({error}), so it was not saved; load or train it again"
             raise EdgemixError(message) from None
         return super()._whole()
+
+    def _compacted(self, megabytes: float | None) -> LanguageModel:
+        return compacted(self, megabytes)
 
     def _scorer(self, adapt: str) -> ScoreFunction:
         if adapt != "none":

@@ -427,6 +427,39 @@ class LanguageModel(ABC):
         storage.save(self._whole(), path)
         _warn_of_name(path)
 
+    def compact(self, megabytes: float | None = None) -> "LanguageModel":
+        """Make a small, read-only model to deploy: pruned, quantised and packed into bits.
+
+        Parameters
+        ----------
+        megabytes : float, optional
+            The saved file will have at most so many million bytes. By default a mixture gets 3
+            bytes for each token that it learned, but at least 1 megabyte, and a back-off model
+            keeps all its n-grams.
+
+        Returns
+        -------
+        CompactModel
+            Call its `save` to write the file. This model stays as it is.
+
+        Raises
+        ------
+        EdgemixError
+            If `megabytes` cannot hold the vocabulary. The message gives the least that can.
+
+        Warns
+        -----
+        EdgemixWarning
+            If a compact model with classes must shrink again, which loses most of their gain.
+
+        Examples
+        --------
+        >>> small = edgemix.train("examples/story.txt", classes=5).compact(megabytes=0.005)
+        >>> small.predict("The ferry", top=1)
+        [('leaves', 0...)]
+        """
+        return self._compacted(megabytes)
+
     def export_arpa(
         self, path: PathLike, order: int | None = None, *, ngrams: int | None = None
     ) -> None:
@@ -524,6 +557,10 @@ class LanguageModel(ABC):
 
     @abstractmethod
     def _scorer(self, adapt: str) -> ScoreFunction: ...
+
+    @abstractmethod
+    def _compacted(self, megabytes: float | None) -> "LanguageModel":
+        """Left to each subclass, since the compact model is a subclass too."""
 
     def _table(self, order: int) -> BackoffTable:
         return self._engine.table(order)

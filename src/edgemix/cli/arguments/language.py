@@ -100,6 +100,14 @@ def add_commands(commands: Any) -> None:
     add("--add-words", **FLAG, help="add new words to the vocabulary (default: learn <unk>)")
     add_command(commands, "language.classes", "list a model's word classes", "model arpa json")
     add_command(commands, "language.info", "describe any saved model", "model arpa json")
+    summary = "write a small, read-only model to deploy"
+    add = add_command(commands, "language.compact", summary, "model arpa output json")
+    add(
+        "--megabytes",
+        type=float,
+        metavar="N",
+        help="the file's greatest size (default: 3 bytes a training token, but at least 1)",
+    )
     add = add_command(commands, "language.export", "write an ARPA file", "model arpa output")
     add(
         "--order",

@@ -177,14 +177,7 @@ class ClassMixture(TokenModel):
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         """The word mixture lists what was seen. Classes also know of common words' unseen pairs."""
-        words = np.arange(self.alphabet, dtype=np.int32)
-        table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
-        if most is not None and order > 1:
-            ranked = self.commonest_first().astype(np.int32)
-            sizes = _partners(self.alphabet, most)[np.argsort(ranked)]
-            second = np.concatenate([np.sort(ranked[:size]) for size in sizes.tolist()])
-            table.levels.append(blank_level(np.repeat(words, sizes), second, self.alphabet))
-        return table
+        return common_pairs(self.commonest_first(), order, most)
 
     def history_scorer(self) -> HistoryScorer:
         examples = (*self.trees[0].new_path(), read_only(self.text), 0, 0, FROZEN, np.empty(0))
@@ -237,6 +230,18 @@ class ClassMixture(TokenModel):
             own = (tree.tree, rules[index] if rules else tree.rules, self._factor(index))
             kernels.run(*own, *tree.new_path(), text, first, stride, mode, out)
         return out
+
+
+def common_pairs(commonest_first: Array, order: int, most: int | None) -> BackoffTable:
+    """All words; and as candidates for a file of `most` n-grams, the pairs of common ones."""
+    ranked = commonest_first.astype(np.int32)
+    words = np.arange(len(ranked), dtype=np.int32)
+    table = BackoffTable([blank_level(np.zeros_like(words), words, 1)])
+    if most is not None and order > 1:
+        sizes = _partners(len(words), most)[np.argsort(ranked)]
+        second = np.concatenate([np.sort(ranked[:size]) for size in sizes.tolist()])
+        table.levels.append(blank_level(np.repeat(words, sizes), second, len(words)))
+    return table
 
 
 def _partners(alphabet: int, most: int) -> Array:

@@ -1,0 +1,1 @@
+"""Read-only models that are pruned, quantised and packed into bits."""
