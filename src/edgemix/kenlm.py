@@ -7,7 +7,7 @@ Scores are in log10. Text is split on white space, and prepared in no other way.
 import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import IntEnum
 from functools import total_ordering
 from typing import Any, NamedTuple
@@ -187,10 +187,9 @@ class Model:
             else model._engine
         )
         self._score_history = engine.history_scorer()
-        self._ids = {
-            word: number.to_bytes(WIDTH, "little") for number, word in enumerate(model.words)
-        }
-        self._read = Interner.of(model.words).line_reader()
+        # These two are made as they are needed, so that a large vocabulary opens quickly.
+        self._ids: dict[str, bytes] = {}
+        self._read: Callable[[bytes], bytes] | None = None
         self._start = BOUNDARY[WIDTH * self._score_history(BOUNDARY, 1)[2] :]
 
     def score(self, sentence: str | bytes, bos: bool = True, eos: bool = True) -> float:
@@ -212,7 +211,7 @@ class Model:
         """
         if isinstance(sentence, bytes) or "s>" in sentence:
             return math.fsum(scored[0] for scored in self.full_scores(sentence, bos, eos))
-        history = self._read(sentence.encode(errors="surrogateescape"))
+        history = (self._read or self._new_read())(sentence.encode(errors="surrogateescape"))
         if not (bos and eos):
             history = history[0 if bos else WIDTH : None if eos else -WIDTH]
         return self._score_history(history, 1 if bos else 0)[0] * _TO_LOG10
@@ -324,20 +323,31 @@ class Model:
         if word == START_WORD:
             self.BeginSentenceWrite(out_state)
             return FullScoreReturn(self._score_start(before), 1, False)
-        word_id = self._ids.get(word, _UNKNOWN)
+        word_id = self._id_of(word)
         log, matched, kept = self._score_history(before + word_id, len(before) // WIDTH)
         out_state._history = (before + word_id)[WIDTH * kept :]
         return FullScoreReturn(log * _TO_LOG10, matched, word_id == _UNKNOWN)
 
     def __contains__(self, word: str | bytes) -> bool:
         word = _as_text(word)
-        return word == START_WORD or self._ids.get(word, _UNKNOWN) != _UNKNOWN
+        return word == START_WORD or self._id_of(word) != _UNKNOWN
 
     def __repr__(self) -> str:
         return f"<Model from {os.path.basename(self.path)!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.path,)
+
+    def _id_of(self, word: str) -> bytes:
+        if (word_id := self._ids.get(word)) is not None:
+            return word_id
+        if (number := self._model._vocabulary.numbers.get(word)) is None:
+            return _UNKNOWN
+        return self._ids.setdefault(word, number.to_bytes(WIDTH, "little"))
+
+    def _new_read(self) -> Callable[[bytes], bytes]:
+        self._read = Interner.of(self._model.words).line_reader()
+        return self._read
 
     def _score_start(self, history: bytes) -> float:
         """No model predicts `<s>`, but an ARPA file gives it a value, and KenLM backs off to it."""

@@ -17,13 +17,14 @@ class WordIds(dict[str, bytes]):
 
     def __init__(self, preparation: Preparation, vocabulary: Vocabulary) -> None:
         self._preparation, self._vocabulary = preparation, vocabulary
-        self._tokenizer = Tokenizer(preparation, vocabulary)
+        self._tokenizer: Tokenizer | None = None  # Making one would slow the opening of a file.
         self._is_literal = preparation == Preparation(tokenized=True)
         self._read: Callable[[bytes], bytes] | None = None
 
     def __missing__(self, word: str) -> bytes:
         if not isinstance(word, str) or self._preparation.characters:
             raise KeyError(word)
+        self._tokenizer = self._tokenizer or Tokenizer(self._preparation, self._vocabulary)
         spelled = self._tokenizer.spelling(word)
         number = self._vocabulary.numbers.get(spelled, UNKNOWN)
         is_one_word = word.isprintable() and " " not in word and 4 * len(word) <= MAX_WORD_BYTES
