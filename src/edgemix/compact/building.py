@@ -20,6 +20,7 @@ _AMPLE = 0.5  # entries to start from, for each byte that a factor may have on a
 # And at most so many for each token. On validation text, still deeper ones seen once add nothing.
 _AMPLE_CLASSES, _AMPLE_WORDS = 1, 2
 _BYTES_FOR_AN_NGRAM = 2.5  # fewer than any table takes
+_CAUTION = 0.75
 _SLACK = 0.05
 
 
@@ -120,9 +121,8 @@ def _fitted(source: Source, budget: float) -> list[Quantised]:
         if (size := _size(members := [quantise(member, bits)])) <= budget:
             return members
         if bits == _PRUNED_BITS:
-            # The fewer the n-grams, the more bits each takes. So come near first, and look again.
-            share = (budget - bare) / (size - bare)
-            share = 1.2 * share if share < 0.7 else 0.995 * share
+            # Bytes can fall faster than n-grams do, so aim short of the budget, and look again.
+            share = 0.995 * ((budget - bare) / (size - bare)) ** _CAUTION
             longer = sum(len(level.word) for level in table.levels[1:])
             table = pruning.pruned(table, order, [alphabet + 1 + int(share * longer)])[0]
         bits = _PRUNED_BITS
