@@ -30,8 +30,11 @@ def decoded(model: Path, data: Path, lm: object = None) -> tuple[float, str]:
     """CPU seconds, from loading the model to the last word, and the error rate."""
     speech.transcribe(model, next(data.glob("*/*.wav")), threads=1)
     started = time.process_time()
-    heard = speech.transcribe(model, data, lm, threads=1)
-    return time.process_time() - started, f"{100 * speech.errors(data, heard).error_rate:.1f} %"
+    hypotheses = speech.transcribe(model, data, lm, threads=1)
+    return (
+        time.process_time() - started,
+        f"{100 * speech.errors(data, hypotheses).error_rate:.1f} %",
+    )
 
 
 def large_task(corpus: Path, folder: Path) -> object:
@@ -43,9 +46,11 @@ def large_task(corpus: Path, folder: Path) -> object:
         entries[f"W{number}"] = [first[:3] + second[-3:]]
     lines = (f"{word} {' '.join(phones)}\n" for word, own in entries.items() for phones in own)
     (folder / "words.dict").write_text("".join(lines))
-    said = [path.read_text().split() for path in corpus.glob("train/*/*.txt")]
+    transcripts = [path.read_text().split() for path in corpus.glob("train/*/*.txt")]
     made_up = np.array(list(entries))[::-1][random.zipf(1.2, (SENTENCES, 10)) % WORDS].tolist()
-    return edgemix.train(10 * said + made_up, model="kneser-ney", depth=2, vocabulary=list(entries))
+    return edgemix.train(
+        10 * transcripts + made_up, model="kneser-ney", depth=2, vocabulary=list(entries)
+    )
 
 
 def rows(corpus: Path, scratch: Path) -> list[list[str]]:

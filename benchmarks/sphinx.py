@@ -87,7 +87,7 @@ def cpu_seconds(scripts: Path, stages: tuple[str, ...], folder: Path) -> float:
 
 
 def hypotheses(folder: Path) -> dict[str, str]:
-    """What PocketSphinx heard, by id."""
+    """PocketSphinx's transcripts, by id."""
     found = re.findall(
         r"^(.*)\((?:\S*/)?(\S+)[^(]*\)$", (folder / "result/task.match").read_text(), re.MULTILINE
     )

@@ -88,6 +88,20 @@ def test_the_length_of_a_pause_does_not_change_the_features(random, method):
     assert features[0][:500] == pytest.approx(features[1][:500], abs=0.05)
 
 
+@pytest.mark.parametrize("method", mfcc.NORMALISATIONS)
+def test_steady_noise_gets_no_features(random, method):
+    part = cepstra(signal.lfilter([1], [1, -0.98], room_noise(random, 20)))  # a rumble
+    masks = activity.usable_frames([part])
+    assert not mfcc.normalised([part.static], *masks, method, np.ones(mfcc.STATIC))[0].any()
+
+
+def test_speech_that_hardly_rises_above_the_noise_is_named(model, tmp_path, random):
+    samples, words, _ = talk(random, 3)
+    save(tmp_path / "a.wav", samples + 50 * room_noise(random, 20)[: len(samples)], words)
+    with pytest.warns(EdgemixWarning, match="a: little rises above the noise"):
+        model.transcribe(tmp_path)
+
+
 def test_short_utterances_keep_every_frame(random):
     kept, counted = activity.usable_frames([cepstra(talk(random, 1)[0]) for _ in range(5)])
     assert np.concatenate(kept + counted).all()

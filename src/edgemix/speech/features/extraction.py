@@ -187,7 +187,7 @@ def _normalised(
         if voice.variance is not None and voice.variance[0] < _FAINT * prior[0]:
             faint |= {name: None for name, _ in voice.keys}
     if faint:
-        warn(f"{some(faint)}: little rises above the noise, so the words found are unreliable")
+        warn(f"{some(faint)}: little rises above the noise, so results from it are unreliable")
     return [
         UtteranceFeatures(r, np.vstack([parts.pop((r.id, at)) for at, _ in turns]), seconds, turns)
         for r, _, seconds, _, turns in reads
