@@ -168,7 +168,7 @@ def train(
     """
     require_choice("normalisation", normalisation, NORMALISATIONS)
     threads = thread_count(threads)
-    long_.frequent([], long_units)
+    long_.frequent([], long_units)  # A bad value fails before the work.
     shared, lexicon = Sharing(sharing), Lexicon(read_dictionary(dictionary, encoding))
     if context != "tree" and (questions is not None or pruning != "threshold"):
         raise EdgemixError(f"questions and pruning are for trees, and not for context {context}")

@@ -120,6 +120,7 @@ class Accumulator:
         self.graphs = [builder.graph(utterance.transcript) for utterance in data]
         self.transforms: dict[str, Array] = {}
         self.normalised, self.beam = False, BEAM
+        self.acoustic_scale = 1.0  # of each Gaussian's log density, when paths are found
 
     def only(self, data: Sequence[Utterance]) -> "Accumulator":
         """An accumulator over some of the utterances, which reuses their graphs."""
@@ -233,6 +234,7 @@ class Accumulator:
         viterbi: bool = False,
     ) -> Iterator[tuple[Result, Array]]:
         prepared = prepare_hmms(model, self.builder, self.normalised)
+        prepared.densities.coefficients[:] *= self.acoustic_scale
 
         def aligned(index: int, moves: Array) -> UtterancePosteriors:
             utterance, graph = self.data[index], self.graphs[index]

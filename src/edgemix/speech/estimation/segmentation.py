@@ -21,6 +21,9 @@ from edgemix.speech.hmm.units import Units
 
 _SHORT_PAUSE, _PAUSE = 3, 20  # frames
 _MIN_FRAMES, _AMPLE_FRAMES = 200, 1000  # from a piece's first word to its last
+# A few seconds that fit badly can put the right path outside the widest beam that floats allow, and
+# it never returns. Scaling the densities down widens the beam in effect.
+_ACOUSTIC_SCALE = 0.25
 
 
 def _cuts(whole: UtteranceFeatures, words: Sequence[tuple[int, int]]) -> Iterator[tuple[int, int]]:
@@ -56,7 +59,7 @@ class Segmenter:
             accumulator = Accumulator(
                 long, GraphBuilder(model.units, model.in_context), self.threads
             )
-            accumulator.beam = WIDEST_BEAM
+            accumulator.beam, accumulator.acoustic_scale = WIDEST_BEAM, _ACOUSTIC_SCALE
             cut = accumulator.each(
                 model, lambda aligned: self._cut(by_id[aligned.utterance.id], aligned, model.units)
             )
@@ -71,16 +74,11 @@ class Segmenter:
     ) -> list[UtteranceFeatures]:
         if not len(aligned.posteriors.frames):
             return []
-        recording, frames, text = (
-            whole.recording,
-            len(whole.features),
-            (whole.recording.text or "").split(),
-        )
+        recording, frames = whole.recording, len(whole.features)
+        text = (recording.text or "").split()
         words = [(own[0][1], own[-1][2]) for own in word_spans(aligned, units)]
-        pieces = []
-        for (first, a), (after, b) in pairwise(
-            [(0, 0), *_cuts(whole, words), (len(words), frames)]
-        ):
+        cuts, pieces = [(0, 0), *_cuts(whole, words), (len(words), frames)], []
+        for (first, a), (after, b) in pairwise(cuts):
             start = recording.start + a * self._frame_seconds
             end = recording.start + (b * self._frame_seconds if b < frames else whole.seconds)
             piece = recording._replace(
