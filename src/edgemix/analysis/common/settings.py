@@ -19,7 +19,7 @@ _WORDING = {
     "run": "run {}",
     "vocabulary": "at most {:,.0f} words",
     "depth": "depth {:.0f}",
-    "train_tokens": "{:,.0f} training tokens",
+    "train_tokens": "at most {:,.0f} training tokens",
     "prior": "prior {:g}",
     "escape": "escape rule {}",
     "seed": "seed {:.0f}",
@@ -36,7 +36,13 @@ def groups(rows: pd.DataFrame, names: Iterable[str]) -> list[pd.DataFrame]:
 
 def varying(rows: pd.DataFrame, names: Iterable[str]) -> list[str]:
     """Those of the columns that hold several values. A user's estimator has no `escape` at all."""
-    return [name for name in names if name in rows and rows[name].nunique(name == "escape") > 1]
+
+    def varies(name: str) -> bool:
+        # A limit on tokens that only goes with a cut tells no rows apart, and is seldom reached.
+        parts = groups(rows, CUT) if name == "train_tokens" else [rows]
+        return any(part[name].nunique(name == "escape") > 1 for part in parts)
+
+    return [name for name in names if name in rows and varies(name)]
 
 
 def describe(row: Any, names: Iterable[str]) -> list[str]:
