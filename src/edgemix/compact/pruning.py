@@ -120,11 +120,12 @@ class CountedFactor(Factor):
             level, entries = levels[depth], listed.copy()
             entries[linked] = True
             sizes = np.add.reduceat(entries, level.bounds[:-1], dtype=np.int32)[contexts]
+            rows = np.flatnonzero(contexts), np.flatnonzero(entries)  # quicker than masks
             levels[depth] = Level._make(
                 (
-                    *(column[contexts] for column in level[:4]),
+                    *(column.take(rows[0]) for column in level[:4]),
                     offsets(sizes),
-                    *(column[entries] for column in level._replace(listed=listed)[5:]),
+                    *(column.take(rows[1]) for column in level._replace(listed=listed)[5:]),
                 )
             )
             if depth + 1 < len(levels):

@@ -29,11 +29,11 @@ def extensions(tree: Tree, values: Array, least: int | None) -> tuple[Array, Arr
     """For contexts with these values, each longer n-gram's context, word and value, sorted."""
     number_of = np.full(tree.used[NODES], -1, np.int32)
     number_of[values[values > 0]] = np.flatnonzero(values > 0)
-    found = []
+    found, is_wanted = [], number_of >= 0
     for block in blocks(len(tree.entries)):
         part = tree.entries[block]
-        part = part if least is None else part[part[:, VALUE] >= least]
-        found.append(part[number_of[part[:, CONTEXT]] >= 0])
+        part = part if least is None else part.compress(part[:, VALUE] >= least, axis=0)
+        found.append(part.compress(is_wanted.take(part[:, CONTEXT]), axis=0))
     entries = np.concatenate(found)
     is_once = (values < 0) & (~values < tree.used[TAILS]) & (least is None)
     once = np.flatnonzero(is_once).astype(np.int32)
