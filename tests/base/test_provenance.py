@@ -58,3 +58,18 @@ def test_damaged_digests_are_made_again(hashed, tmp_path):
         path.write_text(path.read_text()[:20])
     assert len(kept) == 3
     assert hashed("from edgemix.part import half", FORMULA) == before
+
+
+@pytest.mark.parametrize(
+    ("helper", "name"), [("ideas/h.py", "h"), ("ideas/h.py", "ideas.h"), ("h.py", "h")]
+)
+def test_a_users_helper_counts_wherever_python_finds_it(tmp_path, monkeypatch, helper, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ideas").mkdir()
+    (tmp_path / "ideas/mine.py").write_text(f"from {name} import WEIGHT")
+    hashes = set()
+    for weight in (3, 30):
+        (tmp_path / helper).write_text(f"WEIGHT = {weight}")
+        provenance._summary.cache_clear()
+        hashes.add(provenance.code_hash(tmp_path / "ideas/mine.py"))
+    assert len(hashes) == 2

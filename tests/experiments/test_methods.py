@@ -96,6 +96,11 @@ def entry(tmp_path, text, name="Model"):
     ("line", "message"),
     [
         ("return flat / np.log(10)", "sum to"),
+        ("return flat * (np.r_[1, tokens[:-1]] != 0)", r"after the tokens \[0\] sum to"),
+        (
+            "return flat * np.array([1 in np.r_[1, tokens[:n]][-8:] for n in range(len(flat))])",
+            "sum",
+        ),
         ("return flat * np.nan", "gave nan"),
         ("return np.exp(flat)", "natural logarithm"),
         ("return flat[tokens != 1]", "one value for each token"),

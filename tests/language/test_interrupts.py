@@ -3,6 +3,7 @@
 import copy
 import linecache
 import pickle
+import re
 import signal
 import sys
 from functools import partial
@@ -53,9 +54,9 @@ def run_with_fault(action, fault, at):
         path = frame.f_code.co_filename
         if not path.startswith(str(PACKAGE)) or path == integrity.__file__:
             return None
-        # A line of `with` runs again as the block is left, where Python itself raises nothing.
-        is_with = event == "line" and "with " in linecache.getline(path, frame.f_lineno)
-        if event == "line" and not is_with and next(lines) == at:
+        # Python itself raises nothing at a `try`, or where a `with` line runs again on the way out.
+        is_inert = re.search(r"with |try:", linecache.getline(path, frame.f_lineno or 0))
+        if event == "line" and not is_inert and next(lines) == at:
             fault()
         return trace
 

@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from edgemix.base.errors import EdgemixError
+from edgemix.base.errors import EdgemixError, EdgemixWarning
 from edgemix.base.provenance import HOME
 from edgemix.pipeline.config import complete
 from edgemix.pipeline.trials import swept_trials
@@ -70,3 +70,23 @@ def test_seeds_share_their_jobs_where_nothing_is_drawn():
     for corpus, count in (("ptb", 1), ("reviews", 2)):
         entry = config["corpora"][corpus]
         assert len({trial.wildcards(entry)["draw"] for trial in swept_trials(config)}) == count
+
+
+def test_options_under_the_wrong_name_are_pointed_out(tmp_path):
+    (tmp_path / "my.novel.txt").touch()
+    with pytest.warns(EdgemixWarning, match="`corpora.novel` is not used; .* called 'my'"):
+        complete(
+            {"text": str(tmp_path / "my.novel.txt"), "corpora": {"novel": {"lowercase": True}}}
+        )
+    with pytest.raises(EdgemixError, match=r"corpora\.NAME\.split"):
+        complete({"split": {"by": "order"}})
+    with pytest.raises(EdgemixError, match=r"baselines\.kn\.oder'; did you mean 'order'"):
+        complete({"baselines": {"kn": {"use": "kneser-ney", "oder": 5}}})
+
+
+def test_a_baselines_options_keep_their_meaning():
+    given = {"use": f"{__file__}:Model", "rate": "1e-3", "agent": "007", "limit": "inf"}
+    assert complete({"baselines": {"b": given}})["baselines"]["b"] == given | {
+        "rate": 1e-3,
+        "order": 3,
+    }

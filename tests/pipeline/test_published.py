@@ -106,6 +106,7 @@ def test_verify_notices_a_changed_number_but_not_a_timing(tmp_path):
     assert "accuracy" in published.difference(ours, source)
 
 
+@pytest.mark.slow
 def test_every_figure_and_table_is_redrawn_from_the_csv_files_alone(tmp_path, monkeypatch):
     made = [f"{name}.{suffix}" for name, exhibit in EXHIBITS.items() for suffix in exhibit.suffixes]
     shutil.copytree(RESULTS, tmp_path / published.PUBLISHED, ignore=shutil.ignore_patterns(*made))

@@ -14,7 +14,9 @@ CONFIG = {
     "cuts": [{"vocabulary": 20, "depth": 2}],
     "estimators": ["witten-bell", "mine.py:absolute", "other.py:again"],
     "adaptations": ["none"],
-    "baselines": {"unigram": {"use": "mine.py:Unigram", "order": 1, "alpha": "5e-1"}},
+    "baselines": {
+        "unigram": {"use": "mine.py:Unigram", "order": 1, "alpha": "5e-1", "notes": "notes.txt"}
+    },
     "sweep": {"seed": [1999, 2], "prior": [0.5, 0.01]},
     "bootstrap": {"resamples": 50},
 }
@@ -27,7 +29,7 @@ def absolute(count, total, types, singletons, parent, depth, alphabet):
     return (count - 0.5 * (count > 0) + 0.5 * types * parent) / total
 
 class Unigram:
-    def __init__(self, tokens, alphabet, order, alpha):
+    def __init__(self, tokens, alphabet, order, alpha, notes):
         self.shares = np.histogram(tokens, range(alphabet + 1))[0] + alpha
         self.shares /= self.shares.sum()
 
@@ -50,6 +52,7 @@ def study(tmp_path_factory):
     (folder / "mine.py").write_text(MINE)
     (folder / "other.py").write_text(OTHER)
     (folder / "helper.py").write_text(HELPER)
+    (folder / "notes.txt").write_text("")
     (folder / "text.txt").write_text(markov_text(600))
     result = snakemake(folder, CONFIG)
     planned(result)
@@ -90,7 +93,7 @@ def test_the_run_describes_itself_in_its_own_folder(study):
     manifest = json.loads((study / RESULTS / "manifest.json").read_text())
     assert manifest["config"]["sweep"] == CONFIG["sweep"]
     assert {"table1.csv", "sweep.csv"} <= manifest["tables_sha256"].keys()
-    assert len(manifest["methods_sha256"]) == 3
+    assert len(manifest["methods_sha256"]) == 4
     assert "text/manifest.json" in (study / "runs/first try/index.html").read_text()
     assert not (study / "results").exists()
 
@@ -104,6 +107,16 @@ def test_an_edit_reruns_just_what_uses_the_file(study):
         (study / "helper.py").write_text(HELPER)
     assert "baseline" not in planned(result)
     assert result.stdout.count("rule mixtures:") == result.stdout.count("estimator=again") == 4
+
+
+def test_a_file_that_a_baselines_option_names_counts_too(study):
+    (study / "notes.txt").write_text("changed")
+    try:
+        result = snakemake(study, CONFIG, "-n")
+    finally:
+        (study / "notes.txt").write_text("")
+    assert "mixtures" not in planned(result)
+    assert result.stdout.count("rule baseline:") == result.stdout.count("method=unigram") == 2
 
 
 def test_shards_the_comparison_and_the_split_use_the_same_data(study):

@@ -1,10 +1,11 @@
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from edgemix.analysis.exhibits import EXHIBITS, JUDGED, corpora_of, files
 from edgemix.base import plugins
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.pipeline.config import baselines_in, fingerprint, local_paths
+from edgemix.pipeline.config import baselines_in, files_named, fingerprint, local_paths
 from edgemix.pipeline.trials import cut_of, own_trials, swept_trials
 from edgemix.pipeline.labels import conll_columns, shared_settings
 
@@ -39,6 +40,11 @@ wildcard_constraints:
     seed=r"\d+",
 
 
+@cache
+def content_of(*paths):
+    return fingerprint(paths)
+
+
 def code_of(script, loads=(), estimator=None, baseline=None):
     """A hash of a script and all that it imports, so that an edit to the library reruns the job.
 
@@ -54,7 +60,9 @@ def code_of(script, loads=(), estimator=None, baseline=None):
         if not plugins.is_plugin(spec):
             return code_hash(*used)
         # A baseline may call the library. A compiled estimator cannot.
-        return code_hash(*used) + code_hash(plugins.file_of(spec), library=bool(baseline))
+        own = code_hash(plugins.file_of(spec), library=bool(baseline))
+        named = files_named(baseline(wildcards)) if baseline else []
+        return code_hash(*used) + own + content_of(*named)
 
     return code
 
@@ -133,7 +141,7 @@ def source_files(wildcards):
 
 def source_content(wildcards):
     """Results follow content: a file that is moved or unpacked into place may have any date."""
-    return fingerprint(source_paths(wildcards))
+    return content_of(*source_paths(wildcards))
 
 
 def language_text(wildcards):

@@ -54,7 +54,7 @@ def in_place(model: object) -> Iterator[Callable[[], bool]]:
     A long block should stop early once the function that it is given returns True.
     """
     delayed: list[BaseException] = []
-    is_main = threading.current_thread() is threading.main_thread()  # No other hears signals.
+    is_main = threading.current_thread() is threading.main_thread()  # Only it gets signals.
     handlers: dict[int, Any] = {n: signal.getsignal(n) for n in _SIGNALS if is_main}
     handlers = {number: handler for number, handler in handlers.items() if callable(handler)}
 

@@ -37,9 +37,13 @@ def file_of(spec: str) -> Path:
     return origin
 
 
+def _search(folder: Path) -> None:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
 def _origin(module: str) -> Path | None:
-    if str(Path.cwd()) not in sys.path:  # Jobs must find what `python -m` finds.
-        sys.path.append(str(Path.cwd()))
+    _search(Path.cwd())  # Jobs must find what `python -m` finds.
     try:
         found = importlib.util.find_spec(module)
     except (ImportError, ValueError):
@@ -54,8 +58,8 @@ def _imported(spec: str) -> ModuleType:
     # Not the file's own name, which may be that of a module such as `random`.
     name = f"edgemix_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     if name not in sys.modules:
-        if str(path.parent) not in sys.path:  # It may import the files beside it.
-            sys.path.append(str(path.parent))
+        _search(path.parent)  # It may import the files beside it, or those where the run is.
+        _search(Path.cwd())
         sys.modules[name] = module = ModuleType(name)
         module.__file__ = str(path)
         try:  # From the source, since Python's cache misses two edits within a second.

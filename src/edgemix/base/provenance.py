@@ -80,9 +80,9 @@ def _imported_files(path: Path, library: bool) -> Iterator[Path]:
             found = _file_of(PACKAGE, name.partition(".")[2]) if library else None
         elif path.is_relative_to(HOME / "workflow") or path.is_relative_to(PACKAGE):
             found = None
-        else:  # A user's file may import those beside it, or the rest of its package.
+        else:  # A user's file may import those beside it, in its package, or where the run is.
             top = next(at for at in path.parents if not (at / "__init__.py").exists())
-            found = _file_of(path.parent, name) or _file_of(top, name)
+            found = _file_of(path.parent, name) or _file_of(top, name) or _file_of(Path.cwd(), name)
         if found:
             yield found
 

@@ -18,7 +18,7 @@ from edgemix.base.files import PathLike, atomic_stream, require_named
 
 FORMAT_VERSION = 1
 _KEY = "edgemix"
-_WRITTEN_AT_ONCE = 1 << 26  # bytes; a signal is heard between them
+_WRITTEN_AT_ONCE = 1 << 26  # bytes; a signal is handled between them
 _ALWAYS_VERIFIED = 1 << 24  # bytes; so many take a few milliseconds
 _DTYPES = {"U8": "u1", "I32": "<i4", "U32": "<u4", "I64": "<i8", "F32": "<f4", "F64": "<f8"}
 

@@ -18,7 +18,7 @@ def unknown_words_caveat(
     of `<unk>` in the training text.
     """
     share = f"{100 * rate:.3g} % of the tokens are unknown words"
-    remedy = "train with a smaller vocabulary, so that <unk> is learned"
+    remedy = "keep fewer words (`vocabulary`, or `min_count` in a config), so that <unk> is learned"
     if inflation > _MOST_INFLATION:
         return f"{share}, and they make the perplexity {inflation:.3g} times as high; {remedy}"
     is_rare_in_training = training_rate is not None and training_rate < LEAST_TRAINED_SHARE * rate

@@ -81,7 +81,7 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as by nohup
             signal.signal(number, _stop)
-    # Python hears a signal only between kernels, so they run on another thread.
+    # Python handles a signal only between kernels, so they run on another thread.
     status: list[int] = []
     worker = threading.Thread(target=lambda: status.append(_run(arguments)), daemon=True)
     worker.start()

@@ -81,12 +81,12 @@ def _failure(watcher: _Watcher, folder: Path) -> list[str]:
     lines = []
     for log, rule in list(logs.items())[:_MOST_FAILURES]:
         path = folder / log
-        told = path.read_text("utf-8", "replace").splitlines() if path.is_file() else []
-        ours = [line for line in told if line.startswith("edgemix: error")]
-        if not told:  # as on a full disk
+        logged = path.read_text("utf-8", "replace").splitlines() if path.is_file() else []
+        ours = [line for line in logged if line.startswith("edgemix: error")]
+        if not logged:  # as on a full disk
             ours = list({line: 0 for line in watcher.lines if line.startswith("edgemix: error")})
-        # A job that was killed, or could not start, has told its log nothing.
-        crashed = told if any(line.startswith("Traceback") for line in told) else watcher.lines
+        # A job that was killed, or could not start, has written nothing to its log.
+        crashed = logged if any(line.startswith("Traceback") for line in logged) else watcher.lines
         lines += [
             *(ours or crashed[-_LOG_LINES:]),
             f"The job {rule} failed. Its log: {os.path.relpath(path)}",

@@ -5,12 +5,14 @@ from typing import Protocol
 
 import numpy as np
 
-from edgemix.base.arrays import END, Array, sentence_bounds
+from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
 from edgemix.base.errors import EdgemixError, require_integer
 
 _SUM_TOLERANCE = 1e-3  # Other toolkits round their probabilities.
 _LOG_TOLERANCE = 1e-4
 _PROBED_TOKENS = 200
+_LEAST_WHOLE_SUMS, _TOKENS_FOR_SUMS, _COMMON_WORDS = 2, 150_000, 30
+_PROBED_PLACES, _LONGEST_PROBE = 20, 100
 
 
 class Scorer(Protocol):
@@ -75,20 +77,41 @@ def _require_causal(scorer: Scorer, alphabet: int, text: Array) -> None:
         _require_same_start(logs, _logs(scorer, np.r_[text[:length], changed, END]), length)
 
 
-def _require_normalised(scorer: Scorer, alphabet: int, context: Sequence[int]) -> None:
-    width = len(context) + 2
-    rows = np.empty((alphabet, width), np.int32)
-    rows[:, :-2], rows[:, -2], rows[:, -1] = context, np.arange(alphabet), END
-    sentences = [*rows[:END], rows[END, :-1], *rows[END + 1 :]]
-    places = np.arange(alphabet) * width + len(context) - (np.arange(alphabet) > END)
-    total = np.exp(_logs(scorer, np.concatenate(sentences))[places]).sum()
-    if abs(total - 1) > _SUM_TOLERANCE:  # A cache model remembers the earlier sentences of a call.
+def _require_normalised(
+    scorer: Scorer, alphabet: int, context: Sequence[int], some: Array | None = None
+) -> None:
+    """All tokens' probabilities after `context` must sum to 1, and those of `some` to no more."""
+    words = np.arange(alphabet) if some is None else some
+    rows = np.empty((len(words), len(context) + 2), np.int32)
+    rows[:, :-2], rows[:, -2], rows[:, -1] = context, words, END
+    sentences = [row[:-1] if row[-2] == END else row for row in rows]
+    starts = np.cumsum([0, *map(len, sentences[:-1])])
+
+    def is_wrong(total: float) -> bool:
+        return total > 1 + _SUM_TOLERANCE or (some is None and total < 1 - _SUM_TOLERANCE)
+
+    total = np.exp(_logs(scorer, np.concatenate(sentences))[starts + len(context)]).sum()
+    if is_wrong(total):  # A cache model remembers the earlier sentences of a call.
         total = np.exp([_logs(scorer, sentence)[len(context)] for sentence in sentences]).sum()
-    if abs(total - 1) > _SUM_TOLERANCE:
+    if is_wrong(total):
+        which = f"all {alphabet}" if some is None else f"just {len(words)}"
         where = f"after the tokens {list(context)}" if context else "at a sentence's start"
         raise EdgemixError(
-            f"the probabilities of all {alphabet} tokens {where} sum to {total:.4g}, not to 1"
+            f"the probabilities of {which} tokens {where} sum to {total:.4g}, not to 1"
         )
+
+
+def _require_normalised_after(scorer: Scorer, alphabet: int, contexts: list[list[int]]) -> None:
+    """The whole sum after as many contexts as is quick, and the commonest words' after the rest."""
+    spent = 0
+    for number, context in enumerate(contexts):
+        spent += alphabet * (len(context) + 2)
+        is_whole = number < _LEAST_WHOLE_SUMS or spent < _TOKENS_FOR_SUMS
+        _require_normalised(scorer, alphabet, context, None if is_whole else _commonest(alphabet))
+
+
+def _commonest(alphabet: int) -> Array:
+    return np.arange(min(alphabet, _COMMON_WORDS))
 
 
 def check_scorer(scorer: Scorer, alphabet: int) -> None:
@@ -123,8 +146,10 @@ def check_scorer(scorer: Scorer, alphabet: int) -> None:
     words = np.delete(np.arange(min(alphabet, 8)), END)
     drawn = np.random.default_rng(0).choice(words, (4, 6))
     _require_causal(scorer, alphabet, np.c_[drawn, np.full(4, END)].ravel())
-    for context in ([], [int(words[-1])]):
-        _require_normalised(scorer, alphabet, context)
+    common, rare = int(words[-1]), alphabet - 1 if alphabet > END + 1 else UNKNOWN
+    contexts = [[], [UNKNOWN], [common], [rare], [common, UNKNOWN], [UNKNOWN, common], [rare] * 2]
+    contexts += [drawn.ravel()[:length].tolist() for length in (3, 4, 5, 9, 24)]
+    _require_normalised_after(scorer, alphabet, contexts)
 
 
 def checked_log_probabilities(scorer: Scorer, alphabet: int, text: Array) -> Array:
@@ -133,7 +158,17 @@ def checked_log_probabilities(scorer: Scorer, alphabet: int, text: Array) -> Arr
     bounds = sentence_bounds(text)
     start = text[: bounds[min(int(np.searchsorted(bounds, _PROBED_TOKENS)), len(bounds) - 1)]]
     _require_causal(scorer, alphabet, start)
-    _require_normalised(scorer, alphabet, text[: min(bounds[1] - 1, 3)].tolist())
     logs = _logs(scorer, text)
     _require_same_start(logs, _logs(scorer, start), len(start))
+    # A sum above 1 could win a table. It would show most where the model does best.
+    drawn = np.random.default_rng(0).integers(len(text), size=_PROBED_PLACES)
+    contexts = []
+    for place in np.r_[
+        np.argpartition(logs, -min(_PROBED_PLACES, len(logs)))[-_PROBED_PLACES:], drawn
+    ]:
+        opening = bounds[np.searchsorted(bounds, place, side="right") - 1]
+        contexts.append(text[max(opening, place - _LONGEST_PROBE) : place].tolist())
+        words = np.union1d(_commonest(alphabet), text[place : place + 1])
+        _require_normalised(scorer, alphabet, contexts[-1], words)
+    _require_normalised_after(scorer, alphabet, sorted(contexts, key=lambda own: abs(len(own) - 3)))
     return logs

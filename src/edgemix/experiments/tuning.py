@@ -24,14 +24,14 @@ _VARIATIONS: list[dict[str, Any]] = [
 def tuning(cut: Cut) -> Iterator[Row]:
     """Validation perplexity of the default mixture, and with each setting changed in turn."""
     for change in _VARIATIONS:
-        told = "".join(f"{k} {v}, not {getattr(MixtureSettings, k)}" for k, v in change.items())
+        label = "".join(f"{k} {v}, not {getattr(MixtureSettings, k)}" for k, v in change.items())
         measured = frozen_and_adapting(cut, replace(MixtureSettings(), **change), cut.valid)
-        yield {"change": told or "none", **measured}
+        yield {"change": label or "none", **measured}
     # From here down, each row takes one more of our parts away.
     alone = unmixed(MixtureSettings())
-    for told, settings in (
+    for label, settings in (
         ("no mixing: the deepest node predicts", alone),
         (f"no mixing, and depth {KENLM_DEPTH}", replace(alone, depth=KENLM_DEPTH)),
     ):
-        yield {"change": told, **frozen_and_adapting(cut, settings, cut.valid)}
+        yield {"change": label, **frozen_and_adapting(cut, settings, cut.valid)}
     yield {"change": "KenLM's modified Kneser-Ney 5-gram", **baseline(cut, KENLM_DEPTH, cut.valid)}

@@ -6,6 +6,7 @@ import hashlib
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +17,7 @@ import xxhash
 import yaml
 
 from edgemix.base import plugins
-from edgemix.base.errors import EdgemixError
+from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.provenance import HOME
 from edgemix.corpus.io.archives import files_in
 
@@ -41,6 +42,8 @@ def _typed(text: str, kind: Any) -> Any:
         return text.lower() == "true"
     if "null" in kinds and text == "null":
         return None
+    if "string" in kinds and re.match(r"0\d|[a-zA-Z]", text):  # such as "007" or "inf"
+        return text
     if "number" in kinds or "integer" in kinds:
         try:
             number = float(text)
@@ -78,6 +81,11 @@ def _explain(error: Any) -> str:
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         key = next(key for key in error.instance if key not in known)
+        if (
+            not path
+            and key in error.schema["properties"]["corpora"]["additionalProperties"]["properties"]
+        ):
+            return f"unknown config key {key!r}; it belongs to a corpus, as corpora.NAME.{key}"
         return f"unknown config key {'.'.join([*path, str(key)])!r}; {_suggestion(key, known)}"
     if error.validator in ("pattern", "anyOf"):
         wanted = error.schema["description"]
@@ -129,6 +137,12 @@ def baselines_in(config: Config) -> Config:
     return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
 
 
+def files_named(entry: Config) -> list[str]:
+    """The files that a baseline's options name, such as another toolkit's model."""
+    values = [v for own in entry.values() for v in (own if isinstance(own, list) else [own])]
+    return [value for value in values if isinstance(value, str) and os.path.isfile(value)]
+
+
 def plugins_in(config: Config) -> list[str]:
     """The user's own estimators and baselines."""
     specs = [*config["estimators"], *(entry["use"] for entry in config["baselines"].values())]
@@ -139,6 +153,12 @@ def _check_methods(config: Config, schema: Config) -> None:
     compared = schema["properties"]["comparison"]["properties"]
     for name in config["baselines"].keys() & {"katz", *compared}:
         raise EdgemixError(f"the baseline {name!r} has the name of a built-in model; rename it")
+    for name, entry in config["baselines"].items():
+        keys = ["use", "order", *["min_counts"] * (entry["use"] == "katz")]
+        for key in () if plugins.is_plugin(entry["use"]) else entry.keys() - set(keys):
+            raise EdgemixError(
+                f"unknown config key 'baselines.{name}.{key}'; {_suggestion(key, keys)}"
+            )
     known = [*compared, "katz", *config["baselines"]]
     for name in config["comparison"].keys() - set(known):
         raise EdgemixError(f"unknown config key 'comparison.{name}'; {_suggestion(name, known)}")
@@ -167,6 +187,11 @@ def _with_own_text(overrides: Config, presets: Iterable[str]) -> Config:
     name = re.sub(r"[^\w-]+", "-", Path(path).name.split(".")[0]).strip("-") or "text"
     if name in (*presets, "published", "benchmarks", "logs"):
         name = f"my-{name}"
+    given = overrides.get("corpora")
+    for other, entry in given.items() if isinstance(given, dict) else ():
+        is_known = other in (name, *presets) or not isinstance(entry, dict)
+        if not is_known and not entry.keys() & {"path", "url", "wheel"}:
+            warn(f"`corpora.{other}` is not used; the corpus of `text` is called {name!r}")
     own = {"text": path, "corpora": {name: {"path": path}}}
     return _merged(overrides, own) | {"run": {"text": [name]}}
 
@@ -201,8 +226,10 @@ def complete(overrides: Config) -> Config:
 
 @contextmanager
 def exiting_on_error() -> Iterator[None]:
-    """Stop the workflow with one line, where Snakemake would show a traceback."""
-    try:
-        yield
-    except EdgemixError as error:
-        sys.exit(f"edgemix: error: {error}")
+    """Give a warning or an error in one line, where Snakemake would show a traceback."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda text, *_: print(f"edgemix: warning: {text}", file=sys.stderr)
+        try:
+            yield
+        except EdgemixError as error:
+            sys.exit(f"edgemix: error: {error}")

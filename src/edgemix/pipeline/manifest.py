@@ -15,7 +15,7 @@ from pathlib import Path
 from edgemix.base.files import write_text
 from edgemix.base.plugins import file_of
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.pipeline.config import Config, plugins_in
+from edgemix.pipeline.config import Config, files_named, plugins_in
 
 _PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
 
@@ -46,7 +46,8 @@ def _commit() -> str | None:
 
 
 def _sha256(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def manifest(place: Path, config: Config, tables: Iterable[Path]) -> Config:
@@ -63,7 +64,13 @@ def manifest(place: Path, config: Config, tables: Iterable[Path]) -> Config:
         "commit": _commit(),
         "code_hash": code_hash(*code),
         "content_sha256": content.read_text() if content.exists() else None,
-        "methods_sha256": {spec: _sha256(file_of(spec)) for spec in plugins_in(config)},
+        "methods_code_hash": {s: code_hash(file_of(s), library=False) for s in plugins_in(config)},
+        "methods_sha256": {spec: _sha256(file_of(spec)) for spec in plugins_in(config)}
+        | {
+            name: _sha256(Path(name))
+            for e in config["baselines"].values()
+            for name in files_named(e)
+        },
         "tables_sha256": {path.name: _sha256(path) for path in sorted(tables)},
         "versions": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},

@@ -61,22 +61,22 @@ class Alignment:
 
 
 def alignment_of(
-    seen: UtterancePosteriors, heard: UtteranceFeatures, units: Units, rate: int
+    aligned: UtterancePosteriors, utterance: UtteranceFeatures, units: Units, rate: int
 ) -> Alignment:
     """Frames become seconds, by the samples that each frame is the nearest to."""
     length, step = frame_sizes(rate)
-    start, frames = heard.recording.start, len(heard.features)
+    start, frames = utterance.recording.start, len(utterance.features)
 
     def time(frame: int) -> float:
-        inner = min((frame * step + (length - step) // 2) / rate, heard.seconds)
-        return start + (0 if frame == 0 else heard.seconds if frame == frames else inner)
+        inner = min((frame * step + (length - step) // 2) / rate, utterance.seconds)
+        return start + (0 if frame == 0 else utterance.seconds if frame == frames else inner)
 
-    spans, text = word_spans(seen, units), (heard.recording.text or "").split()
+    spans, text = word_spans(aligned, units), (utterance.recording.text or "").split()
     words = [
         Span(time(own[0][1]), time(own[-1][2]), word) for own, word in zip(spans, text, strict=True)
     ]
     phones = [Span(time(a), time(b), units.phones[unit]) for own in spans for unit, a, b in own]
-    return Alignment(heard.recording.id, start, time(frames), words, phones)
+    return Alignment(utterance.recording.id, start, time(frames), words, phones)
 
 
 def _textgrid(alignment: Alignment) -> str:

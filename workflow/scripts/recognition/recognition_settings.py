@@ -15,11 +15,11 @@ with reporting(snakemake):
     # The notebook's views come from this split too, so that they show nothing of the test set.
     model = bench.acoustics("tree", chosen["tree_states"])
     shown = examples.showable(corpus, bench.learned, grid["shown_words"])
-    heard = bench.heard("tree", chosen["tree_states"], runs.LOOP, runs.Weights())
+    hypotheses = bench.hypotheses("tree", chosen["tree_states"], runs.LOOP, runs.Weights())
     tables = {
         "utterance": examples.utterance(corpus, bench.trainer, model, shown),
         "phone_tree": examples.phone_tree(model),
-        "confusions": examples.confusions(list(map(corpus.words, bench.tested)), heard),
+        "confusions": examples.confusions(list(map(corpus.words, bench.tested)), hypotheses),
     }
     for name, rows in tables.items():
         write_exhibit(snakemake, rows, snakemake.output[name])

@@ -42,6 +42,12 @@ def _swept(rows: pd.DataFrame) -> list[str]:
     return varying(rows[rows["model"].isin(MIXTURES)], [*_DATA, *MIXING])
 
 
+def _vocabularies_note(swept: list[str]) -> str:
+    cause = "Less training text gives a smaller vocabulary. " * ("train_tokens" in swept)
+    warning = f"{cause}Perplexities under different vocabularies cannot be compared."
+    return warning * bool({"vocabulary", "train_tokens"} & set(swept))
+
+
 def _least_adapted(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The baselines and the frozen mixtures, or the first kind of adaptation if none is frozen."""
     is_mixture = rows["model"].isin(MIXTURES)
@@ -92,7 +98,8 @@ def draw(results: pd.DataFrame) -> None:
         axes.set_xlim(left, axes.get_xlim()[1])
     seeds = rows["seed"].nunique()
     note = f"Markers and numbers are means over {seeds} seeds (the ticks)." * (seeds > 1)
-    legend(title=f"{note} {settings.rare_words_note(rows)}".strip() or None)
+    notes = (note, _vocabularies_note(_swept(rows)), settings.rare_words_note(rows))
+    legend(title=" ".join(filter(None, notes)) or None)
     figure.suptitle(f"Test perplexity on {rows['corpus'].iloc[0]}, {kind}")
 
 
@@ -109,8 +116,7 @@ def _means(rows: pd.DataFrame, swept: list[str]) -> Table:
         * (len(seeds) > 1),
         "The seed does not change this split, so it changes only the bootstrap."
         * (len(seeds) > 1 and first.get("split") in ("standard", "order")),
-        "Perplexities under different vocabularies cannot be compared."
-        * bool({"vocabulary", "train_tokens"} & set(swept)),
+        _vocabularies_note(swept),
         settings.unknown_words_notes(rows),
     ]
     kinds = list(rows["adapt"].dropna().unique())

@@ -35,7 +35,7 @@ class Bench:
         self.trainer = Trainer(corpus.units, self.learned)
         self._entries = entries(corpus.lexicon.variants, corpus.units, "short")
         self.acoustics, self.language = cache(self._acoustics), cache(self._language)
-        self.language_model, self.heard = cache(self._language_model), cache(self._heard)
+        self.language_model, self.hypotheses = cache(self._language_model), cache(self._hypotheses)
 
     def _acoustics(self, system: str, states: int) -> HmmSet:
         if system == "adapted":
@@ -64,7 +64,7 @@ class Bench:
             len(t) + 1 for t in texts
         )
 
-    def _heard(
+    def _hypotheses(
         self, system: str, states: int, lm: tuple[str, int], weights: Weights
     ) -> list[list[str]]:
         model = self.acoustics(system, states)
@@ -86,7 +86,9 @@ class Bench:
         about["tied_states"] = len(self.acoustics(system, states).gaussians.bounds) - 1
         return (
             about | row
-            for row in self.corpus.counted(self.tested, self.heard(system, states, lm, weights))
+            for row in self.corpus.counted(
+                self.tested, self.hypotheses(system, states, lm, weights)
+            )
         )
 
     def errors(self, *system: Any) -> int:

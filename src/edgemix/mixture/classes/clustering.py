@@ -18,7 +18,7 @@ from edgemix.base.jit import allocating_kernel, inlined
 MOST_CLASSES = 5000  # The counts of class pairs are a dense table.
 _ROUNDS = 6
 _TABULATED = 1 << 16
-_WORDS_AT_ONCE = 2000  # A signal is heard between them.
+_WORDS_AT_ONCE = 2000  # A signal is handled between them.
 _LEAST_GAIN = 1e-6  # Rounding must not move a word.
 
 

@@ -26,7 +26,7 @@ _AHEAD = 16
 
 
 class _Pairs(NamedTuple):
-    bounds: Array  # where each word's followers begin
+    bounds: Array  # where each word's successors begin
     words: Array
     counts: Array  # of each pair, with a row for each kind of count that the estimator reads
     root_counts: Array  # the same of each word
@@ -43,7 +43,7 @@ def _may_be_top(counts: Array, top: int) -> Array:
 
 
 @kernel
-def _flag_followers(tree: Tree, context: int, words: Array, flags: Array) -> None:
+def _flag_successors(tree: Tree, context: int, words: Array, flags: Array) -> None:
     """Set the flags of those `words` that followed the context with this value."""
     if context < 0:
         for index in range(len(words)):
@@ -97,7 +97,7 @@ class Candidates:
                 np.vstack([pairs.root_counts.take(words, axis=1), counts]), top
             )
             if cursor[SEEN] > 2:
-                _flag_followers(self._tree, int(cursor[PATH + 2]), words, may_be_top)
+                _flag_successors(self._tree, int(cursor[PATH + 2]), words, may_be_top)
             flags[words[may_be_top]] = True
         return flags
 
