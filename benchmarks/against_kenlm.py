@@ -103,7 +103,7 @@ def main() -> None:
         timed(*EDGEMIX, "perplexity", scratch / "warm", scratch / "little")
         for number in range(arguments.rounds):
             peers = (kenlm_rows(programs, order, scratch) for order in (3, 5))
-            for measured in (our_rows(tokens.parents[1], tokens, scratch), *peers):
+            for measured in (our_rows(tokens.parents[2], tokens, scratch), *peers):
                 for result in measured:
                     print(result, flush=True)
                     rows.append({"round": number} | result)

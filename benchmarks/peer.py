@@ -90,7 +90,7 @@ def write_texts(tokens: Path, scratch: Path) -> None:
 def kenlm_arguments(description: str | None, **more: object) -> argparse.Namespace:
     """The command line of a benchmark on a cut, with KenLM's `programs` built."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("tokens", type=Path, help="a cut, as results/enwiki/work/v60000-d2/tokens")
+    parser.add_argument("tokens", type=Path, help="a cut's `tokens` folder, under work/")
     parser.add_argument("--kenlm", type=Path, default=Path("resources/kenlm"), help="built here")
     parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
     for name, default in more.items():

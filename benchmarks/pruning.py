@@ -107,7 +107,7 @@ def main() -> None:
     arguments = kenlm_arguments(
         __doc__, prune="0 9 9,0 4 4,0 2 2,0 1 1,0 0 1", classes="50,150,500", also=0
     )
-    corpus = arguments.tokens.resolve().parents[2].name
+    corpus = arguments.tokens.resolve().parents[3].name
     with tempfile.TemporaryDirectory(dir=arguments.output) as folder:
         write_texts(arguments.tokens, Path(folder))
         results = pd.DataFrame(rows(arguments, Path(folder).resolve()))
