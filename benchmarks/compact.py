@@ -1,4 +1,8 @@
-"""Perplexity against megabytes: compact models, and KenLM's quantised tries of the same sizes."""
+"""Perplexity against megabytes: compact models, and KenLM's quantised tries of the same sizes.
+
+`--prune` lists lmplz's thresholds for the tries whose sizes are matched, and `--also` for more
+that are only drawn.
+"""
 
 import json
 import tempfile
@@ -73,10 +77,12 @@ def compacted(source: Path, megabytes: float | None, path: Path) -> Row:
 
 def rows(arguments: Namespace, scratch: Path) -> Iterator[Row]:
     sizes: dict[str, float | None] = {}
-    for counts in (WHOLE, *filter(None, arguments.prune.split(","))):
+    matched = [WHOLE, *filter(None, arguments.prune.split(","))]
+    for counts in (*matched, *filter(None, arguments.also.split(","))):
         path = scratch / f"trie {counts}"
         row = remembered(path, partial(trie, arguments.programs, counts, path))
-        sizes[counts] = row["megabytes"]
+        if counts in matched:
+            sizes[counts] = row["megabytes"]
         yield {"method": PEER, "size": counts, **row}
     classes = ["--classes", arguments.classes, "--valid", scratch / "little"]
     for method, name, options in ((WORDS, "words", []), (BLEND, "blend", classes)):
@@ -114,6 +120,7 @@ def tabulate(results: pd.DataFrame, corpus: str, classes: str) -> list[Table]:
                 by_size.loc[(BLEND, size), "members"],
             ]
             for size, peer in peers.iterrows()
+            if (BLEND, size) in by_size.index
         ],
     )
     whole = peers.loc[WHOLE, ["train_cpu_seconds", "build_cpu_seconds"]].sum()
@@ -154,8 +161,9 @@ def draw(results: dict[str, pd.DataFrame]) -> None:
 
 def main() -> None:
     prune = "0 0 1,0 1 1,0 2 2,0 4 4"
-    arguments = kenlm_arguments(__doc__, prune=prune, classes="50,150,500", rounds=5, scratch="")
-    corpus, output = arguments.tokens.resolve().parents[2].name, arguments.output
+    more = {"prune": prune, "also": "", "classes": "50,150,500", "rounds": 5, "scratch": ""}
+    arguments = kenlm_arguments(__doc__, **more)
+    corpus, output = arguments.tokens.resolve().parents[3].name, arguments.output
     with tempfile.TemporaryDirectory(dir=output) as folder:
         scratch = Path(arguments.scratch or folder).resolve()
         scratch.mkdir(exist_ok=True)
