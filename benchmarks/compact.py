@@ -150,7 +150,9 @@ def draw(results: dict[str, pd.DataFrame]) -> None:
             line = own[own["method"] == method].sort_values("megabytes")
             look = {"color": colour, "marker": marker, "linestyle": dashes, "label": method}
             axes.plot(line["megabytes"], line["perplexity"], **look)
-        sizes = sorted(own[own["method"] == PEER]["megabytes"])
+        sizes = list(own[own["method"] == PEER]["megabytes"])
+        if len(sizes) < 3:  # There is room to mark the default size too.
+            sizes.append(own[own["size"] == DEFAULT]["megabytes"].max())
         axes.set(xscale="log", xlabel="file size (MB)", title=TITLES.get(corpus, corpus))
         axes.set_xticks(sizes, [f"{size:.2g}" if size < 100 else f"{size:.0f}" for size in sizes])
         axes.set_xticks([], minor=True)
