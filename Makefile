@@ -5,6 +5,7 @@ INSTALLED := .venv/.installed
 # config/local.yaml, which git ignores, is the place for the paths of corpora on your disk.
 LOCAL := $(wildcard config/local.yaml)
 ENWIKI := results/enwiki/work/seed1999/v60000-t78000000/tokens
+REVIEWS := results/reviews/work/seed1999/v60000-t78000000/tokens
 PTB := results/ptb/work/fixed/v60000-t78000000/tokens
 # `make VERBOSE=1` shows all that Snakemake prints.
 snakemake = $(BIN)/python -m edgemix run $(if $(VERBOSE),,--brief) $(addprefix --configfile=,$(2) $(LOCAL)) $(1) $(ARGS)
@@ -67,7 +68,7 @@ lint: $(INSTALLED)
 	$(BIN)/python -m snakemake --lint
 
 benchmark: $(INSTALLED)
-	@$(call snakemake,$(ENWIKI) $(PTB),config/paper.yaml)
+	@$(call snakemake,$(ENWIKI) $(PTB) $(REVIEWS),config/paper.yaml)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check kenlm==0.3.0
 	$(BIN)/python benchmarks/against_kenlm.py $(ENWIKI)
 	$(BIN)/python benchmarks/from_python.py $(ENWIKI)
@@ -75,7 +76,7 @@ benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/pruning.py $(ENWIKI) --prune '0 29 29,0 9 9,0 3 3' --also 5000000 --classes ''
 	$(BIN)/python benchmarks/compact.py $(PTB)
 	$(BIN)/python benchmarks/compact.py $(ENWIKI) --prune '' --also '0 0 1' --classes 150,500 --rounds 3
-	$(BIN)/python benchmarks/estimator.py $(ENWIKI)
+	$(BIN)/python benchmarks/estimator.py $(REVIEWS)
 	$(BIN)/python benchmarks/surprisal.py results/enwiki/work/text/all.txt
 	$(BIN)/python benchmarks/classifier.py
 	@$(call snakemake,results/an4/work/text,config/speech.yaml)

@@ -119,7 +119,7 @@ def compare(
         return rows.frame(**bits, unknown=unknown).assign(**about | settings.columns())
     pieces = replay.pieces(available_threads())
     curve = summarize(pieces, len(tokens), every if every < len(tokens) else None)[0]
-    return pd.DataFrame(about | curve | settings.columns())
+    return pd.DataFrame(about | curve | settings.columns()).assign(unknown_rate=unknown.mean())
 
 
 def draw_comparison(

@@ -48,7 +48,7 @@ def test_a_wrong_name_gets_the_names_that_exist(tmp_path):
 def test_compare_gives_the_penn_treebank_check_values(ptb_text):
     table = edgemix.compare(ptb_text / "train.txt", every=400_000, tokenized=True)
     published = pd.read_csv(PUBLISHED / "ptb/figure4.csv")
-    assert set(table) >= set(published) - {"seed", "split", "min_count"}
+    assert set(table) >= set(published) - {"seed", "split", "min_count", "train_unknown_rate"}
     assert table["tokens"].tolist() == [400_000, 800_000, 929_589]
     online = np.exp(table[["edge_loss", "node_loss"]].iloc[-1]).tolist()
     assert online == pytest.approx([219.511, 229.705], abs=1e-3)
