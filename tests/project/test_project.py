@@ -86,7 +86,8 @@ def test_costs_takes_the_whole_machine_but_one_core_of_a_cluster(tmp_path):
 
     assert "threads: 7" in run("--dry-run")
     quick = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
-    output = run("--profile", HOME / "profiles/slurm", "--slurm-no-account", *quick)
+    shutil.copytree(HOME / "profiles/slurm", tmp_path / "slurm")
+    output = run("--profile", "slurm", "--slurm-no-account", *quick)
     assert (tmp_path / "asked").exists(), output
     assert "--cpus-per-task=1 " in (tmp_path / "asked").read_text()
 

@@ -52,13 +52,13 @@ def installed(requirement, site):
 
 
 def test_edgemix_run_works_from_a_git_url_in_any_folder(source, tmp_path):
-    env, folder = installed(git_url(source), tmp_path / "site"), tmp_path / "my folder"
+    env, folder = installed(git_url(source), tmp_path / "site [1]"), tmp_path / "my folder"
     folder.mkdir()
     config = f"text: {EXAMPLES / 'story.txt'}\ncuts: [{{vocabulary: 50, depth: 2}}]\n"
     (folder / "mine.yaml").write_text(config)
     command = ["edgemix", "run", "results/story/coverage.csv", "--configfile", "mine.yaml"]
     result = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
-    assert str(tmp_path / "site/edgemix/home") in result.stderr
+    assert str(tmp_path / "site [1]/edgemix/home") in result.stderr
     assert "story" in (folder / "results/story/coverage.csv").read_text(), result.stderr
     assert len(json.loads((folder / "results/story/manifest.json").read_text())["commit"]) == 40
 

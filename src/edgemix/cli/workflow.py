@@ -1,5 +1,6 @@
 """`edgemix run` and `edgemix figures`: the workflow, in the current folder."""
 
+import glob
 import hashlib
 import io
 import json
@@ -77,10 +78,22 @@ def _with_lists_joined(options: list[str]) -> list[str]:
     return rest + options[end:]
 
 
+def _profile_option() -> list[str]:
+    """Snakemake takes the default profile's path for a pattern, and misses one with brackets."""
+    profile = Path(edgemix.snakefile()).parent / "profiles/default/config.yaml"
+    if glob.escape(str(profile)) == str(profile) or Path("profiles/default").exists():
+        return []
+    copy = Path(".snakemake/edgemix-profile", profile.name)
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    write_text(copy, profile.read_text(encoding="utf-8"))
+    return [f"--workflow-profile={copy.parent}"]
+
+
 def run(options: list[str]) -> NoReturn:
     """Run Snakemake. It finds the default profile beside the Snakefile."""
     command = [sys.executable, "-m", "snakemake", f"--snakefile={edgemix.snakefile()}"]
     try:
+        command += _profile_option()
         command += _with_lists_joined([option for option in options if option != "--brief"])
     except (EdgemixError, OSError) as error:
         sys.exit(f"edgemix: error: {error}")

@@ -89,7 +89,7 @@ def draw(results: pd.DataFrame) -> None:
     _plot(level, rows, "name", "perplexity", ".1f", styles)
     _plot(lead, rows[rows["model"] == "edge"], "estimator", "minus_node", "+.2f", styles)
     scale_perplexities(level.xaxis, rows["perplexity"])
-    level.set_xlabel("test perplexity (lower is better)")
+    level.set_xlabel("test perplexity\n(lower is better)")
     lead.axvline(0, color=BLACK, linewidth=0.8)
     lead.set_xlabel("edges minus nodes\n(below 0, edges win)")
     for axes in (level, lead):
