@@ -123,3 +123,9 @@ def test_no_manifest_names_a_local_path():
     manifests = [path.read_text() for path in RESULTS.glob("*/manifest.json")]
     assert len(manifests) == 8
     assert not any('"path"' in text or '"/' in text for text in manifests)
+
+
+def test_a_grid_of_one_weight_says_nothing_of_whether_the_weight_matters():
+    curve = tables_of("an4")["lm_weight"]
+    assert len(verdicts.judge({"lm_weight": curve})) == 1
+    assert len(verdicts.judge({"lm_weight": curve[curve["change"].isna()]})) == 0

@@ -142,6 +142,7 @@ class Rates:
     def table(self, baseline: Callable[[Row], Mapping[str, Any]]) -> pd.DataFrame:
         """A row for each system. `baseline` gives the keys in which the one to compare differs."""
         rows = []
+        no_change = dict.fromkeys(("change", "change_low", "change_high"), np.nan)
         for system, drawn in self._drawn.items():
             row = dict(zip(self._keys, system, strict=True))
             other = row | dict(baseline(row))
@@ -149,5 +150,5 @@ class Rates:
             row |= {"words": self._words, "error_rate": self._rates[system]}
             row["confidence"] = self._confidence
             row["low"], row["high"] = interval(drawn, self._confidence)
-            rows.append(row | (self.change([row], [other]) if has_baseline else {}))
+            rows.append(row | (self.change([row], [other]) if has_baseline else no_change))
         return pd.DataFrame(rows)

@@ -21,7 +21,9 @@ def _trees_beat_clustering(systems: pd.DataFrame) -> Finding:
     return Finding(f"{change(tree)} points", by_intervals([tree.change_low], [tree.change_high]))
 
 
-def _weight_matters(curve: pd.DataFrame) -> Finding:
+def _weight_matters(curve: pd.DataFrame) -> Finding | None:
+    if curve["weight"].nunique() < 2:
+        return None
     shown = curve[
         curve["change"].isna() | curve["weight"].isin(curve["weight"].agg(["min", "max"]))
     ]
