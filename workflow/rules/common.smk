@@ -6,7 +6,7 @@ from edgemix.analysis.exhibits import EXHIBITS, JUDGED, corpora_of, files
 from edgemix.base import plugins
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
 from edgemix.pipeline.config import baselines_in, files_named, fingerprint, local_paths
-from edgemix.pipeline.trials import cut_of, own_trials, swept_trials
+from edgemix.pipeline.trials import cut_of, escape_for, own_trials, swept_trials
 from edgemix.pipeline.labels import conll_columns, shared_settings
 
 RESULTS = config["output"]
@@ -86,11 +86,9 @@ def for_trials(pattern, trials, estimators=("",)):
 
 
 def by_estimator(pattern):
-    """A rule's output for each estimator. A user's own has no escape rule, and so runs once."""
+    """A rule's output for each estimator."""
     return [
-        each(
-            pattern, estimator=name, escape="interpolate" if plugins.is_plugin(spec) else "{escape}"
-        )
+        each(pattern, estimator=name, escape=escape_for(spec, "{escape}"))
         for name, spec in ESTIMATORS.items()
     ]
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from edgemix.base.errors import EdgemixError, EdgemixWarning, require_integer
 from edgemix.base.jit import kernel
 
 LARGEST_DISCOUNTED = 7
+_MIN_COUNTS = (1, 2)  # Table 1's baseline drops singletons from trigrams up.
 _TINY = 1e-12
 
 
@@ -81,6 +82,11 @@ def backoff_weights(left: Array, bounds: Array, lower: Array, suffix: Array, out
             listed += math.exp(lower[suffix[index]])
         # Where nothing is left, every word is listed and the weight is never used.
         out[context] = math.log(left[context] / max(1 - listed, _TINY)) if left[context] > 0 else 0
+
+
+def cut_offs(min_counts: Sequence[int] | None) -> dict[int, int]:
+    """By order, from a list that starts at bigrams, or by default."""
+    return dict(enumerate(_MIN_COUNTS if min_counts is None else min_counts, 2))
 
 
 def _least_counts(order: int, min_counts: Mapping[int, int]) -> list[int]:

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
-from edgemix.backoff.katz import estimate_katz
+from edgemix.backoff.katz import cut_offs, estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base.arrays import RESERVED_WORDS, START_WORD, UNKNOWN, Array, blocks
 from edgemix.base.counting import count_symbols
@@ -28,7 +28,6 @@ from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MAX_DEPTH, settings_for
 
 _BACKOFF_DEPTHS = {"katz": 2, "kneser-ney": 4}
-_MIN_COUNTS = (1, 2)  # Table 1's baseline drops singletons from trigrams up.
 
 
 def _read_all(text: Text, tokenizer: Tokenizer, reading: ReadOptions, progress: bool) -> Array:
@@ -296,9 +295,7 @@ def train(
         return mixture
     order = 1 + (_BACKOFF_DEPTHS[model] if depth is None else context_length)
     if model == "katz":
-        table = estimate_katz(
-            tokens, len(kept), order, dict(enumerate(min_counts or _MIN_COUNTS, 2))
-        )
+        table = estimate_katz(tokens, len(kept), order, cut_offs(min_counts or None))
     else:
         table = estimate_kneser_ney(tokens, len(kept), order)
     return BackoffModel(kept, preparation, table, {"model": model, "tokens": len(tokens)})

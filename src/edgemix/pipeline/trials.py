@@ -25,14 +25,19 @@ class Trial(NamedTuple):
     train_tokens: int | None = None
 
     def wildcards(self, corpus: Mapping[str, Any], estimator: str = "") -> dict[str, Any]:
-        """The values that name its files. A user's `estimator` has no escape rule."""
+        """The values that name its files."""
         is_drawn = split_name(corpus) in ("sentence", "document")
         limit = f"-t{self.train_tokens}" if self.train_tokens else ""
         return self._asdict() | {
             "draw": f"seed{self.seed}" if is_drawn else "fixed",
             "cut": f"v{self.vocabulary}{limit}",
-            "escape": "interpolate" if is_plugin(estimator) else self.escape,
+            "escape": escape_for(estimator, self.escape),
         }
+
+
+def escape_for(estimator: str, escape: str) -> str:
+    """The escape rule in a path. A user's estimator has none, and so runs under just one."""
+    return "interpolate" if is_plugin(estimator) else escape
 
 
 def split_name(corpus: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
-from edgemix.experiments.text.jobs import replay_for, write_results
+from edgemix.experiments.text.jobs import MixtureJob
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake):
-    write_results(snakemake, lambda adapt: replay_for(snakemake, adapt).pieces(snakemake.threads))
+    job = MixtureJob(snakemake)
+    job.write_results(lambda adapt: job.replay(adapt).pieces(snakemake.threads))

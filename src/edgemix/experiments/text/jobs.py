@@ -14,25 +14,31 @@ from edgemix.experiments.text.losses import write_losses
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 
-def _settings(job: Any) -> ReplaySettings:
-    wildcards, estimator = job.wildcards, methods.estimator(job.params.estimator)
-    return ReplaySettings(int(wildcards.depth), estimator, wildcards.escape, float(wildcards.prior))
+class MixtureJob:
+    """The mixtures that a Snakemake job's input, wildcards and params describe."""
 
+    def __init__(self, job: Any) -> None:
+        wildcards, estimator = job.wildcards, methods.estimator(job.params.estimator)
+        depth, prior = int(wildcards.depth), float(wildcards.prior)
+        self._job, self._cut = job, Cut.open(job.input.tokens)
+        self._settings = ReplaySettings(depth, estimator, wildcards.escape, prior)
 
-def replay_for(job: Any, adapt: str) -> Replay:
-    """The replay that a Snakemake job's input, wildcards and params describe."""
-    cut = Cut.open(job.input.tokens)
-    return Replay(cut.text, cut.alphabet, _settings(job), test_start=cut.test_start, adapt=adapt)
+    def replay(self, adapt: str) -> Replay:
+        """Under one adaptation."""
+        cut = self._cut
+        return Replay(
+            cut.text, cut.alphabet, self._settings, test_start=cut.test_start, adapt=adapt
+        )
 
-
-def write_results(job: Any, run: Callable[[str], Pieces]) -> None:
-    """Write the job's learning curve and its test losses. `run` takes an adaptation."""
-    cut, settings = Cut.open(job.input.tokens), _settings(job)
-    with blaming(job.params.estimator):
-        curve, losses = measure(run, cut.text, cut.test_start, job.params.adaptations)
-    about = {"vocabulary": job.params.cut["vocabulary"], "depth": settings.depth}
-    about |= {"alphabet": cut.alphabet, "estimator": job.wildcards.estimator}
-    table = pd.DataFrame({**about, **curve, **settings.columns(), **about, **cut.coverage})
-    print(table.to_string(index=False))
-    write_table(table, job.output.curve)
-    write_losses(losses, job.output.losses)
+    def write_results(self, run: Callable[[str], Pieces]) -> None:
+        """Write the learning curve and the test losses. `run` takes an adaptation."""
+        job, cut, settings = self._job, self._cut, self._settings
+        with blaming(job.params.estimator):
+            curve, losses = measure(run, cut.text, cut.test_start, job.params.adaptations)
+        about = {"vocabulary": job.params.cut["vocabulary"], "depth": settings.depth}
+        about |= {"alphabet": cut.alphabet, "estimator": job.wildcards.estimator}
+        rules = {name: value for name, value in settings.columns().items() if name not in about}
+        table = pd.DataFrame({**about, **curve, **rules, **cut.coverage})
+        print(table.to_string(index=False))
+        write_table(table, job.output.curve)
+        write_losses(losses, job.output.losses)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from edgemix.backoff.katz import estimate_katz
+from edgemix.backoff.katz import cut_offs, estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base import plugins
 from edgemix.base.arrays import END, Array
@@ -17,8 +17,10 @@ from edgemix.mixture.replay.node_estimator import NodeEstimator, node_estimator
 _TRIAL_ALPHABET, _TRIAL_TOKENS = 300, 6000
 
 
-def _katz(tokens: Array, alphabet: int, order: int, min_counts: Sequence[int] = (1, 2)) -> Scorer:
-    return estimate_katz(tokens, alphabet, order, dict(enumerate(min_counts, 2)))
+def _katz(
+    tokens: Array, alphabet: int, order: int, min_counts: Sequence[int] | None = None
+) -> Scorer:
+    return estimate_katz(tokens, alphabet, order, cut_offs(min_counts))
 
 
 _BUILT_IN: dict[str, Baseline] = {"katz": _katz, "kneser-ney": estimate_kneser_ney}
