@@ -12,7 +12,8 @@ with reporting(snakemake):
 
     corpus, shares = bench.task.corpus, grid["shares"]
     system = runs.System("product", max(shares), bench.chosen["splits"])
-    shown = bench.learned if bench.task.writer else corpus.only_of(params.shown, bench.learned)
+    is_mandarin = bench.task.character_decoder is not None
+    shown = bench.learned if is_mandarin else corpus.only_of(params.shown, bench.learned)
     tables = {
         "units_settings": [bench.chosen],
         "table2": examples.frequent_units(corpus, shares),
