@@ -10,9 +10,10 @@ from support import ALPHABET, as_tokens, markov_sentences, texts
 
 from edgemix.base.arrays import END, read_only
 from edgemix.compact import layout, tables
-from edgemix.compact.counting import count_text, count_tree, word_counts
+from edgemix.compact.counting import count_text
 from edgemix.compact.factors import ranking
 from edgemix.compact.pruning import CountedFactor
+from edgemix.compact.tree_counting import count_tree, word_counts
 from edgemix.mixture.classes.model import steps_of
 from edgemix.mixture.formulas.discounting import initial_discounts
 from edgemix.mixture.online.driver import OnlineMixture

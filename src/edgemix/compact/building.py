@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from edgemix.backoff import pruning
-from edgemix.compact.counting import count_text, count_tree
+from edgemix.compact.counting import count_text
 from edgemix.compact.factors import Factor, from_table, one_class
 from edgemix.compact.packing import Member, Packed, Quantised, pack, quantise
 from edgemix.compact.pruning import CountedFactor
 from edgemix.compact.sources import Source, affordable, bare_bytes, member_bytes
+from edgemix.compact.tree_counting import count_tree
 from edgemix.mixture.classes.model import ClassMixture, Step
 from edgemix.mixture.online.driver import OnlineMixture
 
@@ -16,6 +17,7 @@ _BYTES_FOR_A_TOKEN, _LEAST_DEFAULT = 3, 1_000_000
 _WHOLE_BITS, _PRUNED_BITS = 8, 6  # for an entry's value
 _FIRST_PRICE, _PRICE_RATIO = 0.03, 2.0
 _CLOSE_ENOUGH, _HALVINGS = 0.998, 14
+_FIRST_AIM = 0.999  # Sizes are foretold only nearly, and a miss means rounding everything again.
 _AMPLE = 0.5  # entries to start from, for each byte that a factor may have on average
 # And at most so many for each token. On validation text, still deeper ones seen once add nothing.
 _AMPLE_CLASSES, _AMPLE_WORDS = 1, 2
@@ -71,7 +73,8 @@ class _Counted:
             members = [quantise(member, _WHOLE_BITS) for member in self._members]
             if _size(members) <= self._budget:
                 return members
-        target, least = self._budget, self._bytes_at(math.inf)
+        least = self._bytes_at(math.inf)
+        target = max(_FIRST_AIM * self._budget, least)
         while True:
             self._reach(target)
             members = [quantise(member, _PRUNED_BITS) for member in self._members]

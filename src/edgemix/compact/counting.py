@@ -1,26 +1,24 @@
-"""A mixture's counts, as factors that are not yet estimated or pruned.
-
-Most deep entries occur once, and are the first to be pruned. So once a factor has `ample` entries,
-its deeper levels take only those that occur twice or more.
-"""
+"""A class-based member's counts, as factors that are not yet estimated or pruned."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from edgemix.backoff.building import blank_level
-from edgemix.backoff.table import ABSENT, find_ngrams
 from edgemix.base.arrays import END, Array, read_only
 from edgemix.base.counting import count_symbols, offsets
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel
-from edgemix.base.storage import require
-from edgemix.compact.factors import Factor, Level, NgramTree, Ranking, new_level, root_level
+from edgemix.compact.factors import (
+    Factor,
+    Ranking,
+    least_count,
+    new_level,
+    room,
+    root_level,
+    shortened,
+)
 from edgemix.mixture.classes.model import Step
-from edgemix.mixture.online.driver import OnlineMixture
-from edgemix.mixture.online.ngrams import extensions, word_values
-from edgemix.mixture.online.tree import FIRST_WORD, SEEN_ONCE
 
 _AHEAD = 24
 _NONE = -1
@@ -122,14 +120,6 @@ def _collapse(tokens: _Tokens, contexts: int, least: int, found: _Found) -> int:
     return kept
 
 
-def _least(levels: Sequence[Level], ample: float) -> int:
-    return 1 if len(levels) == 1 or sum(len(level.symbol) for level in levels) < ample else 2
-
-
-def _room(fields: int, size: int) -> list[Array]:
-    return [np.zeros(size + 1, np.int32) for _ in range(fields)]  # Untouched pages cost nothing.
-
-
 def count_text(
     text: Array, words: Ranking, steps: Sequence[Step], for_words: bool, ample: float
 ) -> Factor:
@@ -145,42 +135,14 @@ def count_text(
         size = int(tokens.starts[-1])
         answers, answer_of = np.empty(size, np.int32), words.class_of if by_class else words.rank
         _ask(text, tokens.position[:size], asked, back, answer_of, answers)
-        found, split = _Found(*_room(len(_Found._fields), size)), _Tokens(*_room(3, size))
-        cursors, met = _room(2, len(answer_of))
+        found, split = _Found(*room(len(_Found._fields), size)), _Tokens(*room(3, size))
+        cursors, met = room(2, len(answer_of))
         contexts = _split(tokens, answers, cursors, met, found, split)
-        if not (contexts := _collapse(split, contexts, _least(levels, ample), found)):
+        if not (contexts := _collapse(split, contexts, least_count(levels, ample), found)):
             break
         tokens = split._replace(starts=split.starts[: contexts + 1])
-        bounds = found.bounds[: contexts + 1].copy()
-        lower, occurrences = (column[: bounds[-1]].copy() for column in found[-2:])
+        lower, occurrences = shortened(found[-2:], found.bounds[contexts])
         entries = levels[-1].symbol[lower], lower, occurrences
-        levels.append(
-            new_level([column[:contexts].copy() for column in found[:4]], bounds, entries)
-        )
+        (bounds,) = shortened([found.bounds], contexts + 1)
+        levels.append(new_level(shortened(found[:4], contexts), bounds, entries))
     return Factor(steps, levels)
-
-
-def word_counts(mixture: OnlineMixture) -> Array:
-    """How often each word was learned."""
-    return mixture.tree.nodes["count"][FIRST_WORD : FIRST_WORD + mixture.alphabet]
-
-
-def count_tree(mixture: OnlineMixture, words: Ranking, ample: float) -> Factor:
-    """The word mixture's one factor, from its tree."""
-    nodes, values = mixture.tree.nodes, word_values(mixture.alphabet)
-    tree, shorter, suffix = NgramTree(words, word_counts(mixture)), None, values[:0]
-    for depth in range(1, mixture.depth + 1):
-        # A value above 1 is a node or a count, and either way the n-gram is a repeated one.
-        least = None if _least(tree.levels, ample) == 1 else 2
-        contexts, last, longer = extensions(mixture.tree, values, least)
-        suffix = last if shorter is None else find_ngrams(shorter, suffix[contexts], last)
-        if not len(last):
-            break
-        require(suffix.min() != ABSENT, "tree")
-        shorter, node = blank_level(contexts, last, len(values)), np.maximum(values, SEEN_ONCE)
-        counts = np.maximum(longer, 1)
-        counts = counts if depth == mixture.depth else nodes["count"][counts]
-        counted = nodes["visits"][node], nodes["distinct"][node], counts
-        tree.add(shorter.bounds, last, suffix, counted)
-        values = np.where(last == END, 0, longer)
-    return tree.factor()

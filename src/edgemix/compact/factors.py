@@ -11,11 +11,11 @@ from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import Array
 from edgemix.base.counting import count_symbols, offsets
 from edgemix.base.jit import kernel
-from edgemix.compact.layout import GROUPS, LevelShape
-from edgemix.compact.tables import group_of
+from edgemix.compact.layout import GROUP_STARTS, GROUPS, LevelShape
 from edgemix.mixture.classes.model import Step
 
 _USUAL_BACKOFF_BITS = 10
+_BLOCK = 2048  # So many stay in the first cache.
 
 
 class Level(NamedTuple):
@@ -39,6 +39,27 @@ def new_level(contexts: Sequence[Array], bounds: Array, entries: Sequence[Array]
     return Level._make(
         (*contexts, bounds, *entries, np.zeros(size, np.float32), np.ones(size, np.bool_))
     )
+
+
+def room(fields: int, size: int) -> list[Array]:
+    """Columns for a kernel to fill. Pages that it leaves untouched cost nothing."""
+    return [np.zeros(size + 1, np.int32) for _ in range(fields)]
+
+
+def shortened(columns: Sequence[Array], size: int) -> Sequence[Array]:
+    """Free their ends, in place. There must be no view of them."""
+    for column in columns:
+        column.resize(size, refcheck=False)
+    return columns
+
+
+def least_count(levels: Sequence[Level], ample: float) -> int:
+    """How often an entry of the next level must occur.
+
+    Most deep entries occur once, and are the first to be pruned. So once a factor has `ample`
+    entries, its deeper levels take only those that occur twice or more.
+    """
+    return 1 if len(levels) == 1 or sum(len(level.symbol) for level in levels) < ample else 2
 
 
 class Ranking(NamedTuple):
@@ -75,23 +96,33 @@ def root_level(sizes: Array, occurrences: Array) -> Level:
 
 
 @kernel
-def _count_groups(symbols: Array, chosen: Array, sizes: Array) -> None:
-    for index in range(len(symbols)):
-        sizes[np.uint64(group_of(symbols[index]))] += chosen[index]
+def _count_from(symbols: Array, limits: Array, price: float, sizes: Array) -> None:
+    """How many lie in each group or a later one. Sums in registers compile to vector code."""
+    for first in range(0, len(symbols), _BLOCK):
+        own, above = symbols[first : first + _BLOCK], limits[first : first + _BLOCK]
+        for group, start in enumerate(GROUP_STARTS):
+            total = np.int32(0)
+            for index in range(len(own)):
+                total = np.int32(total + ((own[index] >= np.int32(start)) & (above[index] > price)))
+            sizes[group] += total
 
 
-def group_sizes(symbols: Array, chosen: Array) -> list[int]:
-    """How many of the chosen symbols each table will hold."""
-    sizes = np.zeros(GROUPS, np.int64)
-    _count_groups(symbols, chosen, sizes)
-    return list(sizes.tolist())
+def _group_sizes(symbols: Array, limits: Array, price: float) -> list[int]:
+    sizes = np.zeros(GROUPS + 1, np.int64)
+    _count_from(symbols, limits, np.float32(price), sizes)
+    return list((-np.diff(sizes)).tolist())
 
 
-def level_shape(level: Level, step: Step, contexts: Array, listed: Array, bits: int) -> LevelShape:
-    """With only these `contexts` and `listed` entries. The back-off weights' bits are a guess."""
-    entries = group_sizes(level.symbol, listed)
+def level_shape(
+    level: Level, step: Step, limits: Sequence[Array], price: float, bits: int
+) -> LevelShape:
+    """With only the contexts and the entries whose `limits` are above `price`.
+
+    The back-off weights' bits are a guess.
+    """
+    entries = _group_sizes(level.symbol, limits[1], price)
     value_bits = min(bits, max(sum(entries) - 1, 0).bit_length())
-    sizes = group_sizes(level.answer, contexts), entries
+    sizes = _group_sizes(level.answer, limits[0], price), entries
     return LevelShape(step[0], int(step[1]), *sizes, 0, _USUAL_BACKOFF_BITS, value_bits)
 
 
@@ -105,7 +136,7 @@ class Factor:
     def shapes(self, bits: int) -> list[LevelShape]:
         """Its levels' sizes, with at most so many `bits` for an entry's value."""
         return [
-            level_shape(level, step, np.ones(len(level.parent), np.bool_), level.listed, bits)
+            level_shape(level, step, (np.ones(len(level.parent), np.bool_), level.listed), 0, bits)
             for level, step in zip(self.levels[1:], self.steps, strict=False)
         ]
 
@@ -121,41 +152,24 @@ def one_class() -> Factor:
     return Factor([], [roots])
 
 
-class NgramTree:
-    """Turns n-grams that are sorted by their first words into levels of a word factor."""
-
-    def __init__(self, words: Ranking, occurrences: Array) -> None:
-        self._rank = words.rank
-        self.levels = [root_level(words.sizes, occurrences[np.argsort(words.rank)])]
-        # For each n-gram of the last order: its first word's rank, and its suffix as a context.
-        self._first, self._parent = words.rank, np.zeros(len(words.rank), np.int32)
-
-    def add(self, bounds: Array, words: Array, suffix: Array, counted: Sequence[Array]) -> None:
-        """The next order. `counted` has the contexts' visits and distinct words, and the counts."""
-        sizes = np.diff(bounds)
-        used = sizes > 0
-        contexts = [column[used] for column in (self._parent, self._first, *counted[:2])]
-        lower = self._rank[suffix] if len(self.levels) == 1 else suffix
-        entries = self._rank[words], lower, counted[2]
-        self.levels.append(new_level(contexts, offsets(sizes[used]), entries))
-        self._first = np.repeat(self._first, sizes)
-        self._parent = (np.cumsum(used, dtype=np.int32) - np.int32(1))[suffix]
-
-    def factor(self) -> Factor:
-        """All orders that have any n-gram."""
-        levels = [level for level in self.levels if len(level.symbol)]
-        return Factor([(back, False) for back in range(1, len(levels))], levels)
-
-
 def from_table(table: BackoffTable) -> tuple[Ranking, Factor]:
     """A back-off table that sums to 1 and lists every n-gram's suffix."""
     unigrams, links = np.exp(table.levels[0].log_probability), suffixes(table)
     assert links is not None
     words = ranking(unigrams)
-    tree = NgramTree(words, np.ones(len(unigrams), np.int32))
-    tree.levels[0].probability[words.rank] = unigrams
-    for level, suffix in zip(table.levels[1:], links[1:], strict=True):
-        sizes = np.diff(level.bounds)
-        tree.add(level.bounds, level.word, suffix, (sizes, sizes, np.ones_like(level.word)))
-        np.exp(level.log_probability, out=tree.levels[-1].probability)
-    return words, tree.factor()
+    levels = [root_level(words.sizes, np.ones(len(unigrams), np.int32))]
+    levels[0].probability[words.rank] = unigrams
+    # For each n-gram of the last order: its first word's rank, and its suffix as a context.
+    first, parent = words.rank, np.zeros(len(unigrams), np.int32)
+    for ngrams, suffix in zip(table.levels[1:], links[1:], strict=True):
+        if not len(suffix):
+            break
+        sizes = np.diff(ngrams.bounds)
+        used = sizes > 0
+        contexts = [column[used] for column in (parent, first, sizes, sizes)]
+        lower = words.rank[suffix] if len(levels) == 1 else suffix
+        entries = words.rank[ngrams.word], lower, np.ones_like(ngrams.word)
+        levels.append(new_level(contexts, offsets(sizes[used]), entries))
+        np.exp(ngrams.log_probability, out=levels[-1].probability)
+        first, parent = np.repeat(first, sizes), (np.cumsum(used, dtype=np.int32) - 1)[suffix]
+    return words, Factor([(back, False) for back in range(1, len(levels))], levels)

@@ -1,6 +1,7 @@
 """A compact model over token numbers."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from edgemix.base.histories import as_history
 from edgemix.base.jit import bound
 from edgemix.base.storage import require, require_array
 from edgemix.compact import layout, scoring
+from edgemix.compact.distributions import Distributions
 from edgemix.compact.lanes import new_lanes
 from edgemix.compact.packing import Packed
 from edgemix.compact.tables import read_fields, read_keys
@@ -58,15 +60,7 @@ class CompactTables(StaticModel):
         if _FEW * len(words) < self.alphabet:
             rows = np.column_stack([np.tile(context, (len(words), 1)), words])
             return np.exp(self._score(rows, rows.shape[1], len(rows)))
-        out, history = np.zeros(self.alphabet), as_history(context)
-        for index, member in enumerate(self.packed.members):
-            lanes, starts = (
-                new_lanes(self._rows, 2 * member.classes),
-                np.zeros(member.classes + 1, int),
-            )
-            scratch = starts, np.zeros(member.classes), np.zeros(self.alphabet)
-            scoring.add_member(*self._arrays, lanes, history, index, scratch, out)
-        return out.take(words)
+        return self._distributions.after(as_history(context)).take(words)
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         return np.maximum(np.exp(self._score(rows, rows.shape[1], len(rows))), LEAST_PROBABILITY)
@@ -86,6 +80,10 @@ class CompactTables(StaticModel):
 
     def history_scorer(self) -> HistoryScorer:
         return bound(scoring.history_scorer, (*self._arrays, self._new_lanes()), (b"", 0))
+
+    @cached_property
+    def _distributions(self) -> Distributions:
+        return Distributions(*self._arrays)
 
     def _new_lanes(self) -> Array:
         return new_lanes(self._rows, max(_LANES, 2 * len(self.packed.members)))

@@ -15,7 +15,7 @@ from edgemix.base.jit import kernel
 from edgemix.compact import layout
 from edgemix.compact.factors import Factor, Level, Ranking
 from edgemix.compact.layout import ROOT_BITS, STEP, LevelShape, MemberShape
-from edgemix.compact.tables import write_fields, write_table
+from edgemix.compact.tables import group_of, whole_key, write_fields, write_table
 
 _GRID = 0.002  # nats; values that are closer share a code
 _LEAST_MASS, _LEAST_PROBABILITY = 1e-6, 1e-16
@@ -51,18 +51,30 @@ class _Codes(NamedTuple):
 
 
 @kernel
-def _log_ratios(level: Level, lower: Array, out: Array) -> None:
-    """Each entry's ln r: its probability, over the back-off weight that its context needs."""
+def _ratios(level: Level, lower: Array, out: Array) -> int:
+    """Each listed entry's r, its probability over its context's back-off weight; and how many."""
+    listed = np.uint32(0)
     for context in range(len(level.parent)):
-        start, stop, left, below = level.bounds[context], level.bounds[context + 1], 1.0, 1.0
+        start, stop = np.uint32(level.bounds[context]), np.uint32(level.bounds[context + 1])
+        left = below = 1.0
         for entry in range(start, stop):
-            if level.listed[entry]:
-                left -= level.probability[entry]
-                below -= lower[np.uint32(level.lower[entry])]
-        backoff = max(left, _LEAST_MASS) / max(below, _LEAST_MASS)
-        backoff = min(max(backoff, 1 / _MOST_BACKOFF), _MOST_BACKOFF)
+            left -= level.listed[entry] * level.probability[entry]
+            below -= level.listed[entry] * lower[np.uint32(level.lower[entry])]
+        inverse = max(below, _LEAST_MASS) / max(left, _LEAST_MASS)
+        inverse = min(max(inverse, 1 / _MOST_BACKOFF), _MOST_BACKOFF)
         for entry in range(start, stop):
-            out[entry] = math.log(max(level.probability[entry], _LEAST_PROBABILITY) / backoff)
+            out[listed] = max(level.probability[entry], _LEAST_PROBABILITY) * inverse
+            listed = np.uint32(listed + level.listed[entry])
+    return int(listed)
+
+
+@kernel
+def _fill_cells(values: Array, weights: Array, least: float, cells: Array, sums: Array) -> None:
+    """Each value's cell of the grid, and for each cell its weight and its weighted sum."""
+    for index in range(len(values)):
+        cells[index] = cell = np.uint32((values[index] - least) * (1 / _GRID))
+        sums[cell, 0] += weights[index]
+        sums[cell, 1] += weights[index] * np.float64(values[index])
 
 
 def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
@@ -74,8 +86,10 @@ def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
     codebook = np.zeros(1 << bits, np.float32)
     if not len(values):
         return np.zeros(0, np.uint8), codebook
-    cells = ((values - values.min()) / _GRID).astype(np.int32)
-    mass = np.bincount(cells, weights)
+    least, cells = float(values.min()), np.empty(len(values), np.int32)
+    sums = np.zeros((int((float(values.max()) - least) * (1 / _GRID)) + 1, 2))
+    _fill_cells(values, weights, least, cells, sums)
+    mass, moments = sums.T
     if np.count_nonzero(mass) <= len(codebook):
         code_of = np.cumsum(mass > 0) - 1
     else:
@@ -83,29 +97,38 @@ def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
         density = np.cbrt(np.convolve(mass, np.ones(width), "same"))
         density += density.mean()
         code_of = (np.cumsum(density) - density / 2) * (len(codebook) / density.sum())
-    codes = np.minimum(code_of, len(codebook) - 1).astype(np.uint8)[cells]
-    totals = np.bincount(codes, weights, len(codebook))
-    codebook[:] = np.bincount(codes, weights * values, len(codebook)) / np.maximum(totals, 1e-9)
-    return codes, codebook
+    code_of = np.minimum(code_of, len(codebook) - 1).astype(np.uint8)
+    totals = np.bincount(code_of, mass, len(codebook))
+    codebook[:] = np.bincount(code_of, moments, len(codebook)) / np.maximum(totals, 1e-9)
+    return code_of[cells], codebook
 
 
 @kernel
 def _normalise(
-    level: Level, lower: Array, lower_sums: Array, rounded: Array, sums: Array, backoffs: Array
+    level: Level,
+    codes: Array,
+    ratios: Array,
+    above: tuple[Array, Array],
+    out: tuple[Array, Array],
+    backoffs: Array,
 ) -> None:
-    """Choose the back-off weights, and turn the `rounded` r into the probabilities as stored."""
+    """Choose the back-off weights, given the `ratios` r that the listed entries' `codes` mean.
+
+    `above` and `out` have each entry's probability as stored, and each context's sum.
+    """
+    (lower, lower_sums), (rounded, sums), done = above, out, np.uint32(0)
     for context in range(len(level.parent)):
-        start, stop = level.bounds[context], level.bounds[context + 1]
-        listed, unlisted = 0.0, lower_sums[level.parent[context]]
+        start, stop = np.uint32(level.bounds[context]), np.uint32(level.bounds[context + 1])
+        listed, unlisted = 0.0, lower_sums[np.uint32(level.parent[context])]
         for entry in range(start, stop):
+            rounded[entry] = lower[np.uint32(level.lower[entry])]
             if level.listed[entry]:
+                unlisted -= rounded[entry]
+                rounded[entry], done = ratios[codes[done]], np.uint32(done + 1)
                 listed += rounded[entry]
-                unlisted -= lower[np.uint32(level.lower[entry])]
-            else:
-                rounded[entry] = lower[np.uint32(level.lower[entry])]
         total = listed + max(unlisted, 0.0)
-        backoffs[context] = round(-math.log(total) / STEP)
-        weight = math.exp(STEP * backoffs[context])
+        backoffs[context] = steps = round(-math.log(total) * (1 / STEP))
+        weight = math.exp(STEP * steps)
         sums[context] = weight * total
         for entry in range(start, stop):
             rounded[entry] *= weight
@@ -118,40 +141,47 @@ def _root_codes(factor: Factor) -> Array:
 
 def _quantise(factor: Factor, bits: int) -> tuple[list[LevelShape], list[_Codes]]:
     lower = np.exp(-STEP * _root_codes(factor))
-    lower_sums = np.add.reduceat(lower, factor.levels[0].bounds[:-1])
+    stored = lower, np.add.reduceat(lower, factor.levels[0].bounds[:-1])
     shapes, found = [], []
     for above, level, shape in zip(
         factor.levels, factor.levels[1:], factor.shapes(bits), strict=False
     ):
         ratios = np.empty(len(level.symbol), np.float32)
-        _log_ratios(level, above.probability, ratios)
-        weights = level.occurrences[level.listed].astype(np.float32)
-        codes, codebook = _rounded(ratios[level.listed], weights, shape.value_bits)
-        rounded, sums = np.empty(len(ratios)), np.empty(len(level.parent))
-        rounded[level.listed] = np.exp(codebook, dtype=np.float64)[codes]
-        backoffs = np.empty(len(sums), np.int32)
-        _normalise(level, lower, lower_sums, rounded, sums, backoffs)
+        ratios = ratios[: _ratios(level, above.probability, ratios)]
+        weights = level.occurrences[level.listed]
+        codes, codebook = _rounded(np.log(ratios, out=ratios), weights, shape.value_bits)
+        own = np.empty(len(level.symbol)), np.empty(len(level.parent))
+        backoffs = np.empty(len(level.parent), np.int32)
+        _normalise(level, codes, np.exp(codebook, dtype=np.float64), stored, own, backoffs)
         least, most = int(backoffs.min()), int(backoffs.max())
         shapes.append(shape._replace(least_backoff=least, backoff_bits=(most - least).bit_length()))
         found.append(_Codes((backoffs - least).astype(np.uint16), codes, codebook))
-        lower, lower_sums = rounded, sums
+        stored = own
     return shapes, found
+
+
+@kernel
+def _deal(tables: Array, parents: Array, symbols: Array, keys: Array, rows: Array) -> None:
+    """Put each row's key and index in its table's part of `keys` and `rows`."""
+    for row in range(len(symbols)):
+        table = tables[np.uint64(group_of(symbols[row]))]
+        at = np.uint64(table[layout.FIRST])
+        keys[at], rows[at] = whole_key(table, parents[row], symbols[row]), row
+        table[layout.FIRST] += 1
 
 
 def _write_tables(
     bits: Array, tables: Array, parents: Array, symbols: Array, codes: Array
 ) -> Array:
-    """Write a level's contexts or entries. Returns the number that each gets."""
-    numbers = np.empty(len(symbols), np.int32)
+    """Write a level's contexts or entries. Returns the one that has each number."""
+    keys, rows = np.empty(len(symbols), np.int64), np.empty(len(symbols), np.int32)
+    _deal(tables.copy(), parents, symbols, keys, rows)
     for table in tables[tables[:, layout.SIZE] > 0]:
-        start, span = table[layout.START], table[layout.SPAN]
-        own = np.flatnonzero((symbols >= start) & (symbols < start + span))
-        keys = parents[own].astype(np.int64) * span + (symbols[own] - start)
-        order = np.argsort(keys)
-        own = own[order]
-        write_table(bits, table, keys[order], codes[own].astype(np.uint16))
-        numbers[own] = table[layout.FIRST] + np.arange(len(own))
-    return numbers
+        own = slice(table[layout.FIRST], table[layout.FIRST] + table[layout.SIZE])
+        order = np.argsort(keys[own], kind="stable")
+        rows[own] = rows[own].take(order)
+        write_table(bits, table, keys[own].take(order), codes[rows[own]].astype(np.uint16))
+    return rows
 
 
 def _write_factor(bits: Array, rows: Array, factor: Factor, codes: Sequence[_Codes]) -> None:
@@ -159,7 +189,9 @@ def _write_factor(bits: Array, rows: Array, factor: Factor, codes: Sequence[_Cod
     for depth, (level, own) in enumerate(zip(factor.levels[1:], codes, strict=True)):
         tables = rows[1 + depth * layout.LEVEL_ROWS :][: layout.LEVEL_ROWS]
         contexts, entries = tables[layout.CONTEXTS : layout.ENTRIES], tables[layout.ENTRIES :]
-        numbers = _write_tables(bits, contexts, numbers[level.parent], level.answer, own.backoffs)
+        order = _write_tables(bits, contexts, numbers[level.parent], level.answer, own.backoffs)
+        numbers = np.empty_like(order)
+        numbers[order] = np.arange(len(order), dtype=np.int32)
         owners = np.repeat(numbers, np.diff(level.bounds))[level.listed]
         _write_tables(bits, entries, owners, level.symbol[level.listed], own.entries)
 

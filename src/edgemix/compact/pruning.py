@@ -5,14 +5,12 @@ is pruned hands up all of them, since the parent must now predict them. docs/com
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from edgemix.base.arrays import Array
-from edgemix.base.counting import offsets
 from edgemix.base.jit import inlined, kernel
-from edgemix.compact.factors import Factor, Level, level_shape
+from edgemix.compact.factors import Factor, Level, level_shape, shortened
 from edgemix.compact.layout import LevelShape
 from edgemix.mixture.formulas.discounting import CONCENTRATION, ROWS, size_row
 
@@ -78,21 +76,59 @@ def _estimate(level: Level, depth: int, discounts: Array, counts: Array, lower: 
 
 
 @kernel
-def _choose(
-    level: Level, gains: Array, price: float, contexts: Array, listed: Array, parents: Array
-) -> None:
-    """List the entries that gain their `price`, where together they pay for their context too.
+def _limit(level: Level, gains: Array, limits: Array, parents: Array) -> None:
+    """Find the price at which each context goes, and turn `gains` into that of each entry.
 
-    On entry `contexts` marks those that deeper ones need. This marks their `parents`.
+    A context stays while the entries that gain their price pay for it too, or a deeper context
+    stays. On entry `limits` has the deeper ones' highest. This passes them on to their `parents`.
     """
     for context in range(len(level.parent)):
-        start, stop, profit = level.bounds[context], level.bounds[context + 1], 0.0
+        start, stop = np.uint32(level.bounds[context]), np.uint32(level.bounds[context + 1])
+        price, before = np.float64(limits[context]), -1.0
+        while price > before:  # Newton's method, on a profit that is linear in pieces
+            total, paying = 0.0, _CONTEXT_PRICE
+            for entry in range(start, stop):
+                total += gains[entry] * (gains[entry] > price)
+                paying += gains[entry] > price
+            before, price = price if stop - start > 1 else np.inf, max(price, total / paying)
+        parent, limits[context] = np.uint32(level.parent[context]), price
+        parents[parent] = max(parents[parent], limits[context])
         for entry in range(start, stop):
-            profit += max(gains[entry] - price, 0.0)
-        contexts[context] |= profit > _CONTEXT_PRICE * price
-        parents[np.uint32(level.parent[context])] |= contexts[context]
-        for entry in range(start, stop):
-            listed[entry] = contexts[context] & (gains[entry] > price)
+            gains[entry] = min(gains[entry], limits[context])
+
+
+@kernel
+def _keep(
+    level: Level, limits: tuple[Array, Array], price: float, own: tuple[Array, Array], lower: Array
+) -> tuple[int, int]:
+    """Move up the contexts and entries that stay, and return how many of each they are.
+
+    `own` gets their new numbers. On entry it marks the entries that deeper ones link to, and this
+    marks those one level up in `lower`.
+    """
+    contexts = entries = stop = np.uint32(0)
+    for context in range(len(level.parent)):
+        start, stop = stop, np.uint32(level.bounds[context + 1])
+        if limits[0][context] > price:
+            for entry in range(start, stop):
+                is_listed = limits[1][entry] > price
+                stays, link = is_listed | (own[1][entry] > 0), np.uint32(level.lower[entry])
+                level.symbol[entries], level.lower[entries] = level.symbol[entry], link
+                level.occurrences[entries] = level.occurrences[entry]
+                level.listed[entries], own[1][entry] = is_listed, entries
+                lower[link] |= stays
+                entries = np.uint32(entries + stays)
+            for column in (level.parent, level.answer, level.visits, level.distinct):
+                column[contexts] = column[context]
+            own[0][context], contexts = contexts, np.uint32(contexts + 1)
+            level.bounds[contexts] = entries
+    return int(contexts), int(entries)
+
+
+@kernel
+def _renumber(links: Array, numbers: Array) -> None:
+    for index in range(len(links)):
+        links[index] = numbers[np.uint32(links[index])]
 
 
 class CountedFactor(Factor):
@@ -101,62 +137,52 @@ class CountedFactor(Factor):
     def __init__(self, factor: Factor, discounts: Array) -> None:
         super().__init__(factor.steps, factor.levels)
         self._discounts = discounts
-        self._gains: list[Array] = []
+        # For each level, the highest price that each context and each entry is worth.
+        self._limits: list[tuple[Array, Array]] = []
         self._estimate()
 
     def shapes_at(self, price: float, bits: int) -> list[LevelShape]:
         """The sizes that `prune` would leave."""
-        chosen = [
-            level_shape(self.levels[depth], self.steps[depth - 1], contexts, listed, bits)
-            for depth, contexts, listed in self._chosen(price)
-            if contexts.any()
-        ]
-        return chosen[::-1]
+        shapes = (
+            level_shape(level, step, limits, price, bits)
+            for level, step, limits in zip(
+                self.levels[1:], self.steps, self._limits[1:], strict=False
+            )
+        )
+        return [shape for shape in shapes if any(shape.contexts)]
 
     def prune(self, price: float) -> None:
         """Keep the entries that gain more than `price` nats, and estimate them again."""
-        levels, linked = self.levels, np.zeros(0, np.int32)
-        for depth, contexts, listed in list(self._chosen(price)):
-            level, entries = levels[depth], listed.copy()
-            entries[linked] = True
-            sizes = np.add.reduceat(entries, level.bounds[:-1], dtype=np.int32)[contexts]
-            rows = np.flatnonzero(contexts), np.flatnonzero(entries)  # quicker than masks
-            levels[depth] = Level._make(
-                (
-                    *(column.take(rows[0]) for column in level[:4]),
-                    offsets(sizes),
-                    *(column.take(rows[1]) for column in level._replace(listed=listed)[5:]),
-                )
-            )
+        levels, linked = self.levels, np.zeros(len(self.levels[-1].symbol), np.int32)
+        for depth in range(len(levels) - 1, 0, -1):
+            level, lower = levels[depth], np.zeros(len(levels[depth - 1].symbol), np.int32)
+            numbers = np.empty(len(level.parent), np.int32), linked
+            contexts, entries = _keep(level, self._limits.pop(), np.float32(price), numbers, lower)
+            shortened(level[:4], contexts)
+            shortened([level.bounds], contexts + 1)
+            shortened(level[5:], entries)
             if depth + 1 < len(levels):
-                deeper = levels[depth + 1]
-                deeper.parent[:] = np.cumsum(contexts, dtype=np.int32)[deeper.parent] - 1
-                deeper.lower[:] = np.cumsum(entries, dtype=np.int32)[deeper.lower] - 1
-            linked = levels[depth].lower
+                _renumber(levels[depth + 1].parent, numbers[0])
+                _renumber(levels[depth + 1].lower, numbers[1])
+            linked = lower
         self.levels = [level for level in levels if len(level.parent)]
         self._estimate()
 
-    def _chosen(self, price: float) -> Iterator[tuple[int, Array, Array]]:
-        """From the deepest level up: the depth, the contexts that stay, and the entries listed."""
-        contexts = np.zeros(len(self.levels[-1].parent), np.bool_)
-        for depth in range(len(self.levels) - 1, 0, -1):
-            level, parents = self.levels[depth], np.zeros(len(self.levels[depth - 1].parent), bool)
-            listed = np.empty(len(level.symbol), np.bool_)
-            _choose(level, self._gains[depth], float(price), contexts, listed, parents)
-            yield depth, contexts, listed
-            contexts = parents
-
     def _estimate(self) -> None:
-        self._gains = [np.zeros(len(level.symbol), np.float32) for level in self.levels]
+        gains = [np.zeros(len(level.symbol), np.float32) for level in self.levels]
         for depth in reversed(range(len(self.levels))):  # These hold the counts at first.
             missing = self.levels[depth].occurrences.copy()
             if depth + 1 < len(self.levels):
-                deeper = self.levels[depth + 1], self._gains[depth + 1]
-                _hand_up(*deeper, missing, self._gains[depth])
-            self._gains[depth] += missing
+                deeper = self.levels[depth + 1], gains[depth + 1]
+                _hand_up(*deeper, missing, gains[depth])
+            gains[depth] += missing
         lower = np.zeros(1, np.float32)
-        for depth, (level, counts) in enumerate(zip(self.levels, self._gains, strict=True)):
+        for depth, (level, counts) in enumerate(zip(self.levels, gains, strict=True)):
             # Only the path's end has raw counts. Continuation counts have the later rows.
             discounts = self._discounts[0 if depth == len(self.steps) else ROWS :]
             _estimate(level, depth, discounts, counts, lower)
             lower = level.probability
+        limits = [np.zeros(len(level.parent), np.float32) for level in self.levels]
+        for depth in range(len(self.levels) - 1, 0, -1):
+            _limit(self.levels[depth], gains[depth], limits[depth], limits[depth - 1])
+        self._limits = list(zip(limits, gains, strict=True))

@@ -18,42 +18,27 @@ from edgemix.compact.lanes import (
     MEMBER,
     PATH,
     POSITION,
-    REACHED,
     SYMBOL,
-    backoff_sum,
     class_and_rank,
     level_row,
     log_probability,
-    root_code,
     run,
 )
 from edgemix.compact.layout import (
     ALPHABET,
     BACK,
-    BUCKETS,
     BY_CLASS,
     CLASS_FACTOR,
     CLASSES,
-    CODEBOOK,
     DEPTH,
-    ENTRIES,
-    GROUPS,
-    LOW_BITS,
     MEMBERS,
-    ROOT_BITS,
-    SPAN,
-    START,
-    STEP,
     WORD_FACTOR,
 )
-from edgemix.compact.tables import bucket_bounds, record_at
 from edgemix.engine.static import LEAST_LOG
-
-_ROOT_PROBABILITIES = np.exp(-STEP * np.arange(1 << ROOT_BITS))
 
 
 @inlined
-def _assign(
+def assign(
     lanes: Array,
     at: int,
     member: Array,
@@ -109,9 +94,7 @@ def _run_tokens(
         place = position, width - 1 if width else position
         for row in range(1, 1 + rows[0, MEMBERS]):
             member = rows[np.uint64(row)]
-            used = _assign(
-                lanes, used, member, row, place, word, class_and_rank(bits, member, word)
-            )
+            used = assign(lanes, used, member, row, place, word, class_and_rank(bits, member, word))
         done += 1
     run(bits, rows, lanes, used, text)
     return done
@@ -149,63 +132,3 @@ def history_scorer(
             matched = max(matched, level[BACK] + 1 - level[BY_CLASS])
     is_over = size > first and token_at(history, size - 1, rows[0, ALPHABET]) == END
     return total, matched, size if is_over else max(size - rows[0, DEPTH], 0)
-
-
-@inlined
-def _copy_entries(
-    bits: Array, rows: Array, values: Array, lane: Array, depth: int, out: Array
-) -> None:
-    """Write r for the entries one step below `depth`, over the back-off weights above them."""
-    row, above = level_row(lane[FACTOR], depth), STEP * backoff_sum(lane, depth)
-    for group in range(GROUPS):
-        table, done = rows[row + ENTRIES + group], 0
-        first, low_bits = lane[PATH + 2 * depth + 2] * table[SPAN], table[LOW_BITS]
-        stop = min(((first + table[SPAN] - 1) >> low_bits) + 1, table[BUCKETS])
-        for bucket in range(first >> low_bits, stop):
-            low, high = bucket_bounds(bits, table, bucket)
-            for index in range(max(low, done), high):
-                key, code = record_at(bits, table, index)
-                offset = (bucket << low_bits | key) - first
-                if 0 <= offset < min(table[SPAN], len(out) - table[START]):
-                    log = values[rows[row, CODEBOOK] + code] - above
-                    out[table[START] + offset] = math.exp(min(log, -LEAST_LOG))
-            done = max(done, high)
-
-
-@kernel
-def add_member(
-    bits: Array,
-    rows: Array,
-    values: Array,
-    lanes: Array,
-    history: bytes,
-    index: int,
-    scratch: tuple[Array, Array, Array],
-    out: Array,
-) -> None:
-    """Add a member's weighted probability of every word after `history` to `out`.
-
-    It needs two lanes for each class, and zeros: for each class twice, and for each word.
-    """
-    member, size, used = rows[1 + index], len(history) // WIDTH, 0
-    starts, scales, listed = scratch
-    for word in range(len(out)):
-        starts[np.uint64(class_and_rank(bits, member, word)[0] + 1)] += 1
-    for own in range(member[CLASSES]):
-        starts[own + 1] += starts[own]
-        used = _assign(lanes, used, member, 1 + index, (size, size), 0, (own, 0))
-    run(bits, rows, lanes, used, history)
-    for own in range(member[CLASSES]):
-        lane = lanes[min(2 * own + 1, used - 1)]
-        for depth in range(lane[REACHED]):
-            _copy_entries(bits, rows, values, lane, depth, listed[starts[own] : starts[own + 1]])
-        log = values[2 * index] + STEP * backoff_sum(lane, lane[REACHED])
-        log += log_probability(bits, rows, values, lanes[2 * own]) if used > 1 else 0.0
-        scales[own] = math.exp(min(max(log, LEAST_LOG), -LEAST_LOG))
-    unknown, share = class_and_rank(bits, member, UNKNOWN), math.exp(values[2 * index + 1])
-    for word in range(len(out)):
-        own, rank = class_and_rank(bits, member, word)
-        found = listed[np.uint64(min(starts[np.uint64(own)] + rank, len(listed) - 1))]
-        at_root = _ROOT_PROBABILITIES[np.uint64(root_code(bits, rows, member[WORD_FACTOR], word))]
-        part = share if (own, rank) == unknown else 1.0
-        out[word] += min(part * scales[np.uint64(own)] * (found if found else at_root), 1.0)

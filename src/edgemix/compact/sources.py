@@ -11,10 +11,10 @@ import numpy as np
 from edgemix.base.arrays import Array
 from edgemix.base.counting import count_symbols
 from edgemix.compact import layout
-from edgemix.compact.counting import word_counts
 from edgemix.compact.factors import ranking
 from edgemix.compact.layout import MemberShape
 from edgemix.compact.packing import Member
+from edgemix.compact.tree_counting import word_counts
 from edgemix.engine.interpolation import LinearInterpolation
 from edgemix.engine.token_model import TokenModel
 from edgemix.mixture.classes.model import ClassMixture

@@ -79,9 +79,15 @@ def record_at(bits: Array, table: Array, index: int) -> tuple[int, int]:
 
 
 @inlined
+def whole_key(table: Array, parent: int, symbol: int) -> int:
+    """The key of a context's symbol."""
+    return parent * table[SPAN] + symbol - table[START]
+
+
+@inlined
 def key_of(table: Array, parent: int, symbol: int) -> tuple[int, int]:
     """A key's bucket, and its low bits."""
-    key, low_bits = parent * table[SPAN] + symbol - table[START], table[LOW_BITS]
+    key, low_bits = whole_key(table, parent, symbol), table[LOW_BITS]
     return min(key >> low_bits, max(table[BUCKETS] - 1, 0)), key & ((1 << low_bits) - 1)
 
 
