@@ -23,8 +23,8 @@ def as_tokens(history: bytes, alphabet: int) -> Array:
 def token_at(history: bytes, index: int, alphabet: int) -> int:
     """One of `as_tokens`."""
     token = 0
-    for byte in range(WIDTH):
-        token |= history[WIDTH * index + byte] << (8 * byte)
+    for byte in range(WIDTH):  # With unsigned indices, this compiles to one load.
+        token |= history[np.uint64(WIDTH * index) + np.uint64(byte)] << (8 * byte)
     return token if token < alphabet else UNKNOWN
 
 

@@ -11,6 +11,8 @@ from numba.extending import intrinsic
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    if signature.args[0].ndim == 1 and signature.args[0].layout == "C":  # This saves a product.
+        return builder.bitcast(builder.gep(array.data, [index]), cgutils.voidptr_t)
     stride = builder.extract_value(array.strides, 0)
     return cgutils.pointer_add(builder, array.data, builder.mul(index, stride), cgutils.voidptr_t)
 

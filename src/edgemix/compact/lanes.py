@@ -30,13 +30,11 @@ from edgemix.compact.layout import (
     LEVEL_ROWS,
     LEVELS,
     LONGEST_PATH,
-    RECORD_BITS,
-    RECORDS,
     ROOT_BITS,
     ROOTS,
     STEP,
 )
-from edgemix.compact.tables import bucket_bounds, group_of, key_of, read, search
+from edgemix.compact.tables import bucket_bounds, group_of, key_of, read, record_position, search
 
 # A lane's task: rows of the plan, the token's position and how many are known before it, its symbol
 # and that symbol's place at the roots. Then the results, and the look-up under way.
@@ -102,8 +100,8 @@ def _find_buckets(bits: Array, rows: Array, lanes: Array, active: int) -> None:
         lane = lanes[_active(lanes, index)]
         table = rows[np.uint64(lane[_TABLE])]
         lane[_INDEX], lane[_STOP] = bucket_bounds(bits, table, lane[_INDEX])
-        prefetch(bits, (table[RECORDS] + lane[_INDEX] * table[RECORD_BITS]) >> 3)
-        prefetch(bits, (table[RECORDS] + lane[_STOP] * table[RECORD_BITS]) >> 3)
+        prefetch(bits, record_position(table, lane[_INDEX]) >> 3)
+        prefetch(bits, record_position(table, lane[_STOP]) >> 3)
 
 
 @inlined

@@ -57,8 +57,8 @@ def read_fields(bits: Array, position: int, width: int, fields: Array) -> None:
 @inlined
 def group_of(symbol: int) -> int:
     """Which of a level's tables has a symbol."""
-    group = -1
-    for start in GROUP_STARTS:
+    group = 0
+    for start in GROUP_STARTS[1:]:
         group += symbol >= start
     return group
 
@@ -72,10 +72,21 @@ def bucket_bounds(bits: Array, table: Array, bucket: int) -> tuple[int, int]:
 
 
 @inlined
+def record_position(table: Array, index: int) -> int:
+    """The bit at which a record starts."""
+    return table[RECORDS] + index * table[RECORD_BITS]
+
+
+@inlined
+def _record(bits: Array, table: Array, position: int) -> tuple[int, int]:
+    record = read(bits, position, table[RECORD_BITS])
+    return record & ((1 << table[LOW_BITS]) - 1), record >> table[LOW_BITS]
+
+
+@inlined
 def record_at(bits: Array, table: Array, index: int) -> tuple[int, int]:
     """The low bits of a record's key, and its value."""
-    record = read(bits, table[RECORDS] + index * table[RECORD_BITS], table[RECORD_BITS])
-    return record & ((1 << table[LOW_BITS]) - 1), record >> table[LOW_BITS]
+    return _record(bits, table, record_position(table, index))
 
 
 @inlined
@@ -92,24 +103,25 @@ def key_of(table: Array, parent: int, symbol: int) -> tuple[int, int]:
 
 
 @inlined
-def _halve(bits: Array, table: Array, wanted: int, index: int, size: int) -> tuple[int, int]:
-    half = size >> 1
-    # All ones if the key is no greater, with no branch to mispredict.
-    is_no_greater = (record_at(bits, table, index + half)[0] - wanted - 1) >> 63
-    return index + (half & is_no_greater), size - half
+def _halve(bits: Array, table: Array, wanted: int, at: int, size: int) -> tuple[int, int]:
+    """It moves by bits rather than by records, so that no product waits for the last read."""
+    middle = at + (size >> 1) * table[RECORD_BITS]
+    return middle if read(bits, middle, table[LOW_BITS]) <= wanted else at, size - (size >> 1)
 
 
 @inlined
 def search(bits: Array, table: Array, wanted: int, index: int, stop: int) -> tuple[bool, int, int]:
     """Whether a bucket has a key's low bits; and if so, that record's number and value."""
     index = min(index, stop)
+    at = first = record_position(table, index)
     size = stop - index
     while size > 1 << _USUAL_HALVINGS:
-        index, size = _halve(bits, table, wanted, index, size)
+        at, size = _halve(bits, table, wanted, at, size)
     for _ in range(_USUAL_HALVINGS):  # A fixed number, so that several searches can overlap.
-        index, size = _halve(bits, table, wanted, index, size)
-    low, value = record_at(bits, table, index)
-    return (size > 0) & (low == wanted), table[FIRST] + index, value
+        at, size = _halve(bits, table, wanted, at, size)
+    passed = np.uint64(at - first) // np.uint64(max(table[RECORD_BITS], 1))
+    low, value = _record(bits, table, at)
+    return (size > 0) & (low == wanted), table[FIRST] + index + np.int64(passed), value
 
 
 @kernel
@@ -119,7 +131,7 @@ def write_table(bits: Array, table: Array, keys: Array, values: Array) -> None:
     for bucket in range(table[BUCKETS]):
         while index < len(keys) and keys[index] >> low_bits == bucket:
             record = keys[index] - (bucket << low_bits) | np.int64(values[index]) << low_bits
-            _write(bits, table[RECORDS] + index * table[RECORD_BITS], record)
+            _write(bits, record_position(table, index), record)
             index += 1
         _write(bits, table[DIRECTORY] + (bucket + 1) * table[INDEX_BITS], index)
 
