@@ -37,7 +37,7 @@ def remembered(path: Path, measure: Callable[[], Row]) -> Row:
 
 
 def costs(stage: str, run: Run) -> Row:
-    return {f"{stage}_{name}": getattr(run, name) for name in ("seconds", "cpu_seconds", "peak_mb")}
+    return {f"{stage}_{name}": getattr(run, name) for name in ("cpu_seconds", "peak_mb")}
 
 
 def trie(programs: Path, counts: str, path: Path) -> Row:

@@ -96,7 +96,7 @@ def root_level(sizes: Array, occurrences: Array) -> Level:
 
 
 @kernel
-def _count_from(symbols: Array, limits: Array, price: float, sizes: Array) -> None:
+def _count_from(symbols: Array, limits: Array, price: np.float32, sizes: Array) -> None:
     """How many lie in each group or a later one. Sums in registers compile to vector code."""
     for first in range(0, len(symbols), _BLOCK):
         own, above = symbols[first : first + _BLOCK], limits[first : first + _BLOCK]

@@ -84,13 +84,15 @@ def _limit(level: Level, gains: Array, limits: Array, parents: Array) -> None:
     """
     for context in range(len(level.parent)):
         start, stop = np.uint32(level.bounds[context]), np.uint32(level.bounds[context + 1])
-        price, before = np.float64(limits[context]), -1.0
+        price, before = limits[context] + 0.0, -1.0
         while price > before:  # Newton's method, on a profit that is linear in pieces
             total, paying = 0.0, _CONTEXT_PRICE
             for entry in range(start, stop):
                 total += gains[entry] * (gains[entry] > price)
                 paying += gains[entry] > price
-            before, price = price if stop - start > 1 else np.inf, max(price, total / paying)
+            before, price = price, max(price, total / paying)
+            if stop - start == 1:
+                break
         parent, limits[context] = np.uint32(level.parent[context]), price
         parents[parent] = max(parents[parent], limits[context])
         for entry in range(start, stop):
@@ -99,7 +101,11 @@ def _limit(level: Level, gains: Array, limits: Array, parents: Array) -> None:
 
 @kernel
 def _keep(
-    level: Level, limits: tuple[Array, Array], price: float, own: tuple[Array, Array], lower: Array
+    level: Level,
+    limits: tuple[Array, Array],
+    price: np.float32,
+    own: tuple[Array, Array],
+    lower: Array,
 ) -> tuple[int, int]:
     """Move up the contexts and entries that stay, and return how many of each they are.
 

@@ -180,7 +180,8 @@ def count_tree(mixture: OnlineMixture, words: Ranking, ample: float) -> Factor:
         counts = np.maximum(values, 1)
         entries = symbol, lower, counts if depth == mixture.depth else count.take(counts)
         counted = parent, answer, visits.take(node), distinct.take(node)
-        levels.append(level := new_level(counted, *shortened([found.bounds], kept + 1), entries))
+        (bounds,) = shortened([found.bounds], kept + 1)
+        levels.append(level := new_level(counted, bounds, entries))
         is_context = (symbol != words.rank[END]) & (depth < mixture.depth)
         if least_count(levels, ample) > 1:
             is_context &= values > 0
