@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from support import ALPHABET, as_tokens, markov_sentences, texts
 
 from edgemix.base.arrays import END, read_only
+from edgemix.base.counting import offsets
 from edgemix.compact import layout, tables
 from edgemix.compact.counting import count_text
-from edgemix.compact.factors import ranking
-from edgemix.compact.pruning import CountedFactor
+from edgemix.compact.factors import new_level, ranking
+from edgemix.compact.pruning import CountedFactor, _limit
 from edgemix.compact.tree_counting import count_tree, word_counts
 from edgemix.mixture.classes.model import steps_of
 from edgemix.mixture.formulas.discounting import initial_discounts
@@ -89,6 +90,21 @@ def test_the_commonest_classes_and_words_come_first():
     assert words.class_of.tolist() == [1, 2, 0, 0, 1, 0]
     assert words.rank.tolist() == [1, 0, 2, 0, 0, 1]
     assert sorted(words.place) == list(range(6))
+
+
+def test_a_context_stays_while_its_entries_pay_for_it_or_a_deeper_one_stays(random):
+    bounds, parents = offsets(random.integers(1, 9, 300)), random.integers(40, size=300)
+    contexts, entries = [parents.astype(np.int32)] * 4, [np.zeros(bounds[-1], np.int32)] * 3
+    gains = random.exponential(size=bounds[-1]).astype(np.float32) ** 2
+    deeper = (random.exponential(size=300) * (random.random(300) < 0.3)).astype(np.float32)
+    of_entries, limits, above = gains.copy(), deeper.copy(), np.zeros(40, np.float32)
+    _limit(new_level(contexts, bounds, entries), of_entries, limits, above)
+    for price in (0, 0.05, 0.4, 1, 3):
+        profits = np.add.reduceat(np.maximum(gains - price, 0), bounds[:-1])
+        stays = (profits > 2 * price) | (deeper > price)
+        assert np.array_equal(limits > price, stays)
+        assert np.array_equal(of_entries > price, stays.repeat(np.diff(bounds)) & (gains > price))
+        assert set(np.flatnonzero(above > price)) == set(parents[stays])
 
 
 def test_pruning_leaves_the_sizes_that_it_foretold():

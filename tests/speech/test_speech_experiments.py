@@ -1,8 +1,11 @@
 """Both experiments on speech, from choosing the settings to the tables, on made-up speech."""
 
+import shutil
+
 import pandas as pd
 import pytest
 import sounds
+from support import planned, snakemake
 
 from edgemix.experiments.recognition import examples as recognition_examples
 from edgemix.experiments.recognition import runs as recognition
@@ -88,6 +91,32 @@ def test_the_units_experiment(folder):
     assert (lattice["long"] + lattice["short"]).max() == pytest.approx(1, abs=0.01)
     frames = pd.DataFrame(units_examples.frames(bench, system))
     assert (frames["long"] + frames["silence"]).between(0.1, 1).all()
+
+
+@pytest.mark.slow
+def test_the_workflow_runs_both_experiments(folder, tmp_path):
+    corpus = tmp_path / "corpus"
+    (corpus / "etc").mkdir(parents=True)
+    shutil.copy(folder / "words.dict", corpus / "etc/mine.dic")
+    for part in ("train", "test"):
+        shutil.copytree(folder / part, corpus / "wav" / part)
+        texts = sorted((folder / part).glob("*/*.txt"))
+        ids = (f"{path.relative_to(folder).with_suffix('')}\n" for path in texts)
+        (corpus / f"etc/mine_{part}.fileids").write_text("".join(ids))
+        lines = (f"{path.read_text()} ({path.stem})\n" for path in texts)
+        (corpus / f"etc/mine_{part}.transcription").write_text("".join(lines))
+    grid = {"folds": FOLDS, "weights": [9], "penalties": [-10]}
+    varied = {"shares": [0.2, 0.5], "splits": [5], "widths": [0], "amounts": [0.5]}
+    chosen = {"normalisations": ["speaker"], "product_iterations": [1], "prior_frames": [30]}
+    config = {
+        "run": {"recognition": ["mine"], "units": ["mine"]},
+        "corpora": {"mine": {"path": "corpus", "format": "sphinx", "members": "*.wav"}},
+        "recognition": grid | {"states": [20], "orders": [2], "shown_words": list(sounds.WORDS)},
+        "units": grid | varied | chosen,
+    }
+    assert {"recognition_tables", "units_tables", "figure"} <= planned(snakemake(tmp_path, config))
+    for name in ("systems", "table3"):
+        assert pd.read_csv(tmp_path / f"results/mine/{name}.csv")["error_rate"].min() < 0.2
 
 
 def test_mandarin_goes_from_characters_to_phones_and_back(tmp_path):
