@@ -9,7 +9,7 @@ import numpy as np
 import edgemix
 from edgemix.analysis.common.tables import Table
 from edgemix.base.files import write_text
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 ROUNDS = 7

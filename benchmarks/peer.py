@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgemix.base.arrays import END, UNKNOWN, blocks
-from edgemix.corpus.datasets.prepared import Cut, read_words
+from edgemix.corpus.datasets.cuts import Cut, read_words
 
 EDGEMIX = (sys.executable, "-m", "edgemix")
 TASK = (sys.executable, Path(__file__).with_name("tasks.py"))

@@ -20,7 +20,7 @@ from edgemix.analysis.common.tables import Table
 from edgemix.base.arrays import sentence_bounds
 from edgemix.base.files import write_text
 from edgemix.base.tidy import write_table
-from edgemix.corpus.datasets.prepared import Cut, read_facts
+from edgemix.corpus.datasets.cuts import Cut, read_facts
 from edgemix.corpus.datasets.splits import write_sentences
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 from edgemix.mixture.replay.root import count_previous

@@ -10,7 +10,8 @@ import numpy as np
 import edgemix
 from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.base.jit import available_threads
-from edgemix.corpus.datasets.prepared import Cut, prepare
+from edgemix.corpus.datasets.cuts import Cut
+from edgemix.corpus.datasets.prepared import prepare
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 

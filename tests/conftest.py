@@ -4,8 +4,9 @@ from hypothesis import settings
 
 from edgemix.base.provenance import HOME
 from edgemix.corpus.datasets import download
+from edgemix.corpus.datasets.cuts import Cut, cut
 from edgemix.corpus.datasets.extraction import extract
-from edgemix.corpus.datasets.prepared import Cut, cut, prepare
+from edgemix.corpus.datasets.prepared import prepare
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.pipeline.config import complete
 

@@ -8,7 +8,7 @@ import pytest
 from support import markov_text
 
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus.datasets import download, prepared, splits
+from edgemix.corpus.datasets import cuts, download, prepared, splits
 from edgemix.corpus.datasets.extraction import extract
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.pipeline.config import complete
@@ -92,9 +92,9 @@ def test_the_vocabulary_comes_from_the_training_text_that_is_used(tmp_path):
         (tmp_path / f"{part}.txt").write_text(text)
     prepared.prepare(tmp_path, Preparation(), {}, 0, tmp_path)
     (folder := tmp_path / "cut").mkdir()
-    facts = prepared.cut(tmp_path, 10, 6, folder)
-    assert prepared.read_words(folder) == ["<unk>", "</s>", "a", "b"]
-    assert prepared.Cut.open(folder).text.tolist() == [2, 2, 3, 1, 3, 0, 0, 0, 0, 1]
+    facts = cuts.cut(tmp_path, 10, 6, folder)
+    assert cuts.read_words(folder) == ["<unk>", "</s>", "a", "b"]
+    assert cuts.Cut.open(folder).text.tolist() == [2, 2, 3, 1, 3, 0, 0, 0, 0, 1]
     assert facts["test_unknown_rate"] == pytest.approx(4 / 6)
 
 
@@ -102,7 +102,7 @@ def test_a_random_split_keeps_sentences_whole(tmp_path):
     text = markov_text(200)
     (tmp_path / "all.txt").write_text(text)
     prepared.prepare(tmp_path, Preparation(), {"valid": 0.1, "test": 0.1}, 0, tmp_path)
-    words = prepared.read_words(tmp_path)
+    words = cuts.read_words(tmp_path)
     tokens = np.concatenate([np.load(tmp_path / f"{part}.npy") for part in splits.PARTS])
     sentences = " ".join(words[token] for token in tokens).split("</s>")[:-1]
     assert sorted(map(str.strip, sentences)) == sorted(text.splitlines())

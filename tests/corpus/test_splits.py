@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus.datasets import prepared
+from edgemix.corpus.datasets import cuts, prepared
 from edgemix.corpus.datasets.documents import naming_sources
 from edgemix.corpus.datasets.export import write_split
 from edgemix.corpus.datasets.extraction import extract
@@ -26,7 +26,7 @@ def parts_of(source, folder, by="sentence", size=1000, min_count=1, **keys):
     extract([str(source)], entry, text)
     with naming_sources(text):
         prepared.prepare(text, Preparation(tokenized=True), entry["split"], 1, whole)
-    facts = prepared.cut(whole, size, None, tokens, min_count)
+    facts = cuts.cut(whole, size, None, tokens, min_count)
     paths = {name: folder / f"{name}.txt" for name in ("train", "valid", "test", "vocabulary")}
     write_split(tokens, paths)
     return {name: path.read_text().splitlines() for name, path in paths.items()}, facts

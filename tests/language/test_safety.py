@@ -20,7 +20,7 @@ from test_cli import COMMAND, PIPES, run
 import edgemix
 from edgemix import EdgemixError
 from edgemix.base import files, storage
-from edgemix.corpus.datasets import prepared
+from edgemix.corpus.datasets import cuts, prepared
 from edgemix.corpus.tokenizer import Preparation
 
 
@@ -69,12 +69,12 @@ def test_a_disk_that_fills_gives_an_error(saved, tmp_path):
     (tmp_path / "all.txt").write_text(markov_text(2000))
     (tmp_path / "cut").mkdir()
     prepared.prepare(tmp_path, Preparation(), {"valid": 0.1, "test": 0.1}, 0, tmp_path)
-    prepared.cut(tmp_path, 9, None, tmp_path / "cut")
+    cuts.cut(tmp_path, 9, None, tmp_path / "cut")
     model, limits = edgemix.load(saved), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (4096, limits[1]))
     try:
         with pytest.raises(OSError, match="too large"):
-            prepared.cut(tmp_path, 9, None, tmp_path / "cut")
+            cuts.cut(tmp_path, 9, None, tmp_path / "cut")
         with pytest.raises(EdgemixError, match=r"cannot write .*model"):
             model.save(saved)
     finally:

@@ -13,7 +13,7 @@ from edgemix.base.arrays import END, Array, perplexity
 from edgemix.base.counting import count_symbols
 from edgemix.base.jit import available_threads
 from edgemix.base.tidy import Row
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import KENLM_DEPTH, both_perplexities, trained
 from edgemix.mixture.classes.model import ClassMixture
 from edgemix.mixture.classes.training import (

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgemix.base.arrays import perplexity
 from edgemix.base.tidy import Row
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import frozen_and_adapting, replayed
 from edgemix.experiments.text.methods import baseline_logs
 from edgemix.mixture.online.settings import MixtureSettings

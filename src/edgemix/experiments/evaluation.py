@@ -8,7 +8,7 @@ import pandas as pd
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base.arrays import Array, perplexity
 from edgemix.base.tidy import Row
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.engine.token_model import TokenModel
 from edgemix.experiments.text.curves import summarize
 from edgemix.mixture.online.driver import OnlineMixture

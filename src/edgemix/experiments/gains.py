@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.arrays import END, START_WORD, Array
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import trained
 from edgemix.mixture.formulas.odds import PRUNINGS, log_odds
 from edgemix.mixture.online.settings import settings_for

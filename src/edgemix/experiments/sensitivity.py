@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.tidy import Row
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import replayed, trained
 from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.driver import OnlineMixture

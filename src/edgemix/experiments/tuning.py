@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from edgemix.base.tidy import Row
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import KENLM_DEPTH, baseline, frozen_and_adapting
 from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings, unmixed
 

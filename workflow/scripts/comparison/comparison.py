@@ -1,5 +1,5 @@
 from edgemix.base.tidy import write_table
-from edgemix.corpus.datasets.prepared import Cut, read_words
+from edgemix.corpus.datasets.cuts import Cut, read_words
 from edgemix.experiments.comparison import compare_baseline, compare_mixture
 from edgemix.experiments.evaluation import as_table
 from edgemix.pipeline.job import reporting

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from edgemix.base.files import atomic_folder
-from edgemix.corpus.datasets.prepared import cut
+from edgemix.corpus.datasets.cuts import cut
 from edgemix.pipeline.job import reporting
 
 with reporting(snakemake), atomic_folder(snakemake.output[0]) as folder:

@@ -1,8 +1,9 @@
 from pathlib import Path
 
 from edgemix.base.files import atomic_folder
+from edgemix.corpus.datasets.cuts import read_words
 from edgemix.corpus.datasets.documents import naming_sources
-from edgemix.corpus.datasets.prepared import prepare, read_words
+from edgemix.corpus.datasets.prepared import prepare
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.pipeline.job import reporting
 from edgemix.pipeline.trials import seed_of

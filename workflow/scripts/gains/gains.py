@@ -1,4 +1,4 @@
-from edgemix.corpus.datasets.prepared import Cut, read_words
+from edgemix.corpus.datasets.cuts import Cut, read_words
 from edgemix.experiments.gains import gains
 from edgemix.pipeline.job import reporting
 from edgemix.pipeline.tables import write_exhibit

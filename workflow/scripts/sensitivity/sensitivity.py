@@ -1,5 +1,5 @@
 from edgemix.base.tidy import write_table
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import as_table
 from edgemix.experiments.sensitivity import sensitivity
 from edgemix.pipeline.job import reporting

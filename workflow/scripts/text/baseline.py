@@ -1,7 +1,7 @@
 import numpy as np
 
 from edgemix.base.arrays import sentence_losses
-from edgemix.corpus.datasets.prepared import Cut, read_words
+from edgemix.corpus.datasets.cuts import Cut, read_words
 from edgemix.experiments.text.losses import write_losses
 from edgemix.experiments.text.methods import baseline_logs
 from edgemix.pipeline.job import reporting

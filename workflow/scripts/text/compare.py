@@ -1,6 +1,6 @@
 from edgemix.base.tidy import join_tables, write_table
 from edgemix.base.unknown_words import warn_of_unknown_words
-from edgemix.corpus.datasets.prepared import Cut, read_facts
+from edgemix.corpus.datasets.cuts import Cut, read_facts
 from edgemix.experiments.text.losses import read_losses
 from edgemix.experiments.text.table1 import table1
 from edgemix.pipeline.job import reporting

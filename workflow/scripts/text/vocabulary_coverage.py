@@ -1,4 +1,4 @@
-from edgemix.corpus.datasets.prepared import read_facts
+from edgemix.corpus.datasets.cuts import read_facts
 from edgemix.pipeline.job import reporting
 from edgemix.pipeline.tables import write_exhibit
 

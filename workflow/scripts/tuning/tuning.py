@@ -1,4 +1,4 @@
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import as_table
 from edgemix.experiments.tuning import tuning
 from edgemix.pipeline.job import reporting

@@ -6,7 +6,7 @@ import numpy as np
 
 from edgemix.base.arrays import END, UNKNOWN, blocks, sentence_bounds
 from edgemix.base.files import PathLike, atomic, write_text
-from edgemix.corpus.datasets.prepared import Cut, read_words
+from edgemix.corpus.datasets.cuts import Cut, read_words
 from edgemix.corpus.datasets.splits import PARTS
 
 _SENTENCES_AT_ONCE = 1 << 15

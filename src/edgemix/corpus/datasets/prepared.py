@@ -1,40 +1,21 @@
-"""A corpus on disk as memory-mapped token arrays: first with all its words, then cut."""
+"""From an extracted text to token arrays with all its words, one for each part."""
 
-import json
 import tempfile
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from edgemix.base.arrays import END, UNKNOWN, Array, blocks, sentence_bounds
-from edgemix.base.counting import count_symbols
+from edgemix.base.arrays import Array, sentence_bounds
 from edgemix.base.errors import EdgemixError
-from edgemix.base.files import PathLike
-from edgemix.base.unknown_words import LEAST_TRAINED_SHARE
 from edgemix.corpus.datasets import splits
+from edgemix.corpus.datasets.cuts import write_words
 from edgemix.corpus.datasets.documents import document_ends
 from edgemix.corpus.io.encodings import Chunk
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
-from edgemix.corpus.vocabulary import Vocabulary
 
 _PIECE_BYTES = 1 << 22
-
-
-def _write_words(folder: Path, words: list[str] | tuple[str, ...]) -> None:
-    (folder / "words.txt").write_bytes("\n".join(words).encode())
-
-
-def read_words(folder: PathLike) -> list[str]:
-    """The words of a prepared or cut corpus, by number."""
-    return Path(folder, "words.txt").read_bytes().decode().split("\n")
-
-
-def read_facts(folder: PathLike) -> dict[str, Any]:
-    """A cut corpus's sizes and unknown-word rates."""
-    return json.loads(Path(folder, "facts.json").read_text())
 
 
 def _documents(path: Path, paragraphs: bool) -> Iterator[Iterator[Chunk]]:
@@ -94,86 +75,4 @@ def prepare(
             parts = splits.draw_sentences(np.diff(bounds), split, seed, documents)
             for part, chosen in parts.items():
                 splits.write_sentences(tokens, bounds, chosen, folder / f"{part}.npy")
-    _write_words(folder, tokenizer.words)
-
-
-def _whole_sentences(tokens: Array, most: int | None) -> Array:
-    if most is None or most >= len(tokens):
-        return tokens
-    bounds = sentence_bounds(tokens[:most])
-    if len(bounds) == 1:
-        raise EdgemixError(f"train_tokens: {most} is less than one sentence; raise it")
-    return tokens[: bounds[-1]]
-
-
-def _unknown_rate(counts: Array, number_of: Array) -> float:
-    return float(counts[number_of == UNKNOWN].sum() / counts.sum())
-
-
-def cut(
-    prepared: Path, size: int, train_tokens: int | None, folder: Path, min_count: int | None = None
-) -> dict[str, Any]:
-    """Keep the `size` most frequent training words. Returns, and stores, the coverage.
-
-    Words seen fewer than `min_count` times are unknown too. By default that is 1, or 2 if the
-    training text would otherwise hold too few unknown words for a model to learn their rate.
-    """
-    words = read_words(prepared)
-    parts = {part: np.load(prepared / f"{part}.npy", mmap_mode="r") for part in splits.PARTS}
-    parts["train"] = _whole_sentences(parts["train"], train_tokens)
-    counts, held_out = (count_symbols(parts[part], len(words)) for part in ("train", "valid"))
-    for least in [min_count] if min_count else [1, 2]:
-        vocabulary = Vocabulary.most_frequent(words, counts * (counts >= least), size)
-        number_of = vocabulary.encode(words)
-        trained, expected = (_unknown_rate(own, number_of) for own in (counts, held_out))
-        if trained >= LEAST_TRAINED_SHARE * expected:
-            break
-    facts: dict[str, Any] = {
-        "alphabet": len(vocabulary),
-        "train_types": int(np.count_nonzero(counts[END + 1 :])),
-    }
-    # Test text follows training text in one file, which is how replay takes them.
-    for name, held in (("text", ("train", "test")), ("valid", ("valid",))):
-        with splits.token_file(folder / f"{name}.npy", sum(len(parts[p]) for p in held)) as file:
-            for part in held:
-                tokens, unknown = parts[part], 0
-                for block in blocks(len(tokens)):
-                    file.write((numbers := number_of[tokens[block]]).data)
-                    unknown += int(np.count_nonzero(numbers == UNKNOWN))
-                facts[f"{part}_tokens"] = len(tokens)
-                facts[f"{part}_unknown_rate"] = unknown / len(tokens)
-    facts["min_count"] = least
-    _write_words(folder, vocabulary.words)
-    (folder / "facts.json").write_text(json.dumps(facts, indent=2))
-    return facts
-
-
-@dataclass(frozen=True)
-class Cut:
-    """A cut corpus, mapped into memory."""
-
-    text: Array  # training text, then test text
-    valid: Array
-    alphabet: int
-    test_start: int
-    coverage: Mapping[str, float] = field(default_factory=dict)  # as columns of a table
-
-    @classmethod
-    def open(cls, folder: PathLike) -> "Cut":
-        """Map what `cut` wrote."""
-        facts = read_facts(folder)
-        text, valid = (np.load(Path(folder, name), "r") for name in ("text.npy", "valid.npy"))
-        coverage = {"unknown_rate": facts["test_unknown_rate"]}
-        coverage |= {key: facts[key] for key in ("train_unknown_rate", "min_count")}
-        sizes = (facts["alphabet"], facts["train_tokens"])
-        return cls(np.asarray(text), np.asarray(valid), *sizes, coverage)
-
-    @property
-    def train(self) -> Array:
-        """The training text."""
-        return self.text[: self.test_start]
-
-    @property
-    def test(self) -> Array:
-        """The test text."""
-        return self.text[self.test_start :]
+    write_words(folder, tokenizer.words)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from edgemix.base.plugins import blaming
 from edgemix.base.tidy import write_table
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.text import methods
 from edgemix.experiments.text.curves import Pieces, measure
 from edgemix.experiments.text.losses import write_losses

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from edgemix.base.arrays import Array, sentence_bounds
-from edgemix.corpus.datasets.prepared import Cut
+from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.bootstrap import interval, resampled_ratios
 from edgemix.experiments.text.losses import Losses
 
