@@ -15,10 +15,16 @@ from numpy.typing import ArrayLike
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice
 from edgemix.base.jit import kernel
-from edgemix.mixture.formulas.odds import PRUNINGS, SMALLEST, log_odds, mix, update
+from edgemix.mixture.formulas.odds import (
+    PRUNINGS,
+    SMALLEST,
+    log_odds,
+    mix,
+    mix_and_update,
+    mix_and_update_logs,
+)
 
 Loss = Callable[[Array, Array], Array]  # from nodes, and a target for each, to their losses
-_MOST_LOG_ODDS = 1e11  # so that a scale fits its 32 bits
 
 
 class _State(NamedTuple):
@@ -46,38 +52,29 @@ def _fill_paths(parents: Array, ends: Array, bounds: Array, nodes: Array) -> Non
 
 @kernel
 def _learn(
-    state: _State, rate: float, bounds: Array, nodes: Array, losses: Array, expected: Array
+    state: _State,
+    rate: float,
+    bounds: Array,
+    nodes: Array,
+    losses: Array,
+    in_logs: bool,
+    out: Array,
 ) -> None:
-    """Equations (6) and (7) up each path, with exp(-rate * loss) in place of a probability."""
-    for index in range(len(expected)):
+    """Lemma 1 up each path, with equation (4)'s beta^loss, exp(-rate * loss), for a probability."""
+    odds, scale = state.odds, state.scale
+    for index in range(len(out)):
         last = bounds[index + 1] - 1
-        below, expected[index] = math.exp(-rate * losses[last]), losses[last]
-        state.own_loss[nodes[last]] += losses[last]
-        for place in range(last - 1, bounds[index] - 1, -1):
-            at, own = nodes[place + state.on_edges], math.exp(-rate * losses[place])
-            odds = state.odds[at]
-            state.odds[at], state.scale[at] = update(odds, state.scale[at], own, below)
-            below = mix(odds, own, below)
-            expected[index] = mix(odds, losses[place], expected[index])
-            state.own_loss[nodes[place]] += losses[place]
-            state.parents_loss[nodes[place + 1]] += losses[place]
-
-
-@kernel
-def _learn_in_logs(state: _State, rate: float, bounds: Array, nodes: Array, losses: Array) -> None:
-    """`_learn`, slower, for losses so large that exp(-rate * loss) would be 0."""
-    step = log_odds(1.0, 1)
-    for index in range(len(bounds) - 1):
-        last = bounds[index + 1] - 1
-        below = -rate * losses[last]
+        below = -rate * losses[last] if in_logs else math.exp(-rate * losses[last])
+        out[index] = losses[last]
         state.own_loss[nodes[last]] += losses[last]
         for place in range(last - 1, bounds[index] - 1, -1):
             at, own = nodes[place + state.on_edges], -rate * losses[place]
-            before = log_odds(state.odds[at], state.scale[at])
-            after = min(max(before + own - below, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)
-            scale = int(math.copysign(max(abs(after) // step - 2, 0), after))
-            state.odds[at], state.scale[at] = math.exp(after - scale * step), scale
-            below = np.logaddexp(own - np.logaddexp(0, -before), below - np.logaddexp(0, before))
+            out[index] = mix(odds[at], losses[place], out[index])
+            if in_logs:
+                moved = mix_and_update_logs(odds[at], scale[at], own, below)
+            else:
+                moved = mix_and_update(odds[at], scale[at], math.exp(own), below)
+            below, odds[at], scale[at] = moved
             state.own_loss[nodes[place]] += losses[place]
             state.parents_loss[nodes[place + 1]] += losses[place]
 
@@ -152,11 +149,11 @@ class Prunings:
         _fill_paths(self._state.parents, ends, bounds, nodes)
         return bounds, nodes
 
-    def _learn(self, bounds: Array, nodes: Array, losses: Array) -> Array:
+    def _learn(self, bounds: Array, nodes: Array, losses: Array, in_logs: bool = False) -> Array:
         """Take the losses on each path in turn. Returns the prunings' weighted mean losses."""
         expected = np.empty(len(bounds) - 1)
         self._state = _State._make(map(_writable, self._state))
-        _learn(self._state, self._rate, bounds, nodes, losses, expected)
+        _learn(self._state, self._rate, bounds, nodes, losses, in_logs, expected)
         return expected
 
     def _learn_from(self, ends: Array, targets: Array, loss: Loss) -> Array:
@@ -169,11 +166,7 @@ class Prunings:
         bounds, nodes = self._paths(ends)
         lengths = np.diff(bounds)
         losses = np.repeat(weights, lengths) * loss(nodes, np.repeat(targets, lengths))
-        if self._rate * losses.max() <= -math.log(SMALLEST):
-            self._learn(bounds, nodes, losses)
-        else:
-            self._state = _State._make(map(_writable, self._state))
-            _learn_in_logs(self._state, self._rate, bounds, nodes, losses)
+        self._learn(bounds, nodes, losses, bool(self._rate * losses.max() > -math.log(SMALLEST)))
 
     def _average(self, ends: Array, values: Array) -> Array:
         """For each instance, the prunings' weighted mean of `values`, which has a row a node."""

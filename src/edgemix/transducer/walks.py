@@ -6,7 +6,7 @@ import numpy as np
 
 from edgemix.base.arrays import Array
 from edgemix.base.jit import allocating_kernel, inlined
-from edgemix.mixture.formulas.odds import mix, update
+from edgemix.mixture.formulas.odds import mix, mix_and_update
 from edgemix.transducer.graph import NODES, NONE, Graph, add_arc, child, probability
 
 INPUT, OUTPUT = range(2)
@@ -61,17 +61,18 @@ def _walk(graph: Graph, sequence: Sequence, position: int, grow: bool, path: Arr
 def _mixed(
     graph: Graph, mixture: Mixture, path: Array, depth: int, output: int, learn: bool
 ) -> float:
-    """P(output) by Pereira and Singer's equation (7) up the path, or by its last node alone."""
+    """P(output) by Pereira and Singer's Lemma 1 up the path, or by its last node alone."""
     below = probability(graph, path[depth], output)
-    if len(mixture.odds) == 0:
+    odds, scale = mixture.odds, mixture.scale
+    if len(odds) == 0:
         return below
     for level in range(depth - 1, -1, -1):
         own = probability(graph, path[level], output)
         at = path[level + mixture.on_edges]
-        odds = mixture.odds[at]
         if learn:
-            mixture.odds[at], mixture.scale[at] = update(odds, mixture.scale[at], own, below)
-        below = mix(odds, own, below)
+            below, odds[at], scale[at] = mix_and_update(odds[at], scale[at], own, below)
+        else:
+            below = mix(odds[at], own, below)
     return below
 
 

@@ -9,7 +9,7 @@ from edgemix.base.jit import inlined
 from edgemix.mixture.formulas import discounting
 from edgemix.mixture.formulas.discounting import ROWS, size_row
 from edgemix.mixture.formulas.estimators import KNESER_NEY, Predictor, predict
-from edgemix.mixture.formulas.odds import damp, mix, update
+from edgemix.mixture.formulas.odds import mix, mix_and_update
 from edgemix.mixture.online.tree import (
     FIRST_WORD,
     ROOT,
@@ -141,21 +141,22 @@ def predict_down(tree: Tree, rules: Rules, cursor: Array, levels: Array, base: f
 
 @inlined
 def mix_up(tree: Tree, rules: Rules, seen: int, levels: Array, last: int, learn: bool) -> float:
-    """The mixture's prediction, by equation (7). With `learn`, each R moves by equation (6)."""
+    """The mixture's prediction, by Lemma 1 up the path. With `learn`, each R moves."""
     below = levels[last].own
     for depth in range(last - 1, -1, -1):
         level, at = levels[depth], depth + rules.on_edges
         holder = tree.nodes[np.uint32(levels[at].node)]
-        odds = holder.odds
+        factor = 1.0
         if rules.predictor.estimator == KNESER_NEY:
             level.prior_row = size_row(depth, holder.visits if at < seen else 0)
-            odds *= rules.prior_scales[level.prior_row]
-        level.odds, level.below = odds, below
-        mixed = mix(odds, level.own, below)
+            factor = rules.prior_scales[level.prior_row]
+        level.odds, level.below = holder.odds * factor, below
         if learn and at < seen:
-            own, deeper = damp(rules.step, level.own, mixed), damp(rules.step, below, mixed)
-            holder.odds, holder.scale = update(holder.odds, holder.scale, own, deeper)
-        below = mixed
+            below, holder.odds, holder.scale = mix_and_update(
+                holder.odds, holder.scale, level.own, below, rules.step, factor
+            )
+        else:
+            below = mix(level.odds, level.own, below)
     return below
 
 

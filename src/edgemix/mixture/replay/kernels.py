@@ -10,7 +10,7 @@ from edgemix.base.arrays import END, Array
 from edgemix.base.intrinsics import call_at, prefetch
 from edgemix.base.jit import inlined, kernel
 from edgemix.mixture.formulas.estimators import Predictor, predict
-from edgemix.mixture.formulas.odds import SMALLEST, mix, update
+from edgemix.mixture.formulas.odds import SMALLEST, mix, mix_and_update
 
 _AHEAD = 32
 
@@ -61,12 +61,12 @@ def predict_visits(
 def weigh_visits(
     own: Array, below: Array, weighed: int, odds: float, scale: int
 ) -> tuple[float, int]:
-    """Mix `own` into `below` under one R, which the first `weighed` visits move."""
+    """Lemma 1 for one R: mix `own` into `below`. The first `weighed` visits move R."""
     for index in range(len(own)):
-        deeper = below[index]
-        below[index] = mix(odds, own[index], deeper)
         if index < weighed:
-            odds, scale = update(odds, scale, own[index], deeper)
+            below[index], odds, scale = mix_and_update(odds, scale, own[index], below[index])
+        else:
+            below[index] = mix(odds, own[index], below[index])
     return odds, scale
 
 
