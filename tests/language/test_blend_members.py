@@ -139,10 +139,11 @@ def test_a_class_member_lists_few_pairs_for_each_word_of_a_large_vocabulary(ngra
 
 
 @pytest.mark.parametrize("classes", [None, 3])
-def test_a_single_query_sees_what_was_just_learned(classes):
+@pytest.mark.parametrize("learned", ["w3", ["w3 w2"] * 9, ["w3 new"]])
+def test_a_single_query_sees_what_was_just_learned(classes, learned):
     model = edgemix.train(TRAIN, classes=classes, **TOKENIZED)
     model = copy.copy(model)  # With no room to spare, its arrays must move.
-    for learn in (lambda: model.learn_word("w3"), lambda: model.learn(["w3 new"], add_words=True)):
-        model.log_probability("w2", "w3")
-        learn()
-        assert model.log_probability("w2", "w3") == copy.copy(model).log_probability("w2", "w3")
+    before = model.log_probability("w2", "w3")
+    model.learn_word(learned) if learned == "w3" else model.learn(learned, add_words=True)
+    after = model.log_probability("w2", "w3")
+    assert before != after == copy.copy(model).log_probability("w2", "w3")

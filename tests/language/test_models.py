@@ -87,7 +87,7 @@ def test_few_candidates_are_scored_yet_a_rare_one_wins_after_its_phrase(depth, e
     for context in ["", "the", "w1 the", "w49 the", "unseen the", "once the", "often the"] * 10:
         assert model.predict(context, 10) == model.predict(context, None)[:10]
     for context in ("", "unseen the"):
-        assert len(model._engine.candidates(model._context(context), 10)) < 100
+        assert len(model._engine.candidates(model._word_ids.context(context), 10)) < 100
     assert depth == 1 or "odd" in dict(model.predict("often the", 10))
 
 

@@ -101,7 +101,9 @@ def test_two_threads_learn_exactly_what_one_does(settings, monkeypatch):
         expected = one.learn(part)
         with monkeypatch.context() as patch:
             patch.delattr(kernels, "learn")
-            np.testing.assert_array_equal(np.concatenate(list(two.learn_parallel(part))), expected)
+            np.testing.assert_array_equal(
+                np.concatenate(list(two.learn_parallel(part, lambda: False))), expected
+            )
     for name, array in one.arrays().items():
         np.testing.assert_array_equal(two.arrays()[name], array, name)
 
@@ -109,7 +111,9 @@ def test_two_threads_learn_exactly_what_one_does(settings, monkeypatch):
 def test_two_threads_that_are_stopped_have_learned_the_start_of_the_text():
     text = as_tokens(markov_sentences(30_000, words=300))
     stopped, whole = OnlineMixture(302, MixtureSettings()), OnlineMixture(302, MixtureSettings())
-    with closing(parallel.learn_batches(stopped, stopped.arrays()["cursor"], text)) as pieces:
+    with closing(
+        parallel.learn_batches(stopped, stopped.arrays()["cursor"], text, lambda: False)
+    ) as pieces:
         next(pieces)
     learned = stopped.tree.used[TOKENS]
     assert 0 < learned < len(text)

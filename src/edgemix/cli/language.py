@@ -54,10 +54,8 @@ def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
 
 def _mixture(arguments: Namespace, ability: str) -> OnlineModel:
     model = _model(arguments)
-    if isinstance(model, CompactModel):
-        raise EdgemixError(f"a compact model cannot {ability}; use the model that it was made from")
     if not isinstance(model, OnlineModel):
-        raise EdgemixError(f"a back-off model cannot {ability}; use an edge or node mixture")
+        raise EdgemixError(model._CANNOT.format(ability))
     return model
 
 
@@ -108,18 +106,15 @@ def blend(arguments: Namespace) -> None:
     if arguments.json:
         print_json({"models": names, "weights": model.weights})
     else:
-        print(
-            "\n".join(
-                f"{weight:.6f}\t{name}" for weight, name in zip(model.weights, names, strict=True)
-            )
-        )
+        for weight, name in zip(model.weights, names, strict=True):
+            print(f"{weight:.6f}\t{name}")
 
 
 def classes(arguments: Namespace) -> None:
     """`edgemix classes`."""
     model = _model(arguments)
     if isinstance(model, CompactModel):
-        raise EdgemixError("a compact model cannot list classes; use the one that it was made from")
+        raise EdgemixError(model._CANNOT.format("list classes"))
     found = model.classes() if isinstance(model, Blend) else []
     if not found:
         raise EdgemixError(f"{arguments.path} has no word classes; train it with --classes")

@@ -16,19 +16,17 @@ from edgemix.compact.distributions import Distributions
 from edgemix.compact.lanes import new_lanes
 from edgemix.compact.packing import Packed
 from edgemix.compact.tables import read_fields, read_keys
-from edgemix.engine.static import StaticModel
-from edgemix.engine.token_model import HistoryScorer
+from edgemix.engine.token_model import HistoryScorer, TokenModel
 from edgemix.mixture.classes.model import common_pairs
 
 _LANES = 64  # So many stay in the first cache.
 _FEW = 50  # One word costs about as much alone as so many do in the whole distribution.
 
 
-class CompactTables(StaticModel):
+class CompactTables(TokenModel):
     """Scores from the packed bits, where they lie."""
 
     def __init__(self, packed: Packed, alphabet: int) -> None:
-        super().__init__(alphabet)
         plan = layout.plan(packed.members, alphabet)
         logs = np.log([(member.weight, member.share) for member in packed.members]).reshape(-1)
         require_array(packed.bits, np.uint8, (plan.bytes,), "bits")
@@ -37,10 +35,7 @@ class CompactTables(StaticModel):
         self.packed, self._bits, self._rows = packed, read_only(packed.bits), plan.rows
         self._arrays = self._bits, plan.rows, np.concatenate([logs, packed.codebooks])
         self.by_classes = any(member.classes > 1 for member in packed.members)
-
-    @property
-    def depth(self) -> int:
-        return int(self._rows[0, layout.DEPTH])
+        self.alphabet, self.depth = alphabet, int(plan.rows[0, layout.DEPTH])
 
     @property
     def entries(self) -> int:

@@ -1,8 +1,8 @@
 """Linear interpolation of models, whose alphabets may differ."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from edgemix.base.arrays import END, UNKNOWN, Array
 from edgemix.base.histories import WIDTH, as_history, as_tokens
 from edgemix.base.jit import available_threads, kernel, map_threads
 from edgemix.engine.static import LEAST_LOG
-from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.engine.token_model import HistoryScorer, Learner, TokenModel
 
 _MAX_ITERATIONS, _TOLERANCE = 1000, 1e-7  # of EM
 _RATE = 0.002  # how fast the weights follow their posteriors in adapting
@@ -50,10 +50,11 @@ def _blend_and_adapt(probabilities: Array, least: Array, weights: Array, out: Ar
             weights[member] = max(moved, least[member])
 
 
-class LinearInterpolation(TokenModel):
+class LinearInterpolation(Learner):
     """`numbers` holds each member's number for each word, if their alphabets differ.
 
     The words that a member lacks share its unknown word's probability equally with that word.
+    A member that cannot learn is read with its part of `histories`, an open sentence's last words.
     """
 
     def __init__(
@@ -68,14 +69,9 @@ class LinearInterpolation(TokenModel):
         self._numbers = numbers or [np.arange(members[0].alphabet, dtype=np.int32)] * len(members)
         self.alphabet = len(self._numbers[0])
         self._is_own = [np.array_equal(own, np.arange(self.alphabet)) for own in self._numbers]
-
-    @property
-    def depth(self) -> int:
-        return max(member.depth for member in self.members)
-
-    @property
-    def uses_recency(self) -> bool:
-        return any(member.uses_recency for member in self.members)
+        self.histories: list[Array] = [np.zeros(0, np.int32)] * len(members)
+        self.depth = max(member.depth for member in members)
+        self.uses_recency = any(member.uses_recency for member in self._learners())
 
     def translated(self, member: int, tokens: Array) -> Array:
         """In one member's numbers."""
@@ -87,19 +83,21 @@ class LinearInterpolation(TokenModel):
 
     def by_member(self, tokens: Array) -> Array:
         """A row of `probabilities` for each member."""
-        return self._ask(lambda member, own: member.probabilities(own(tokens)), tokens)
+        return self._ask(lambda index, own: self.members[index].probabilities(own), tokens)
 
     def fit(self, tokens: Array) -> None:
         """Set the weights from validation text."""
         self.weights = fitted_weights(self.by_member(tokens))
 
     def copy(self) -> "LinearInterpolation":
-        members = [member.copy() for member in self.members]
-        return LinearInterpolation(members, self.weights, self._numbers, self._threads)
+        twin = copy.copy(self)
+        twin.members = [m.copy() if isinstance(m, Learner) else m for m in self.members]
+        twin.histories, twin._is_own = self.histories.copy(), self._is_own.copy()
+        return twin
 
     def make_room(self, now: int, in_all: int) -> None:
         map_threads(
-            lambda member: member.make_room(now, in_all), self.members, self._threads_for(now)
+            lambda own: own.make_room(now, in_all), self._learners(), self._threads_for(now)
         )
 
     def learn_batch(self, tokens: Array, counting: bool) -> Array:
@@ -114,7 +112,8 @@ class LinearInterpolation(TokenModel):
             self._is_own[index] &= np.array_equal(own, words)
 
     def end_sentence(self) -> None:
-        for member in self.members:
+        self.histories = [history[:0] for history in self.histories]
+        for member in self._learners():
             member.end_sentence()
 
     def probabilities(self, tokens: Array) -> Array:
@@ -132,15 +131,14 @@ class LinearInterpolation(TokenModel):
             return np.nansum(weights * depths, axis=0) / weights.sum(axis=0)
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
-        return self._blend(
-            self._ask(
-                lambda member, own: member.next_probabilities(own(context), own(words)), words
-            )
-        )
+        def ask(index: int, own: Array) -> Array:
+            return self.members[index].next_probabilities(self.translated(index, context), own)
+
+        return self._blend(self._ask(ask, words))
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
-        def ask(member: TokenModel, own: Callable[[Array], Array]) -> Array:
-            return member.ngram_probabilities(own(rows), longest)
+        def ask(index: int, _: Array) -> Array:
+            return self.members[index].ngram_probabilities(self.translated(index, rows), longest)
 
         weights = self.weights
         if rows.shape[1] == 1 and not longest:
@@ -205,16 +203,25 @@ class LinearInterpolation(TokenModel):
     def _rows(self, row: Callable[[int], Array], tokens: int) -> Array:
         return np.array(map_threads(row, range(len(self.members)), self._threads_for(tokens)))
 
-    def _ask(self, ask: Callable[..., Array], words: Array) -> Array:
-        """A row of each member's probabilities of `words`. `ask` gets it and its translation."""
+    def _learners(self) -> list[Learner]:
+        return [member for member in self.members if isinstance(member, Learner)]
+
+    def _ask(self, ask: Callable[[int, Array], Array], words: Array) -> Array:
+        """A row of each member's probabilities of `words`, which `ask` gets in its numbers."""
 
         def row(index: int) -> Array:
-            found = ask(self.members[index], partial(self.translated, index))
-            if (share := self.share(index)) == 1:
-                return found
-            return np.where(self.translated(index, words) == UNKNOWN, share * found, found)
+            found = ask(index, own := self.translated(index, words))
+            share = self.share(index)
+            return found if share == 1 else np.where(own == UNKNOWN, share * found, found)
 
         return self._rows(row, len(words))
 
     def _learn_by_member(self, tokens: Array, counting: bool) -> Array:
-        return self._ask(lambda member, own: member.learn_batch(own(tokens), counting), tokens)
+        def learn(index: int, own: Array) -> Array:
+            if isinstance(member := self.members[index], Learner):
+                return member.learn_batch(own, counting)
+            text = np.concatenate([self.histories[index], own])
+            self.histories[index] = text[:0] if text[-1] == END else text[-member.depth - 1 :]
+            return member.probabilities(text)[-len(own) :]
+
+        return self._ask(learn, tokens)

@@ -1,5 +1,6 @@
-"""What every model over token numbers can do."""
+"""The two interfaces of models over token numbers: all of them score, and some learn."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Sequence
 
@@ -9,6 +10,8 @@ from edgemix.backoff import pruning
 from edgemix.backoff.building import filled
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import Array, blocks
+from edgemix.base.errors import EdgemixError
+from edgemix.base.histories import as_tokens
 from edgemix.engine.unigram_cache import UnigramCache
 
 PIECE = 1 << 14  # tokens in a batch that is learned at once
@@ -20,23 +23,75 @@ HistoryScorer = Callable[[bytes, int], tuple[float, int, int]]
 
 
 class TokenModel(ABC):
-    """A context opens with `END` for `<s>`, or else what came before it is not known."""
+    """A model that scores. Two methods define it, and it may override the others for speed.
+
+    A context opens with `END` for `<s>`, or else what came before it is not known.
+    """
 
     alphabet: int
+    depth: int  # the most words of context that it uses
     by_classes = False
 
-    @property
     @abstractmethod
-    def depth(self) -> int:
-        """The most words of context that it uses."""
-
-    @property
-    def uses_recency(self) -> bool:
-        """Whether adapting to a text also favours its latest words."""
-        return False
+    def probabilities(self, tokens: Array) -> Array:
+        """Each token's probability, in a text that starts a sentence. Nothing is learned."""
 
     @abstractmethod
-    def copy(self) -> "TokenModel":
+    def next_probabilities(self, context: Array, words: Array) -> Array:
+        """The probability of each of `words` after `context`."""
+
+    def log_probabilities(self, tokens: Array) -> Array:
+        """The natural logarithms of `probabilities`."""
+        return np.log(self.probabilities(tokens))
+
+    def history_scorer(self) -> HistoryScorer:
+        """The quick way to score a few words. It is good until the model learns."""
+
+        def score(history: bytes, first: int) -> tuple[float, int, int]:
+            tokens, total = as_tokens(history, self.alphabet), 0.0
+            for at in range(first, len(tokens)):
+                total += math.log(self.next_probabilities(tokens[:at], tokens[at : at + 1])[0])
+            return total, 1, max(len(tokens) - self.depth, 0)
+
+        return score
+
+    def candidates(self, context: Array, top: int) -> Array:
+        """Words in rising order, among which are the `top` likeliest after `context`."""
+        return np.arange(self.alphabet, dtype=np.int32)
+
+    def mean_depths(self, tokens: Array) -> Array:
+        """Each token's mean words of context, by the mixture's weights; NaN if there is no mixture.
+
+        The text starts a sentence, `<s>` counts as a word, and nothing is learned.
+        """
+        return np.full(len(tokens), np.nan)
+
+    def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
+        """The probability of each row's last word. Paths end with the `longest` rows."""
+        return np.array([self.next_probabilities(row[:-1], row[-1:])[0] for row in rows])
+
+    def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
+        """The n-grams worth listing, or candidates for the `most` useful. Values mean nothing."""
+        raise EdgemixError("this kind of model lists no n-grams, so keep it as it is")
+
+    def table(self, order: int, most: int | None = None) -> BackoffTable:
+        """A back-off table: exact for the n-grams listed, and renormalised for the rest."""
+        return filled(self.ngrams(order, most), self.ngram_probabilities)
+
+    def pruned(self, order: int, sizes: Sequence[int]) -> list[BackoffTable]:
+        """For each size, the table of at most so many n-grams that is most like this model."""
+        # Lower orders serve only what longer n-grams miss, so those go by refitting too.
+        whole = self.table(max(order, _LEAST_SOURCE_ORDER), max(sizes))
+        return pruning.pruned(whole, order, sizes)
+
+
+class Learner(TokenModel):
+    """A model that also learns."""
+
+    uses_recency = False  # whether adapting to a text also favours its latest words
+
+    @abstractmethod
+    def copy(self) -> "Learner":
         """An independent model in the same state."""
 
     @abstractmethod
@@ -51,47 +106,11 @@ class TokenModel(ABC):
     def end_sentence(self) -> None:
         """Learn the end of a sentence that was left open."""
 
-    @abstractmethod
-    def probabilities(self, tokens: Array) -> Array:
-        """Each token's probability, in a text that starts a sentence. Nothing is learned."""
-
-    @abstractmethod
-    def next_probabilities(self, context: Array, words: Array) -> Array:
-        """The probability of each of `words` after `context`."""
-
-    @abstractmethod
-    def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
-        """The probability of each row's last word. Paths end with the `longest` rows."""
-
-    @abstractmethod
-    def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
-        """The n-grams worth listing. Their values mean nothing.
-
-        Where only the `most` useful will be kept, these are the candidates.
-        """
-
-    @abstractmethod
-    def history_scorer(self) -> HistoryScorer:
-        """The quick way to score a few words. It is good until the model learns."""
-
-    def candidates(self, context: Array, top: int) -> Array:
-        """Words in rising order, among which are the `top` likeliest after `context`."""
-        return np.arange(self.alphabet, dtype=np.int32)
-
-    def mean_depths(self, tokens: Array) -> Array:
-        """Each token's mean words of context, by the mixture's weights; NaN if there is no mixture.
-
-        The text starts a sentence, `<s>` counts as a word, and nothing is learned.
-        """
-        return np.full(len(tokens), np.nan)
-
     def learn_batches(self, tokens: Array, counting: bool = True) -> Iterator[Array]:
         """Learn `PIECE` tokens at a time, giving what was predicted for each before it was seen."""
         return (self.learn_batch(batch, counting) for batch in self._batches(tokens))
 
-    def learn_parallel(
-        self, tokens: Array, stop: Callable[[], bool] = bool
-    ) -> Generator[Array, None, None]:
+    def learn_parallel(self, tokens: Array, stop: Callable[[], bool]) -> Generator[Array]:
         """`learn_batches` on all cores. Close the generator before asking the model anything.
 
         Soon after `stop` returns True it ends, having given all that it has learned.
@@ -104,16 +123,6 @@ class TokenModel(ABC):
     def learn(self, tokens: Array, counting: bool = True) -> Array:
         """`learn_batches`, all at once. Without `counting`, only the odds move."""
         return np.concatenate([np.empty(0), *self.learn_batches(tokens, counting)])
-
-    def table(self, order: int, most: int | None = None) -> BackoffTable:
-        """A back-off table: exact for the n-grams listed, and renormalised for the rest."""
-        return filled(self.ngrams(order, most), self.ngram_probabilities)
-
-    def pruned(self, order: int, sizes: Sequence[int]) -> list[BackoffTable]:
-        """For each size, the table of at most so many n-grams that is most like this model."""
-        # Lower orders serve only what longer n-grams miss, so those go by refitting too.
-        whole = self.table(max(order, _LEAST_SOURCE_ORDER), max(sizes))
-        return pruning.pruned(whole, order, sizes)
 
     def evaluator(self, adapt: str) -> Callable[[Array], Array]:
         """What gives the probabilities of a test text's pieces. Adapting changes this model."""

@@ -9,7 +9,7 @@ from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base.arrays import Array, perplexity
 from edgemix.base.tidy import Row
 from edgemix.corpus.datasets.cuts import Cut
-from edgemix.engine.token_model import TokenModel
+from edgemix.engine.token_model import Learner
 from edgemix.experiments.text.curves import summarize
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MixtureSettings
@@ -26,7 +26,7 @@ def trained(cut: Cut, settings: MixtureSettings) -> OnlineMixture:
     return mixture
 
 
-def both_perplexities(model: TokenModel, text: Array) -> Row:
+def both_perplexities(model: Learner, text: Array) -> Row:
     """Frozen, and then adapting, which changes the model."""
     frozen = perplexity(model.probabilities(text))
     return {"frozen": frozen, "adapting": perplexity(model.evaluator("all")(text))}

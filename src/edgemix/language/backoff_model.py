@@ -1,32 +1,46 @@
 """Back-off models over words: Katz's, Kneser-Ney, and those read from ARPA files."""
 
-from typing import Any
+from typing import Any, ClassVar
 
+from edgemix.backoff.katz import cut_offs, estimate_katz
+from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.backoff.table import BackoffTable, Level, check_table
 from edgemix.base import storage
-from edgemix.base.errors import EdgemixError
+from edgemix.base.arrays import Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.static import StaticBackoff
 from edgemix.language.compact_model import compacted
-from edgemix.language.model import LanguageModel, ScoreFunction
+from edgemix.language.model import LanguageModel
 
-KIND = "backoff"
+_DEPTHS = {"katz": 2, "kneser-ney": 4}
 
 
 class BackoffModel(LanguageModel):
     """A fixed table of n-grams."""
 
+    _KIND = "backoff"
+    _TRAINS: ClassVar = {"katz": ("depth", "min_counts"), "kneser-ney": ("depth",)}
+    _CANNOT = "a back-off model cannot {}; use an edge or node mixture"
+
     def __init__(
-        self,
-        vocabulary: Vocabulary,
-        preparation: Preparation,
-        table: BackoffTable,
-        about: dict[str, Any],
+        self, words: Vocabulary, way: Preparation, table: BackoffTable, about: dict[str, Any]
     ) -> None:
-        super().__init__(vocabulary, preparation)
+        super().__init__(words, way, StaticBackoff(table))
         self._ngrams, self._about = table, about
-        self._fixed = StaticBackoff(table)
+
+    @classmethod
+    def _trained(
+        cls, words: Vocabulary, way: Preparation, tokens: Array, settings: Any, progress: bool
+    ) -> "BackoffModel":
+        model = settings["model"]
+        order = 1 + settings.get("depth", _DEPTHS[model])
+        if model == "katz":
+            least = cut_offs(settings.get("min_counts") or None)
+            table = estimate_katz(tokens, len(words), order, least)
+        else:
+            table = estimate_kneser_ney(tokens, len(words), order)
+        return cls(words, way, table, {"model": model, "tokens": len(tokens)})
 
     @classmethod
     def _restore(
@@ -38,15 +52,6 @@ class BackoffModel(LanguageModel):
         ]
         check_table(BackoffTable(levels), len(vocabulary))
         return cls(vocabulary, preparation, BackoffTable(levels), stored.about)
-
-    @property
-    def _engine(self) -> StaticBackoff:
-        return self._fixed
-
-    def _scorer(self, adapt: str) -> ScoreFunction:
-        if adapt != "none":
-            raise EdgemixError("a back-off model cannot adapt; use an edge or node mixture")
-        return self._ngrams.log_probabilities
 
     def _compacted(self, megabytes: float | None) -> LanguageModel:
         return compacted(self, megabytes)
@@ -62,4 +67,4 @@ class BackoffModel(LanguageModel):
             for name, array in level._asdict().items()
         }
         sizes = {"depth": len(levels) - 1, "ngrams": [len(level.word) for level in levels]}
-        return storage.Stored(KIND, self._about | sizes, arrays)
+        return storage.Stored(self._KIND, self._about | sizes, arrays)

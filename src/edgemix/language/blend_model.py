@@ -1,6 +1,6 @@
 """A blend of language models, over the union of their words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,10 @@ from edgemix.base.arrays import UNKNOWN, Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.interpolation import LinearInterpolation
-from edgemix.engine.static import StaticModel
-from edgemix.language import backoff_model, class_model, compact_model, mixture_model
 from edgemix.language.class_model import ClassModel
+from edgemix.language.kinds import KINDS as KINDS
 from edgemix.language.mixture_model import Contribution, OnlineModel, Widened
 from edgemix.language.model import LanguageModel
-
-KIND = "blend"
-Restorer = Callable[[Vocabulary, Preparation, storage.Stored], LanguageModel]
-
-
-def _check_weights(weights: Array, members: int) -> None:
-    storage.require_array(weights, np.float64, (members,), "weights")
-    storage.require(weights.min() >= 0 and np.isclose(weights.sum(), 1), "weights")
 
 
 class Blend(OnlineModel):
@@ -39,6 +30,9 @@ class Blend(OnlineModel):
     ['edge', '5 classes']
     """
 
+    _KIND = "blend"
+    _engine: LinearInterpolation
+
     def __init__(
         self,
         vocabulary: Vocabulary,
@@ -46,36 +40,38 @@ class Blend(OnlineModel):
         members: Sequence[LanguageModel],
         weights: Array | None,
     ) -> None:
-        super().__init__(vocabulary, preparation)
+        numbers = [member._vocabulary.encode(vocabulary.words) for member in members]
+        engine = LinearInterpolation([member._engine for member in members], weights, numbers)
+        super().__init__(vocabulary, preparation, engine)
         self._members = list(members)
-        numbers = [member._vocabulary.encode(self.words) for member in members]
-        self._blended = LinearInterpolation([m._engine for m in members], weights, numbers)
+        self._learners = [own for own in members if isinstance(own, OnlineModel) and own._learns]
+        self._learns = bool(self._learners)
 
     @classmethod
     def _restore(
-        cls,
-        vocabulary: Vocabulary,
-        preparation: Preparation,
-        stored: storage.Stored,
+        cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
     ) -> "Blend":
-        members = []
+        members, histories = [], []
         for index, (kind, about) in enumerate(stored.about["members"]):
             arrays = storage.named_within(stored.arrays, str(index))
             own = Vocabulary.from_array(arrays["words"]) if "words" in arrays else vocabulary
             storage.require(vocabulary.extended(own.words) is vocabulary, "words")
-            members.append(restore_kind(own, preparation, storage.Stored(kind, about, arrays)))
-            if isinstance(engine := members[-1]._engine, StaticModel) and "history" in arrays:
-                engine.history = arrays["history"]
-                storage.require_array(engine.history, np.int32, (None,), "history")
-                storage.require(storage.within(engine.history, 0, len(own)), "history")
+            part = storage.Stored(kind, about, arrays)
+            members.append(KINDS[kind]._restore(own, preparation, part))
+            histories.append(arrays.get("history", np.zeros(0, np.int32)))
+            storage.require_array(histories[-1], np.int32, (None,), "history")
+            storage.require(storage.within(histories[-1], 0, len(own)), "history")
         weights = np.array(stored.about["weights"], np.float64)
-        _check_weights(weights, len(members))
-        return cls(vocabulary, preparation, members, weights)
+        storage.require_array(weights, np.float64, (len(members),), "weights")
+        storage.require(weights.min() >= 0 and np.isclose(weights.sum(), 1), "weights")
+        blend = cls(vocabulary, preparation, members, weights)
+        blend._engine.histories = histories
+        return blend
 
     @property
     def weights(self) -> tuple[float, ...]:
         """Each member's weight, as a tuple of floats that sum to 1."""
-        return tuple(self._blended.weights.tolist())
+        return tuple(self._engine.weights.tolist())
 
     def classes(self) -> list[list[list[str]]]:
         """List the word classes of the class-based members.
@@ -108,29 +104,17 @@ class Blend(OnlineModel):
         ]
         return about | {"members": names}
 
-    @property
-    def _engine(self) -> LinearInterpolation:
-        return self._blended
-
-    @property
-    def _learns(self) -> bool:
-        return any(member._learns for member in self._online_members)
-
-    @property
-    def _online_members(self) -> list[OnlineModel]:
-        return [member for member in self._members if isinstance(member, OnlineModel)]
-
     def _explain(self, context: Array, word: int) -> list[Contribution]:
         rows = []
         for index, (member, weight) in enumerate(zip(self._members, self.weights, strict=True)):
-            own = self._blended.translated(index, np.append(context, np.int32(word)))
+            own = self._engine.translated(index, np.append(context, np.int32(word)))
             if isinstance(member, OnlineModel):
                 path = member._explain(own[:-1], int(own[-1]))
             else:
                 probability = float(member._engine.next_probabilities(own[:-1], own[-1:])[0])
                 seen = self._spelled(context)[max(len(context) - member.depth, 0) :]
                 path = [Contribution(tuple(seen), 0, probability, 1.0)]
-            share = self._blended.share(index) if own[-1] == UNKNOWN else 1.0
+            share = self._engine.share(index) if own[-1] == UNKNOWN else 1.0
             rows += [
                 Contribution(*step[:2], step.probability * share, step.weight * weight)
                 for step in path
@@ -138,19 +122,15 @@ class Blend(OnlineModel):
         return rows
 
     def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
-        for member in self._online_members:
-            member._add_words(words, coming, widened)
+        for member in self._members:
+            if isinstance(member, OnlineModel):
+                member._add_words(words, coming, widened)
         self._widen(words, widened)
         numbers = [member._vocabulary.encode(words) for member in self._members]
-        self._blended.add_words(len(self._vocabulary), self._vocabulary.encode(words), numbers)
+        self._engine.add_words(len(self._vocabulary), self._vocabulary.encode(words), numbers)
 
     def _lacks(self, words: Sequence[str]) -> Array:
-        return np.any([m._lacks(words) for m in self._online_members if m._learns], axis=0)
-
-    def _check(self) -> None:
-        _check_weights(self._blended.weights, len(self._members))
-        for member in self._online_members:
-            member._check()
+        return np.any([member._lacks(words) for member in self._learners], axis=0)
 
     def _stored(self) -> storage.Stored:
         members, parts = [], {}
@@ -159,21 +139,10 @@ class Blend(OnlineModel):
             words = {} if member.words == self.words else {"words": member._vocabulary.as_array()}
             members.append([kind, about])
             parts[str(index)] = {**arrays, **words}
-            if isinstance(engine := member._engine, StaticModel) and len(engine.history):
-                parts[str(index)]["history"] = engine.history
+            if len(history := self._engine.histories[index]):
+                parts[str(index)]["history"] = history
         about = {"depth": self.depth, "members": members, "weights": list(self.weights)}
-        return storage.Stored(KIND, about, storage.prefixed(parts))
+        return storage.Stored(self._KIND, about, storage.prefixed(parts))
 
 
-def restore_kind(
-    vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-) -> LanguageModel:
-    """The language model of whatever kind was stored."""
-    kinds: dict[str, Restorer] = {
-        KIND: Blend._restore,
-        mixture_model.KIND: mixture_model.MixtureModel._restore,
-        backoff_model.KIND: backoff_model.BackoffModel._restore,
-        class_model.KIND: ClassModel._restore,
-        compact_model.KIND: compact_model.CompactModel._restore,
-    }
-    return kinds[stored.kind](vocabulary, preparation, stored)
+KINDS[Blend._KIND] = Blend  # It needs the table for its members, so it joins last.

@@ -15,8 +15,9 @@ from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.blend_model import Blend
+from edgemix.language.formats import PLAIN_ARPA
 from edgemix.language.loading import load
-from edgemix.language.model import PLAIN_ARPA, LanguageModel
+from edgemix.language.model import LanguageModel
 from edgemix.language.spelling import warn_of_spellings
 from edgemix.language.text import Text
 

@@ -12,17 +12,12 @@ from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.mixture_model import Contribution, OnlineModel, Widened, stored_settings
 from edgemix.mixture.classes.model import ClassMixture
 
-KIND = "classes"
-
 
 class ClassModel(OnlineModel):
     """A word's class is predicted first, and then the word within it."""
 
-    def __init__(
-        self, vocabulary: Vocabulary, preparation: Preparation, member: ClassMixture
-    ) -> None:
-        super().__init__(vocabulary, preparation)
-        self._member = member
+    _KIND = "classes"
+    _engine: ClassMixture
 
     @classmethod
     def _restore(
@@ -34,20 +29,16 @@ class ClassModel(OnlineModel):
 
     def classes(self) -> list[list[str]]:
         """The words of each class, the commonest first."""
-        listed: list[list[str]] = [[] for _ in range(self._member.classes)]
-        for word in self._member.commonest_first().tolist():
-            listed[self._member.class_of[word]].append(self.words[word])
+        listed: list[list[str]] = [[] for _ in range(self._engine.classes)]
+        for word in self._engine.commonest_first().tolist():
+            listed[self._engine.class_of[word]].append(self.words[word])
         return listed
 
-    @property
-    def _engine(self) -> ClassMixture:
-        return self._member
-
     def _explain(self, context: Array, word: int) -> list[Contribution]:
-        history, steps = self._spelled(context), iter(self._member.steps[0])
+        history, steps = self._spelled(context), iter(self._engine.steps[0])
         known: dict[int, str] = {}
         path: list[Contribution] = []
-        for row in self._member.explain(context, word):
+        for row in self._engine.explain(context, word):
             if path:
                 back, by_class = next(steps)
                 is_word = not by_class or history[-back] == START_WORD
@@ -57,20 +48,16 @@ class ClassModel(OnlineModel):
 
     def _class_name(self, word: int) -> str:
         """Its number, and its commonest word."""
-        class_of, ranked = self._member.class_of, self._member.commonest_first()
+        class_of, ranked = self._engine.class_of, self._engine.commonest_first()
         first = self.words[ranked[np.argmax(class_of[ranked] == class_of[word])]]
-        return f"<class {class_of[word]}/{self._member.classes}: {first}>"
+        return f"<class {class_of[word]}/{self._engine.classes}: {first}>"
 
     def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
         if self._widen(words, widened):
             tokens = self._vocabulary.encode(words).take(coming)
-            self._member.add_words(len(self._vocabulary), tokens)
-
-    def _check(self) -> None:
-        member = self._member
-        ClassMixture.checked(len(self._vocabulary), member.paths, member.settings, member.arrays())
+            self._engine.add_words(len(self._vocabulary), tokens)
 
     def _stored(self) -> storage.Stored:
-        member = self._member
+        member = self._engine
         about = asdict(member.settings) | {"classes": member.classes, "paths": list(member.paths)}
-        return storage.Stored(KIND, about, member.arrays())
+        return storage.Stored(self._KIND, about, member.arrays())

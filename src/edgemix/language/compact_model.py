@@ -3,6 +3,7 @@
 import json
 import math
 import zlib
+from dataclasses import asdict
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -20,7 +21,7 @@ from edgemix.compact.packing import Packed
 from edgemix.compact.sources import least_bytes, sources_of
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.model import LanguageModel, ScoreFunction
+from edgemix.language.model import LanguageModel
 
 KIND = "compact"
 _MEGABYTE = 1_000_000
@@ -60,6 +61,10 @@ class CompactModel(LanguageModel):
     ['words', '5 classes']
     """
 
+    _KIND = KIND
+    _CANNOT = "a compact model cannot {}; use the model that it was made from"
+    _engine: CompactTables
+
     def __init__(
         self,
         vocabulary: Vocabulary,
@@ -68,8 +73,7 @@ class CompactModel(LanguageModel):
         checksum: str,
         spellings: Array | None = None,
     ) -> None:
-        super().__init__(vocabulary, preparation)
-        self._tables = CompactTables(packed, len(vocabulary))
+        super().__init__(vocabulary, preparation, CompactTables(packed, len(vocabulary)))
         self._checksum, self._spellings = checksum, spellings
 
     @classmethod
@@ -108,7 +112,7 @@ class CompactModel(LanguageModel):
             If the file is damaged.
         """
         self._verify()
-        members, about = self._tables.packed.members, super().info()
+        members, about = self._engine.packed.members, super().info()
         del about["bits_checksum"]
         return about | {
             "members": [
@@ -117,21 +121,12 @@ class CompactModel(LanguageModel):
             "bytes": sum(array.nbytes for array in self._whole().arrays.values()),
             "depth": self.depth,
             "weights": [own.weight for own in members],
-            "entries": self._tables.entries,
+            "entries": self._engine.entries,
         }
-
-    @property
-    def _engine(self) -> CompactTables:
-        return self._tables
 
     def _verify(self) -> None:
         with storage.checking("the compact model's file"):
-            storage.require(_bits_checksum(self._tables.packed.bits) == self._checksum, "checksum")
-
-    def _scorer(self, adapt: str) -> ScoreFunction:
-        if adapt != "none":
-            raise EdgemixError("a compact model cannot adapt; use the model that it was made from")
-        return self._tables.log_probabilities
+            storage.require(_bits_checksum(self._engine.packed.bits) == self._checksum, "checksum")
 
     def _table(self, order: int) -> BackoffTable:
         self._verify()
@@ -148,7 +143,7 @@ class CompactModel(LanguageModel):
         return self if fits else compacted(self, megabytes)
 
     def _stored(self) -> storage.Stored:
-        members, codebooks, bits = self._tables.packed
+        members, codebooks, bits = self._engine.packed
         plain = json.loads(json.dumps(members))  # A pickle must name no class of the layout's.
         about = {"version": layout.VERSION, "members": plain, "bits_checksum": self._checksum}
         return storage.Stored(KIND, about, {"codebooks": codebooks, "bits": bits})
@@ -157,7 +152,7 @@ class CompactModel(LanguageModel):
         _, about, arrays = self._stored()
         if self._spellings is None:
             self._spellings = _deflated(self._vocabulary)
-        about["preparation"] = self._prepared()
+        about["preparation"] = asdict(self._preparation)
         stored = storage.Stored(KIND, about, {**arrays, "spellings": self._spellings})
         return stored._replace(about=about | {"head_checksum": _head_checksum(stored)})
 

@@ -1,40 +1,29 @@
 """Opening a language model, whether edgemix saved it or another toolkit wrote it as ARPA."""
 
-import json
-
 from edgemix.backoff.arpa_reader import read_arpa
 from edgemix.backoff.arpa_writer import START_LOG10
 from edgemix.base import storage
 from edgemix.base.arrays import RESERVED_WORDS
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
-from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language import backoff_model, blend_model, compact_model, mixture_model
-from edgemix.language.model import PLAIN_ARPA, PREPARATION_COMMENT, LanguageModel, unpack_stored
-
-_KINDS = (mixture_model.KIND, backoff_model.KIND, blend_model.KIND, compact_model.KIND)
+from edgemix.language import compact_model
+from edgemix.language.backoff_model import BackoffModel
+from edgemix.language.blend_model import KINDS
+from edgemix.language.formats import noted_preparation
+from edgemix.language.model import LanguageModel
 
 
 def _from_arpa(path: PathLike, encoding: str) -> LanguageModel:
     table, words, preamble, start_log10 = read_arpa(path, encoding)
-    preparation = PLAIN_ARPA
-    for line in preamble:
-        if settings := line.partition(PREPARATION_COMMENT)[2]:
-            try:
-                preparation = Preparation(**json.loads(settings))
-            except (ValueError, TypeError):
-                raise EdgemixError(f"{path}: cannot read the line {line!r}; remove it") from None
     vocabulary = Vocabulary(words[len(RESERVED_WORDS) :])
     about = {"model": "arpa"} | ({} if start_log10 == START_LOG10 else {"start_log10": start_log10})
-    return backoff_model.BackoffModel(vocabulary, preparation, table, about)
+    return BackoffModel(vocabulary, noted_preparation(preamble, path), table, about)
 
 
 def restore(stored: storage.Stored) -> LanguageModel:
     """The language model that was stored. The first release's pickles name this function."""
-    if stored.kind == compact_model.KIND:
-        return compact_model.CompactModel._from_stored(stored)
-    return blend_model.restore_kind(*unpack_stored(stored))
+    return KINDS[stored.kind]._from_stored(stored)
 
 
 def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
@@ -67,7 +56,7 @@ def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
     if not storage.looks_saved(path):
         return _from_arpa(path, encoding)
     stored = storage.load(path, lazy=[compact_model.KIND])
-    if str(stored.kind) not in _KINDS:
+    if str(stored.kind) not in KINDS:
         raise EdgemixError(
             f"{path} is a {stored.kind} model, not a language model; see `edgemix --help`"
         )

@@ -18,16 +18,17 @@ from edgemix.base.unknown_words import warn_of_unknown_words
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.engine.token_model import PIECE
+from edgemix.engine.token_model import PIECE, Learner
 from edgemix.language.compact_model import compacted
-from edgemix.language.model import Evaluation, LanguageModel, ScoreFunction
+from edgemix.language.model import LanguageModel
+from edgemix.language.scores import Evaluation, ScoreFunction
 from edgemix.language.text import Text, Words
+from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.checks import check_tree
 from edgemix.mixture.online.driver import OnlineMixture
-from edgemix.mixture.online.settings import MixtureSettings
+from edgemix.mixture.online.settings import MixtureSettings, settings_for
 from edgemix.mixture.online.tree import TOKENS
 
-KIND = "mixture"
 # What each vocabulary became with new words, so that members that shared one go on sharing it.
 Widened = dict[Vocabulary, Vocabulary]
 
@@ -70,6 +71,9 @@ class OnlineModel(LanguageModel):
     >>> model.learn(["the ferry leaves"]).tokens
     4
     """
+
+    _engine: Learner
+    _learns = True
 
     def learn(
         self, text: Text, *, add_words: bool = False, progress: bool = False, **reading: Any
@@ -124,11 +128,10 @@ class OnlineModel(LanguageModel):
             if add_words:
                 self._add_words(reader.spellings, spelled, {})
         tokens = self._vocabulary.encode(reader.spellings).take(spelled)
-        sums: list[float] = []
-        self._learn(tokens, progress, lambda batch: sums.append(float(np.log(batch).sum())))
+        log_probability = self._learn(tokens, progress)
         warn_of_unknown_words(np.count_nonzero(tokens == UNKNOWN) / len(tokens))
         tokens[is_lacking.take(spelled)] = UNKNOWN
-        return Evaluation._of([(tokens, sum(sums))])
+        return Evaluation._of([(tokens, log_probability)])
 
     def learn_word(self, word: str) -> float:
         """Learn the next word of the current sentence, in place. `save` keeps an open sentence.
@@ -179,7 +182,7 @@ class OnlineModel(LanguageModel):
         >>> [(step.context, step.visits) for step in path]
         [((), 8), (('the',), 2), (('<s>', 'the'), 2)]
         """
-        return self._explain(self._context(context), self._word(word))
+        return self._explain(self._word_ids.context(context), self._word(word))
 
     @abstractmethod
     def _explain(self, context: Array, word: int) -> list[Contribution]: ...
@@ -187,10 +190,6 @@ class OnlineModel(LanguageModel):
     @abstractmethod
     def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
         """Add the new ones of `words`. The `coming` text is indices into them."""
-
-    @abstractmethod
-    def _check(self) -> None:
-        """Run the checks of loading on the model as it is."""
 
     def _widen(self, words: Sequence[str], widened: Widened) -> bool:
         """Add `words` to the vocabulary. Returns whether any was new."""
@@ -216,10 +215,6 @@ class OnlineModel(LanguageModel):
                 "gives it those words"
             )
 
-    @property
-    def _learns(self) -> bool:
-        return True
-
     def _require_learning(self, ability: str) -> None:
         if not self._learns:
             raise EdgemixError(f"a blend of back-off models cannot {ability}; add a mixture to it")
@@ -235,22 +230,21 @@ class OnlineModel(LanguageModel):
         with self._changing():
             return float(self._engine.learn(token)[0])
 
-    def _learn(
-        self, tokens: Array, progress: bool, on_batch: Callable[[Array], object] = len
-    ) -> None:
-        """Learn whole sentences. `on_batch` gets the probabilities that each batch was given."""
-        learned = 0
+    def _learn(self, tokens: Array, progress: bool) -> float:
+        """Learn whole sentences. Returns the sum of the ln p that their tokens were given."""
+        learned, total = 0, 0.0
         with progress_bar("learning", len(tokens), progress) as bar, self._changing() as stop:
             try:
                 with closing(self._engine.learn_parallel(tokens, stop)) as batches:
                     for probabilities in batches:
                         learned += len(probabilities)
                         bar.update(len(probabilities))
-                        on_batch(probabilities)
+                        total += float(np.log(probabilities).sum())
             except NoRoomError:
                 self._finish_sentence(tokens, learned)
                 raise
             self._finish_sentence(tokens, learned)
+        return total
 
     def _finish_sentence(self, tokens: Array, learned: int) -> None:
         """Batches end anywhere, so learning that stops early goes on to the sentence's end."""
@@ -264,7 +258,7 @@ class OnlineModel(LanguageModel):
 
     def _whole(self) -> storage.Stored:
         try:
-            self._check()
+            self._restore(self._vocabulary, self._preparation, self._stored())  # as `load` checks
         except EdgemixError as error:
             message = f"the model is damaged ({error}), so it was not saved; load or train it again"
             raise EdgemixError(message) from None
@@ -274,9 +268,10 @@ class OnlineModel(LanguageModel):
         return compacted(self, megabytes)
 
     def _scorer(self, adapt: str) -> ScoreFunction:
-        if adapt != "none":
-            self._require_learning("adapt")
-        predict = (self._engine if adapt == "none" else self._engine.copy()).evaluator(adapt)
+        if adapt == "none":
+            return self._engine.log_probabilities
+        self._require_learning("adapt")
+        predict = self._engine.copy().evaluator(adapt)
         return lambda tokens: np.log(predict(tokens))
 
 
@@ -292,11 +287,21 @@ class MixtureModel(OnlineModel):
     [(), ('ferry',), ('the', 'ferry')]
     """
 
-    def __init__(
-        self, vocabulary: Vocabulary, preparation: Preparation, mixture: OnlineMixture
-    ) -> None:
-        super().__init__(vocabulary, preparation)
-        self._mixture = mixture
+    _KIND = "mixture"
+    _TRAINS = dict.fromkeys(PRUNINGS, ("depth", "estimator", "prior", "step", "classes"))
+    _engine: OnlineMixture
+
+    @classmethod
+    def _settings(cls, **options: Any) -> MixtureSettings:
+        return settings_for(**options)
+
+    @classmethod
+    def _trained(
+        cls, words: Vocabulary, way: Preparation, tokens: Array, settings: Any, progress: bool
+    ) -> "MixtureModel":
+        model = cls(words, way, OnlineMixture(len(words), settings))
+        model._learn(tokens, progress)
+        return model
 
     @classmethod
     def _restore(
@@ -306,31 +311,24 @@ class MixtureModel(OnlineModel):
         check_tree(stored.arrays, len(vocabulary), settings.depth)
         return cls(vocabulary, preparation, OnlineMixture(len(vocabulary), settings, stored.arrays))
 
-    @property
-    def _engine(self) -> OnlineMixture:
-        return self._mixture
-
     def _explain(self, context: Array, word: int) -> list[Contribution]:
         history = self._spelled(context)
         return [
             Contribution(tuple(history[len(history) - depth :]), *row)
-            for depth, row in enumerate(self._mixture.explain(context, word))
+            for depth, row in enumerate(self._engine.explain(context, word))
         ]
 
     def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
         if self._widen(words, widened):
-            self._mixture.add_words(len(self._vocabulary))
+            self._engine.add_words(len(self._vocabulary))
 
     def _learn_token(self, token: Array) -> float:
         # One call of a kernel makes the whole change, so there is no interrupt to delay.
         self._history_scorer = None
-        self._mixture.make_room(1, 1)
-        return float(self._mixture.learn_batch(token, counting=True)[0])
-
-    def _check(self) -> None:
-        check_tree(self._mixture.arrays(), len(self._vocabulary), self._mixture.depth)
+        self._engine.make_room(1, 1)
+        return float(self._engine.learn_batch(token, counting=True)[0])
 
     def _stored(self) -> storage.Stored:
-        mixture = self._mixture
+        mixture = self._engine
         size = {"tokens": int(mixture.tree.used[TOKENS]), "nodes": mixture.nodes}
-        return storage.Stored(KIND, asdict(mixture.settings) | size, mixture.arrays())
+        return storage.Stored(self._KIND, asdict(mixture.settings) | size, mixture.arrays())

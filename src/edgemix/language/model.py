@@ -1,74 +1,51 @@
 """What every language model can do."""
 
 import copy
-import json
-import re
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, overload
 
 import numpy as np
 
-from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.backoff.table import BackoffTable
 from edgemix.base import storage
 from edgemix.base.arrays import END, Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike, require_writable
-from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
+from edgemix.base.histories import BOUNDARY, WIDTH, as_history
 from edgemix.base.jit import available_threads, stream_threads
 from edgemix.base.progress import progress_bar
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.engine import next_words
 from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.language import formats
 from edgemix.language.completion import PrefixIndex
 from edgemix.language.scores import Evaluation as Evaluation  # Pickles look for these two here.
-from edgemix.language.scores import ScoredItem, evaluate, score_items, score_sentences
+from edgemix.language.scores import (
+    ScoredItem,
+    ScoreFunction,
+    evaluate,
+    score_items,
+    score_sentences,
+)
 from edgemix.language.scores import ScoredSentence as ScoredSentence
-from edgemix.language.scores import ScoreFunction as ScoreFunction
-from edgemix.language.text import Reader, Text, Words, checked_words, item_batches
-from edgemix.language.word_ids import MAX_SPELLINGS, WordIds
+from edgemix.language.text import Reader, Text, Words, item_batches
+from edgemix.language.word_ids import WordIds
 from edgemix.mixture.formulas.odds import ADAPTATIONS
 from edgemix.mixture.online.settings import MAX_DEPTH
 
 if TYPE_CHECKING:
     import pandas as pd
 
-KENLM_MAX_ORDER, SPHINX_MAX_ORDER = 6, 5
 _LONGEST_HISTORY = WIDTH * (MAX_DEPTH + 2)
-PREPARATION_COMMENT = "edgemix preparation: "
-PLAIN_ARPA = Preparation(tokenized=True)
-_ENDED = re.compile(r"</s>(\s|<s>)*$")
-_ARPA_NAME = re.compile(r"\.arpa(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
-_OTHER_FORMATS = {".gz", ".bz2", ".xz", ".zst", ".zip", ".klm", ".json", ".pkl", ".pickle"}
-
-
-def unpack_stored(stored: storage.Stored) -> tuple[Vocabulary, Preparation, storage.Stored]:
-    """A stored model's words and preparation, and the rest of it."""
-    about = dict(stored.about)
-    preparation = Preparation(**about.pop("preparation"))
-    rest = storage.writable(stored._replace(about=about))
-    return Vocabulary.from_array(stored.arrays["words"]), preparation, rest
 
 
 def _threads(adapt: str) -> int:
     """A model that adapts must see the text in order."""
     return available_threads() if adapt == "none" else 1
-
-
-def _warn_of_name(path: PathLike) -> None:
-    if _ARPA_NAME.search(name := Path(path).name):
-        warn(
-            f"{name} is saved in edgemix's own format, which other toolkits cannot read; "
-            "`edgemix export` (`export_arpa` in Python) writes an ARPA file"
-        )
-    elif (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
-        warn(f"{name} is saved in edgemix's own format, and is no {suffix} file; name it .bin")
 
 
 class LanguageModel(ABC):
@@ -79,8 +56,14 @@ class LanguageModel(ABC):
     Threads may share a model as long as none makes it learn. A pickle holds what `save` stores.
     """
 
-    def __init__(self, vocabulary: Vocabulary, preparation: Preparation) -> None:
-        self._preparation = preparation
+    _KIND: ClassVar[str]  # what a file calls it
+    _TRAINS: ClassVar[Mapping[str, Collection[str]]] = {}  # `train`'s models, with their options
+    _CANNOT = "this model cannot {}; use an edge or node mixture"
+
+    def __init__(
+        self, vocabulary: Vocabulary, preparation: Preparation, engine: TokenModel
+    ) -> None:
+        self._preparation, self._engine = preparation, engine
         self._use(vocabulary)
 
     @property
@@ -126,7 +109,7 @@ class LanguageModel(ABC):
         try:
             history = BOUNDARY + self._word_ids.of(context) + self._word_ids[word]
         except (KeyError, TypeError):
-            history = as_history([*self._context(context), self._word(word)])
+            history = as_history([*self._word_ids.context(context), self._word(word)])
         history = history[-_LONGEST_HISTORY:]
         return (self._history_scorer or self._new_history_scorer())(
             history, len(history) // WIDTH - 1
@@ -148,9 +131,8 @@ class LanguageModel(ABC):
             history = self._word_ids.of_sentence(sentence)
         except (KeyError, TypeError):
             tokens = self._tokens(sentence)
-            return float(
-                self._scorer("none")(tokens if len(tokens) else np.array([END], "i")).sum()
-            )
+            tokens = tokens if len(tokens) else np.array([END], np.int32)
+            return float(self._engine.log_probabilities(tokens).sum())
         return (self._history_scorer or self._new_history_scorer())(history, 1)[0]
 
     def perplexity(
@@ -345,16 +327,13 @@ class LanguageModel(ABC):
         [('waits', 0...)]
         """
         require_integer("top", 1 if top is None else top, 1)
-        history, top = self._context(context), top or len(self.words)
+        history, top = self._word_ids.context(context), top or len(self.words)
         words = self._engine.candidates(history, top) if prefix == "" else self._matching(prefix)
         if len(words) == 0:
             return []
-        probabilities = self._engine.next_probabilities(history, words)
-        rank = max(len(words) - top, 0)
-        likely = np.flatnonzero(probabilities >= np.partition(probabilities, rank)[rank])
-        best = likely[np.argsort(-probabilities[likely], kind="stable")[:top]]
-        spelled = map(self.words.__getitem__, words[best].tolist())
-        return list(zip(spelled, probabilities[best].tolist(), strict=True))
+        best, probabilities = next_words.likeliest(self._engine, history, words, top)
+        spelled = map(self.words.__getitem__, best.tolist())
+        return list(zip(spelled, probabilities.tolist(), strict=True))
 
     def sample(
         self, count: int = 1, *, seed: int | None = None, context: Words = (), max_words: int = 100
@@ -379,19 +358,9 @@ class LanguageModel(ABC):
         """
         for name, value in (("count", count), ("seed", seed or 0), ("max_words", max_words)):
             require_integer(name, value, 0)
-        random, opening = np.random.default_rng(seed), self._context(context)
-        every_word = np.arange(len(self.words), dtype=np.int32)
-        sentences: list[list[str]] = [[] for _ in range(count)]
-        for sentence in sentences:
-            history = opening
-            while len(sentence) < max_words:
-                cumulative = np.cumsum(self._engine.next_probabilities(history, every_word))
-                number = np.searchsorted(cumulative, random.random() * cumulative[-1])
-                if number == END:
-                    break
-                sentence.append(self.words[number])
-                history = np.append(history, np.int32(number))[-self.depth - 1 :]
-        return sentences
+        random, opening = np.random.default_rng(seed), self._word_ids.context(context)
+        draws = (next_words.drawn(self._engine, opening, max_words, random) for _ in range(count))
+        return [[self.words[number] for number in draw] for draw in draws]
 
     def info(self) -> dict[str, Any]:
         """Describe the model.
@@ -425,7 +394,7 @@ class LanguageModel(ABC):
             If the name promises another format, as ``lm.arpa`` does. See `export_arpa`.
         """
         storage.save(self._whole(), path)
-        _warn_of_name(path)
+        formats.warn_of_name(path)
 
     def compact(self, megabytes: float | None = None) -> "LanguageModel":
         """Make a small, read-only model to deploy: pruned, quantised and packed into bits.
@@ -486,7 +455,8 @@ class LanguageModel(ABC):
             If the file is not pruned but has a lower order than the model, and so differs from it.
         """
         if order is None:
-            order = min(self.depth + 1, KENLM_MAX_ORDER if ngrams is None else SPHINX_MAX_ORDER)
+            most = formats.KENLM_MAX_ORDER if ngrams is None else formats.SPHINX_MAX_ORDER
+            order = min(self.depth + 1, most)
         require_integer("order", order, 1)
         require_writable(path)
         if ngrams is not None:
@@ -498,16 +468,15 @@ class LanguageModel(ABC):
                     "from it"
                 )
             table = self._table(min(order, self.depth + 1))
-        comment = PREPARATION_COMMENT + json.dumps(self._prepared())
-        write_arpa(table, self.words, path, [comment] * (self._preparation != PLAIN_ARPA))
+        formats.export(table, self.words, self._preparation, path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle what `save` stores, and nothing else."""
         return self._from_stored, (self._whole(),)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Format-1 pickles hold the object's attributes."""
-        vars(self).update(state)
+        """A migration: the first release's pickles hold the object's attributes."""
+        vars(self).update(state, _engine=state.get("_mixture"))
         self.__dict__ = vars(self._from_stored(self._whole()))
 
     def __copy__(self) -> Self:
@@ -516,7 +485,9 @@ class LanguageModel(ABC):
     @classmethod
     def _from_stored(cls, stored: storage.Stored) -> "LanguageModel":
         """Pickles name this method."""
-        return cls._restore(*unpack_stored(stored))
+        about, words = dict(stored.about), Vocabulary.from_array(stored.arrays["words"])
+        preparation = Preparation(**about.pop("preparation"))
+        return cls._restore(words, preparation, storage.writable(stored._replace(about=about)))
 
     @classmethod
     @abstractmethod
@@ -524,26 +495,27 @@ class LanguageModel(ABC):
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
     ) -> "LanguageModel": ...
 
-    def _prepared(self) -> dict[str, bool]:
-        # What is off and newer than format 1 goes unsaid, so that earlier releases can read it.
-        return {k: v for k, v in asdict(self._preparation).items() if v or k != "characters"}
+    @classmethod
+    def _settings(cls, **options: Any) -> Any:
+        """For `_trained`, from the options that `train` was given, before it reads any text."""
+        return options
+
+    @classmethod
+    def _trained(
+        cls, words: Vocabulary, way: Preparation, tokens: Array, settings: Any, progress: bool
+    ) -> "LanguageModel":
+        raise NotImplementedError
 
     def _whole(self) -> storage.Stored:
         kind, about, arrays = self._stored()
-        about = about | {"preparation": self._prepared()}
+        about = about | {"preparation": asdict(self._preparation)}
         return storage.Stored(kind, about, {**arrays, "words": self._vocabulary.as_array()})
-
-    @property
-    @abstractmethod
-    def _engine(self) -> TokenModel:
-        """The model itself, which knows only the words' numbers."""
 
     @abstractmethod
     def _stored(self) -> storage.Stored: ...
 
     def _use(self, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._word_ids = vocabulary, WordIds(self._preparation, vocabulary)
-        self._per_thread = threading.local()
         self._history_scorer: HistoryScorer | None = None
         self._prefix_index: PrefixIndex | None = None
 
@@ -555,8 +527,10 @@ class LanguageModel(ABC):
         self._history_scorer = history_scorer = self._engine.history_scorer()
         return history_scorer
 
-    @abstractmethod
-    def _scorer(self, adapt: str) -> ScoreFunction: ...
+    def _scorer(self, adapt: str) -> ScoreFunction:
+        if adapt != "none":
+            raise EdgemixError(self._CANNOT.format("adapt"))
+        return self._engine.log_probabilities
 
     @abstractmethod
     def _compacted(self, megabytes: float | None) -> "LanguageModel":
@@ -578,27 +552,11 @@ class LanguageModel(ABC):
     def _new_reader(self) -> Reader:
         return Reader(self._preparation, self._vocabulary)
 
-    def _thread_reader(self) -> Reader:
-        # A reader remembers spellings, so each thread has its own. A lock would not survive a fork.
-        reader = getattr(self._per_thread, "reader", None)
-        if reader is None or len(reader.spellings) > MAX_SPELLINGS:
-            reader = self._per_thread.reader = self._new_reader()
-        return reader
-
     def _tokens(self, words: Words) -> Array:
-        return self._thread_reader().tokens(words)
+        return self._word_ids.reader.tokens(words)
 
     def _word(self, word: str) -> int:
-        return self._thread_reader().number(word)
-
-    def _context(self, context: Words) -> Array:
-        """The last sentence, after `END` for its start. Only `</s>` ends it, and no stop does."""
-        with suppress(KeyError, TypeError):
-            return as_tokens(BOUNDARY + self._word_ids.of(context), len(self.words))
-        words = context if isinstance(context, str) else checked_words(context)
-        is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
-        tokens = np.append(np.int32(END), self._tokens(words)[: None if is_over else -1])
-        return tokens[np.flatnonzero(tokens == END)[-1] :]
+        return self._word_ids.reader.number(word)
 
     def _checked_scorer(self, adapt: str) -> ScoreFunction:
         require_choice("adaptation", adapt, ADAPTATIONS)

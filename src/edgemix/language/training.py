@@ -1,12 +1,10 @@
 """From text to a language model."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
-from edgemix.backoff.katz import cut_offs, estimate_katz
-from edgemix.backoff.kneser_ney import estimate_kneser_ney
 from edgemix.base.arrays import RESERVED_WORDS, START_WORD, UNKNOWN, Array, blocks
 from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
@@ -15,19 +13,15 @@ from edgemix.base.unknown_words import MOST_UNKNOWN_RATE
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.blend_model import Blend
 from edgemix.language.class_model import ClassModel
+from edgemix.language.kinds import TRAINED
 from edgemix.language.mixture_model import MixtureModel, OnlineModel
 from edgemix.language.model import LanguageModel
 from edgemix.language.text import NO_WORDS, Reader, Text, checked_words, read
 from edgemix.mixture.classes.clustering import MOST_CLASSES
 from edgemix.mixture.classes.training import train_with_classes
-from edgemix.mixture.formulas.odds import PRUNINGS
-from edgemix.mixture.online.driver import OnlineMixture
-from edgemix.mixture.online.settings import MAX_DEPTH, settings_for
-
-_BACKOFF_DEPTHS = {"katz": 2, "kneser-ney": 4}
+from edgemix.mixture.online.settings import MAX_DEPTH
 
 
 def _read_all(text: Text, tokenizer: Tokenizer, reading: ReadOptions, progress: bool) -> Array:
@@ -260,42 +254,28 @@ def train(
     >>> edgemix.train("examples/story.txt", model="katz", vocabulary=3).words
     ('<unk>', '</s>', 'the', '.', ',')
     """
-    require_choice("model", model, (*PRUNINGS, *_BACKOFF_DEPTHS))
-    context_length: Any = MAX_DEPTH if depth == "unbounded" else depth
-    require_integer("depth", 0 if depth is None else context_length, 0, MAX_DEPTH)
-    inapplicable: dict[str, Any] = {"min_counts": None if model == "katz" else min_counts}
-    if model in PRUNINGS:
-        settings = settings_for(model, estimator, depth=context_length, prior=prior, step=step)
-    else:
-        inapplicable |= {"estimator": estimator, "prior": prior, "step": step, "classes": classes}
-    for name in (name for name, value in inapplicable.items() if value is not None):
-        raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
+    require_choice("model", model, TRAINED)
+    kind, depth = TRAINED[model], MAX_DEPTH if depth == "unbounded" else depth
+    require_integer("depth", 0 if depth is None else depth, 0, MAX_DEPTH)
+    options = {"depth": depth, "estimator": estimator, "prior": prior, "step": step}
+    given = {k: v for k, v in (options | {"min_counts": min_counts}).items() if v is not None}
+    for name in [*given, *["classes"] * (classes is not None)]:
+        if name not in kind._TRAINS[model]:
+            raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
+    settings = kind._settings(model=model, **given)
     numbers = _class_numbers(classes, valid, seed)
     preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
     reading = ReadOptions(encoding, format, column, strip_html)
 
     tokens, kept = read_numbered(text, preparation, vocabulary, reading, progress)
-    if numbers:
-        valid_tokens = (
-            None if valid is None else Reader(preparation, kept).whole_numbered(valid, reading)
+    if not numbers:
+        return kind._trained(kept, preparation, tokens, settings, progress)
+    held = None if valid is None else Reader(preparation, kept).whole_numbered(valid, reading)
+    numbers = _at_most(numbers, len(kept))
+    with progress_bar("clustering and learning", len(tokens), progress) as bar:
+        found = train_with_classes(
+            tokens, len(kept), numbers, held, settings, seed or 0, bar.update
         )
-        numbers = _at_most(numbers, len(kept))
-        with progress_bar("clustering and learning", len(tokens), progress) as bar:
-            trained = train_with_classes(
-                tokens, len(kept), numbers, valid_tokens, settings, seed or 0, bar.update
-            )
-        members = [
-            MixtureModel(kept, preparation, trained.words),
-            *(ClassModel(kept, preparation, member) for member in trained.by_classes),
-        ]
-        return Blend(kept, preparation, members, trained.weights)
-    if model in PRUNINGS:
-        mixture = MixtureModel(kept, preparation, OnlineMixture(len(kept), settings))
-        mixture._learn(tokens, progress)
-        return mixture
-    order = 1 + (_BACKOFF_DEPTHS[model] if depth is None else context_length)
-    if model == "katz":
-        table = estimate_katz(tokens, len(kept), order, cut_offs(min_counts or None))
-    else:
-        table = estimate_kneser_ney(tokens, len(kept), order)
-    return BackoffModel(kept, preparation, table, {"model": model, "tokens": len(tokens)})
+    by_classes = [ClassModel(kept, preparation, member) for member in found.by_classes]
+    members = [MixtureModel(kept, preparation, found.words), *by_classes]
+    return Blend(kept, preparation, members, found.weights)

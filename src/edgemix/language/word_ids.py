@@ -1,42 +1,66 @@
-"""From words to a history by one dictionary look-up each, for calls that must be quick."""
+"""From a few words to a model's numbers, for calls that must be quick."""
 
+import re
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 
-from edgemix.base.arrays import END, START_WORD, UNKNOWN
-from edgemix.base.histories import BOUNDARY, WIDTH
+import numpy as np
+
+from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array
+from edgemix.base.histories import BOUNDARY, WIDTH, as_tokens
 from edgemix.corpus.interning import Interner
 from edgemix.corpus.io.encodings import MAX_WORD_BYTES
-from edgemix.corpus.tokenizer import Preparation, Tokenizer
+from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.language.text import Reader, Words, checked_words
 
-MAX_SPELLINGS = 1_000_000
+_MAX_SPELLINGS = 1_000_000
+_ENDED = re.compile(r"</s>(\s|<s>)*$")
 
 
 class WordIds(dict[str, bytes]):
-    """A cache of words' numbers. A `KeyError` leaves an unusual word to a `Reader`."""
+    """A cache of words' numbers. A `KeyError` leaves an unusual word to the `reader`."""
 
     def __init__(self, preparation: Preparation, vocabulary: Vocabulary) -> None:
         self._preparation, self._vocabulary = preparation, vocabulary
-        self._tokenizer: Tokenizer | None = None  # Making one would slow the opening of a file.
+        self._per_thread = threading.local()
         self._is_literal = preparation == Preparation(tokenized=True)
         self._read: Callable[[bytes], bytes] | None = None
 
     def __missing__(self, word: str) -> bytes:
         if not isinstance(word, str) or self._preparation.characters:
             raise KeyError(word)
-        self._tokenizer = self._tokenizer or Tokenizer(self._preparation, self._vocabulary)
-        spelled = self._tokenizer.spelling(word)
+        tokenizer = self.reader.tokenizer
+        spelled = tokenizer.spelling(word)
         number = self._vocabulary.numbers.get(spelled, UNKNOWN)
         is_one_word = word.isprintable() and " " not in word and 4 * len(word) <= MAX_WORD_BYTES
         is_listed = spelled == word and number != UNKNOWN  # An ARPA word may hold a form feed.
         if not (is_one_word or is_listed) or spelled in ("", START_WORD) or number == END:
             raise KeyError(word)
-        if spelled not in self._vocabulary and len(self._tokenizer.split(word)) > 1:
+        if spelled not in self._vocabulary and len(tokenizer.split(word)) > 1:
             raise KeyError(word)
-        if len(self) > MAX_SPELLINGS:
+        if len(self) > _MAX_SPELLINGS:
             self.clear()
         code = self[word] = number.to_bytes(WIDTH, "little")
         return code
+
+    @property
+    def reader(self) -> Reader:
+        """It remembers spellings, so each thread has its own. A lock would not survive a fork."""
+        reader = getattr(self._per_thread, "reader", None)
+        if reader is None or len(reader.spellings) > _MAX_SPELLINGS:
+            reader = self._per_thread.reader = Reader(self._preparation, self._vocabulary)
+        return reader
+
+    def context(self, context: Words) -> Array:
+        """The last sentence, after `END` for its start. Only `</s>` ends it, and no stop does."""
+        with suppress(KeyError, TypeError):
+            return as_tokens(BOUNDARY + self.of(context), len(self._vocabulary))
+        words = context if isinstance(context, str) else checked_words(context)
+        is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
+        tokens = np.append(np.int32(END), self.reader.tokens(words)[: None if is_over else -1])
+        return tokens[np.flatnonzero(tokens == END)[-1] :]
 
     def of_sentence(self, words: object) -> bytes:
         """`of`, with a boundary at each end. A line that needs no preparing goes to a kernel."""

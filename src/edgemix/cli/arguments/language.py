@@ -31,12 +31,7 @@ def _add_training(commands: Any) -> None:
     add = add_command(
         commands, "language.train", "train a language model", f"text output {READING} json"
     )
-    add(
-        "--model",
-        choices=["edge", "node", "katz", "kneser-ney"],
-        default="edge",
-        help="(default: edge)",
-    )
+    add("--model", default="edge", help="edge (the default), node, katz or kneser-ney")
     add("--depth", type=_depth, help="words of context, up to 32, or 'unbounded', which is 32")
     estimators = ["witten-bell", "good-turing", "kneser-ney"]
     add("--estimator", choices=estimators, help="a mixture's (default: kneser-ney)")

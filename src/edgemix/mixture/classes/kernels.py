@@ -45,10 +45,10 @@ _AHEAD = 8
 _FIRST_FETCHED = 2  # Nodes nearer the root stay in the cache.
 
 
-class Factor(NamedTuple):
-    """P(class | history), or `for_words` P(word | class, history), with a root for each class."""
+class Steps(NamedTuple):
+    """The path of P(class | history), or `for_words` that of P(word | class, history)."""
 
-    for_words: bool
+    for_words: bool  # Then each class has a root.
     back: Array  # for each step of the path, how many words back it looks,
     by_class: Array  # and whether it asks only for the class
     class_of: Array
@@ -57,22 +57,22 @@ class Factor(NamedTuple):
 
 
 @inlined
-def _symbol_key(factor: Factor, word: int) -> int:
+def _symbol_key(factor: Steps, word: int) -> int:
     return 2 * (word if factor.for_words else factor.class_of[word])
 
 
 @inlined
-def _asked(factor: Factor, text: Array, position: int, step: int) -> int:
+def _asked(factor: Steps, text: Array, position: int, step: int) -> int:
     return text[max(position - factor.back[step], 0)]
 
 
 @inlined
-def _answer_key(factor: Factor, word: int, step: int) -> int:
+def _answer_key(factor: Steps, word: int, step: int) -> int:
     return 2 * (factor.class_of[word] if factor.by_class[step] else word) + 1
 
 
 @inlined
-def _root(factor: Factor, word: int) -> int:
+def _root(factor: Steps, word: int) -> int:
     return FIRST_WORD + (factor.class_of[word] if factor.for_words else 0)
 
 
@@ -82,7 +82,7 @@ def _find(tree: Tree, node: int, key: int) -> int:
 
 
 @inlined
-def _fetch(tree: Tree, factor: Factor, text: Array, position: int, nodes: bool) -> None:
+def _fetch(tree: Tree, factor: Steps, text: Array, position: int, nodes: bool) -> None:
     """Start loading a later token's entries, or from these its `nodes`."""
     node_hash = tree.nodes[_root(factor, text[position])].hash + 0
     symbol = _symbol_key(factor, text[position])
@@ -100,7 +100,7 @@ def _fetch(tree: Tree, factor: Factor, text: Array, position: int, nodes: bool) 
 
 
 @inlined
-def _give_node(tree: Tree, factor: Factor, slot: int, step: int) -> int:
+def _give_node(tree: Tree, factor: Steps, slot: int, step: int) -> int:
     """Give the context that `step` leads to, seen once so far, a node that says the same."""
     position = ~tree.entries[slot, VALUE]
     node = add_node(tree, slot)
@@ -113,7 +113,7 @@ def _give_node(tree: Tree, factor: Factor, slot: int, step: int) -> int:
 
 @inlined
 def _look_up(
-    tree: Tree, factor: Factor, cursor: Array, levels: Array, text: Array, position: int, mode: int
+    tree: Tree, factor: Steps, cursor: Array, levels: Array, text: Array, position: int, mode: int
 ) -> int:
     """Find the token's counts in each context that was seen. Returns the last key asked for."""
     context, symbol = _root(factor, text[position]), _symbol_key(factor, text[position])
@@ -169,7 +169,7 @@ def _count(tree: Tree, cursor: Array, levels: Array, symbol: int) -> None:
 def run(
     tree: Tree,
     rules: Rules,
-    factor: Factor,
+    factor: Steps,
     cursor: Array,
     levels: Array,
     text: Array,
@@ -205,7 +205,7 @@ def run(
 
 @kernel
 def mean_depths(
-    tree: Tree, rules: Rules, factor: Factor, cursor: Array, levels: Array, text: Array, out: Array
+    tree: Tree, rules: Rules, factor: Steps, cursor: Array, levels: Array, text: Array, out: Array
 ) -> None:
     """For each token after the first, the weighted mean of how many words back its nodes look."""
     for position in range(1, len(text)):

@@ -14,13 +14,14 @@ from edgemix.base.histories import as_history, as_tokens
 from edgemix.base.integrity import reserving
 from edgemix.base.jit import bound
 from edgemix.base.storage import named_within, prefixed, require, require_array, within
-from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.engine.token_model import HistoryScorer, Learner
 from edgemix.mixture.classes import clustering, kernels
-from edgemix.mixture.classes.kernels import COUNTING, FROZEN, NOTHING, UNSEEN, WEIGHTS_ONLY, Factor
+from edgemix.mixture.classes.kernels import FROZEN, NOTHING, UNSEEN, Steps
 from edgemix.mixture.online.checks import check_arrays
 from edgemix.mixture.online.path import Rules
 from edgemix.mixture.online.resize import GrowingTree, lengthened
 from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings
+from edgemix.mixture.online.tree import Tree
 
 Step = tuple[int, bool]  # how many words back it looks, and whether it asks only for the class
 _FACTORS = ("class", "word")
@@ -42,7 +43,7 @@ def steps_of(path: str) -> list[Step]:
     return steps
 
 
-class ClassMixture(TokenModel):
+class ClassMixture(Learner):
     """`paths` are the two factors'. `arrays` is what another's `arrays()` gave."""
 
     by_classes = True
@@ -56,6 +57,7 @@ class ClassMixture(TokenModel):
     ) -> None:
         self.paths, self.settings = tuple(paths), settings
         self.steps = [steps_of(path) for path in paths]
+        self.depth = max(steps[-1][0] for steps in self.steps)
         self.class_of, self.alphabet, self._sizes = class_of, len(class_of), np.bincount(class_of)
         self.trees = [
             GrowingTree(
@@ -92,10 +94,6 @@ class ClassMixture(TokenModel):
             require(0 <= found == held < len(own["entries"]), "entries")
             require(within(own["tails"], 1, np.inf), "tails")
         return cls(class_of, paths, settings, arrays)
-
-    @property
-    def depth(self) -> int:
-        return max(steps[-1][0] for steps in self.steps)
 
     @property
     def classes(self) -> int:
@@ -135,7 +133,8 @@ class ClassMixture(TokenModel):
     def learn_batch(self, tokens: Array, counting: bool) -> Array:
         first, self._length = self._length, self._length + len(tokens)
         self._text[first : self._length] = tokens
-        return self._run(self.text, first, 1, COUNTING if counting else WEIGHTS_ONLY)
+        mode = kernels.COUNTING if counting else kernels.WEIGHTS_ONLY
+        return self._run(self.text, first, 1, mode)
 
     def end_sentence(self) -> None:
         if self.text[-1] != END:
@@ -153,12 +152,8 @@ class ClassMixture(TokenModel):
 
     def mean_depths(self, tokens: Array) -> Array:
         """Along the class factor's path, as in `explain`. A word's class counts as a word."""
-        tree, text, out = (
-            self.trees[0],
-            read_only(np.append(np.int32(END), tokens)),
-            np.empty(len(tokens)),
-        )
-        kernels.mean_depths(tree.tree, tree.rules, self._factor(0), *tree.new_path(), text, out)
+        text, out = read_only(np.append(np.int32(END), tokens)), np.empty(len(tokens))
+        kernels.mean_depths(*self._factor(0), *self.trees[0].new_path(), text, out)
         return out
 
     def probabilities(self, tokens: Array) -> Array:
@@ -170,10 +165,11 @@ class ClassMixture(TokenModel):
         return self._run(*_as_text(rows, UNSEEN))
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
-        rules = [tree.rules_for_ngrams() for tree in self.trees]
-        ended = self._run(*_as_text(rows, NOTHING), rules=rules)
+        ended = self._run(*_as_text(rows, NOTHING), for_ngrams=True)
+        if longest:
+            return ended
         # Where a file backs off, the word before is new to the n-gram, but its class may not be.
-        return ended if longest else (ended + self._run(*_as_text(rows, UNSEEN), rules=rules)) / 2
+        return (ended + self._run(*_as_text(rows, UNSEEN), for_ngrams=True)) / 2
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         """The word mixture lists what was seen. Classes also know of common words' unseen pairs."""
@@ -182,17 +178,16 @@ class ClassMixture(TokenModel):
     def history_scorer(self) -> HistoryScorer:
         examples = (*self.trees[0].new_path(), read_only(self.text), 0, 0, FROZEN, np.empty(0))
         factors = [
-            (bound(kernels.run, (tree.tree, tree.rules, self._factor(index)), examples), tree)
+            (bound(kernels.run, self._factor(index), examples), tree)
             for index, tree in enumerate(self.trees)
         ]
-        depth = self.depth
 
         def score(history: bytes, first: int) -> tuple[float, int, int]:
             text = read_only(as_tokens(_UNSEEN + history, self.alphabet))
             out = np.ones(len(text) - first - 1)
             for run, tree in factors:
                 run(*tree.new_path(), text, first + 1, 1, FROZEN, out)
-            return math.fsum(np.log(out)), 1, max(len(text) - 1 - depth, 0)
+            return math.fsum(np.log(out)), 1, max(len(text) - 1 - self.depth, 0)
 
         return score
 
@@ -201,34 +196,27 @@ class ClassMixture(TokenModel):
         text, first, _ = _as_text(np.append(context, word)[None], UNSEEN)
         tree, of_class = self.trees[0], np.ones(1)
         place = tree.new_path()
-        last = kernels.run(
-            tree.tree,
-            tree.rules,
-            self._factor(0),
-            *place,
-            read_only(text),
-            first,
-            1,
-            FROZEN,
-            of_class,
-        )
+        last = kernels.run(*self._factor(0), *place, read_only(text), first, 1, FROZEN, of_class)
         in_class = float(self._run(text, first, 1)[0] / of_class[0])
         return [
             (visits, own * in_class, share)
             for visits, own, share in tree.contributions(*place, last)
         ]
 
-    def _factor(self, index: int) -> Factor:
+    def _factor(self, index: int, for_ngrams: bool = False) -> tuple[Tree, Rules, Steps]:
+        """A kernel's first arguments."""
+        own = self.trees[index]
         back, by_class = map(np.array, zip(*self.steps[index], strict=True))
-        return Factor(index == 1, back, by_class, self.class_of, self._sizes, read_only(self.text))
+        path = Steps(index == 1, back, by_class, self.class_of, self._sizes, read_only(self.text))
+        return own.tree, own.rules_for_ngrams() if for_ngrams else own.rules, path
 
     def _run(
-        self, text: Array, first: int, stride: int, mode: int = FROZEN, rules: Sequence[Rules] = ()
+        self, text: Array, first: int, stride: int, mode: int = FROZEN, for_ngrams: bool = False
     ) -> Array:
         out, text = np.ones(len(range(first, len(text), stride))), read_only(text)
         for index, tree in enumerate(self.trees):
-            own = (tree.tree, rules[index] if rules else tree.rules, self._factor(index))
-            kernels.run(*own, *tree.new_path(), text, first, stride, mode, out)
+            factor = self._factor(index, for_ngrams)
+            kernels.run(*factor, *tree.new_path(), text, first, stride, mode, out)
         return out
 
 

@@ -71,7 +71,7 @@ def train_members(
     classes: Sequence[Array],
     valid: Array | int,
     settings: MixtureSettings,
-    on_batch: Callable[[int], object] = int,
+    on_batch: Callable[[int], object] = lambda tokens: None,
 ) -> Trained:
     """`valid` is the text that the weights are fitted to, or where that begins in `tokens`."""
     words = OnlineMixture(len(classes[0]), settings)
@@ -99,7 +99,7 @@ def train_with_classes(
     valid: Array | None,
     settings: MixtureSettings,
     seed: int,
-    on_batch: Callable[[int], object] = int,
+    on_batch: Callable[[int], object] = lambda tokens: None,
 ) -> Trained:
     """Cluster and train. With no `valid`, the last sentences set the weights, and are learned."""
     known = held_out_start(tokens) if valid is None else len(tokens)

@@ -8,7 +8,7 @@ import numpy as np
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, read_only
 from edgemix.base.jit import available_threads, bound
-from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.engine.token_model import HistoryScorer, Learner
 from edgemix.mixture.formulas.estimators import make_predictor
 from edgemix.mixture.online import kernels, parallel, path, queries
 from edgemix.mixture.online.add_words import spare_nodes, with_more_words
@@ -24,7 +24,7 @@ _WORTH_SINGLETONS = 1.3
 _PARALLEL_FROM = 1 << 22  # tokens. Fewer would not repay compiling its kernels.
 
 
-class OnlineMixture(GrowingTree, TokenModel):
+class OnlineMixture(GrowingTree, Learner):
     """Works on token arrays. `arrays` is what another's `arrays()` gave."""
 
     def __init__(
@@ -32,18 +32,11 @@ class OnlineMixture(GrowingTree, TokenModel):
     ) -> None:
         super().__init__(alphabet, settings, arrays)
         self.alphabet, self.settings = alphabet, settings
+        self.depth, self.uses_recency = settings.depth, settings.recency
         self._cursor = (
             self._cursor_after(np.array([END]))[0] if arrays is None else arrays["cursor"]
         )
         self._candidates: Candidates | None = None
-
-    @property
-    def depth(self) -> int:
-        return self.settings.depth
-
-    @property
-    def uses_recency(self) -> bool:
-        return self.settings.recency
 
     @property
     def nodes(self) -> int:
@@ -63,9 +56,7 @@ class OnlineMixture(GrowingTree, TokenModel):
         kernels.learn(self.tree, self.rules, *scratch, read_only(tokens), counting, out)
         return out
 
-    def learn_parallel(
-        self, tokens: Array, stop: Callable[[], bool] = bool
-    ) -> Generator[Array, None, None]:
+    def learn_parallel(self, tokens: Array, stop: Callable[[], bool]) -> Generator[Array]:
         if len(tokens) < _PARALLEL_FROM or available_threads() < 2:
             return super().learn_parallel(tokens, stop)
         self._candidates = None

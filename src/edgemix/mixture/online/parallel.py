@@ -75,9 +75,9 @@ def _padded_copy(array: Array) -> Array:
 
 
 def learn_batches(
-    growing: GrowingTree, cursor: Array, tokens: Array, stop: Callable[[], bool] = bool
+    growing: GrowingTree, cursor: Array, tokens: Array, stop: Callable[[], bool]
 ) -> Generator[Array, None, None]:
-    """`TokenModel.learn_parallel`. However it ends, both threads have learned the same tokens."""
+    """`Learner.learn_parallel`. However it ends, both threads have learned the same tokens."""
     rules, mixers_path, has_failed = growing.rules, growing.new_path(), False
     levels, hashes = _padded_copy(growing.new_path()[1]), _padded_copy(kernels.new_hashes())
 
