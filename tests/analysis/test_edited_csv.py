@@ -15,7 +15,6 @@ TEXT = TABLE1.to_csv(index=False)
 SAVED = {
     "with a byte order mark": TEXT.encode("utf-8-sig"),
     "UTF-16": TEXT.encode("utf-16"),
-    "UTF-16 with no mark": TEXT.encode("utf-16-be"),
     "UTF-32": TEXT.encode("utf-32"),
     "Unicode text": TABLE1.to_csv(index=False, sep="\t", lineterminator="\r\n").encode("utf-16"),
     "decimal commas": TABLE1.to_csv(index=False, sep=";", decimal=",").encode(),
@@ -34,20 +33,16 @@ def test_it_reads_like_the_original(form, tmp_path):
     pd.testing.assert_frame_equal(join_tables([path]), TABLE1)
 
 
-def test_a_windows_encoding_is_read_with_a_warning(tmp_path):
-    (path := tmp_path / "table1.csv").write_text(TEXT, encoding="cp1252")
-    with pytest.warns(EdgemixWarning, match="Windows-1252"):
-        assert join_tables([path])["corpus"][0] == "café"
-
-
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
         (b"", "is empty"),
         (TEXT.partition("\n")[0].encode(), "a header but no rows"),
         (b"PK\x03\x04\x14\x00", "save it as CSV"),
-        (TEXT.encode("utf-16")[:-1], "damaged"),
-        ((TEXT + "x," * 40).encode(), "line 34: it has 41 cells"),
+        (TEXT.encode("utf-16")[:-1], "line 33: not valid UTF-16"),
+        (TEXT.encode("utf-16-be"), "line 1: a NUL.*in UTF-8"),
+        (TEXT.encode("cp1252"), "line 2: not valid UTF-8.*in UTF-8"),
+        ((TEXT + "x," * 40).encode(), "line 34: 41 fields"),
         ((TEXT + 'a,"b').encode(), "line 34"),
         (TEXT.replace("adapt,", "adapts,").encode(), "no column or row 'adapt'"),
         ((TEXT + "café,5,2,good-turing,lstm,none,99").encode(), "the row of 'lstm'"),

@@ -6,7 +6,7 @@ import json
 import pandas as pd
 import pytest
 
-from edgemix import EdgemixError, EdgemixWarning
+from edgemix import EdgemixError
 from edgemix.corpus.io.archives import members, zstd
 from edgemix.corpus.io.formats import ReadOptions, contents, file_items
 
@@ -49,10 +49,17 @@ def test_what_pandas_writes_reads_back(texts, columns, delimiter, quoting):
         assert texts(table.to_csv(sep=delimiter, index=False, quoting=quoting)) == AWKWARD[first:]
 
 
-def test_quotes_that_may_be_text_get_one_warning(texts):
-    with pytest.warns(EdgemixWarning, match="line 3: the quotes") as caught:
-        assert texts('id\ttext\n1\ta\n2\t"b"\n3\t"c"\n') == ["a", "b", "c"]
-    assert len(caught) == 1
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["a", '"b"', '"c"'], ["a", '"b"', '"c"']),  # No writer would have quoted these,
+        (['"a, b"', "c, d"], ['"a, b"', "c, d"]),
+        (["a", '"b, c"'], ["a", "b, c"]),  # but Excel quotes a comma,
+        (['"a"', '"b"'], ["a", "b"]),  # and others a whole column.
+    ],
+)
+def test_quotes_around_a_cell_go_only_if_a_writer_put_them_there(texts, cells, expected):
+    assert texts("id\ttext\n" + "".join(f"1\t{cell}\n" for cell in cells)) == expected
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def as_articles(folder):
 @pytest.mark.parametrize("small", [1, 1000])
 @pytest.mark.parametrize("saved", [as_files, as_records, as_articles])
 def test_a_split_by_document_keeps_each_on_one_side(tmp_path, monkeypatch, saved, small):
-    monkeypatch.setattr(prepared, "_PIECE_BYTES", small)
+    monkeypatch.setattr("edgemix.corpus.datasets.documents._BLOCK_BYTES", small)
     source, keys = saved(tmp_path)
     parts = parts_of(source, tmp_path, "document", **keys)[0]
     # A document's own word is known only if some of the document is training text.

@@ -17,11 +17,15 @@ from hypothesis import strategies as st
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.io import encodings
 from edgemix.corpus.io.encodings import Chunk
+from edgemix.corpus.io.formats import ReadOptions
+from edgemix.corpus.speech.text_files import read_lines
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
+from edgemix.language.text import read as read_text
 
 pytestmark = pytest.mark.kernels
 CLEAN = "the café is open\nnaïve <unk> cats sleep\nthey do\n"
+FERRY = "паром"
 EXPECTED = "the café is open | naïve <unk> cats sleep | they do |"
 
 
@@ -31,7 +35,7 @@ def spelled(tokenizer, tokens):
 
 def split(text, **options):
     tokenizer = Tokenizer(Preparation(**options))
-    return spelled(tokenizer, tokenizer.encode(Chunk(text.encode(), "text", 1)))
+    return spelled(tokenizer, tokenizer.encode(Chunk(text, "text", 1)))
 
 
 @pytest.fixture
@@ -40,7 +44,7 @@ def read(tmp_path):
         path = tmp_path / "mes données.txt"
         path.write_bytes(data)
         tokenizer = Tokenizer(Preparation(**options))
-        parts = list(tokenizer.encode_all(tokenizer.chunks_of(path, encoding)))
+        parts = list(read_text(path, tokenizer, ReadOptions(encoding, "plain")))
         return spelled(tokenizer, np.concatenate(parts))
 
     return read
@@ -125,7 +129,7 @@ def test_tokenized_text_splits_on_ascii_white_space_alone(text):
 
 def test_lower_casing_merges_words():
     tokenizer = Tokenizer(Preparation(lowercase=True))
-    assert tokenizer.encode(Chunk("Été été ÉTÉ".encode(), "", 1)).tolist() == [2, 2, 2, 1]
+    assert tokenizer.encode(Chunk("Été été ÉTÉ", "", 1)).tolist() == [2, 2, 2, 1]
 
 
 @pytest.mark.parametrize("block", [5, 1 << 20])
@@ -161,6 +165,14 @@ def test_a_named_encoding(read):
 def test_what_cannot_be_read_is_refused_with_its_cause(read, data, encoding, message):
     with pytest.raises(EdgemixError, match=message):
         read(data, encoding)
+
+
+def test_a_transcripts_encoding_is_never_guessed_and_utf8_stays_utf8(tmp_path):
+    (old := tmp_path / "old.txt").write_text(f"\n{FERRY}\n", encoding="cp1251")
+    (new := tmp_path / "new.txt").write_text(f"\n{FERRY}\n", encoding="utf-8")
+    with pytest.raises(EdgemixError, match=r"old.txt, line 2: not valid UTF-8.*--encoding"):
+        read_lines(old, None)
+    assert [read_lines(path, "cp1251")[0][1] for path in (old, new)] == [FERRY] * 2
 
 
 def test_the_cut_keeps_frequent_words_and_breaks_ties_by_code_point():

@@ -32,11 +32,9 @@ def test_ids_stay_distinct_and_odd_files_are_counted(tmp_path):
     ]
     touch(tmp_path, "flat/x.wav", "flat/y.wav")
     (tmp_path / "flat/x.txt").write_text("café", encoding="cp1252")
-    with pytest.warns(EdgemixWarning, match=r"one speaker's|cp1252"):
-        assert [(r.id, r.text) for r in find_recordings(tmp_path / "flat")] == [
-            ("x", "café"),
-            ("y", None),
-        ]
+    with pytest.warns(EdgemixWarning, match="one speaker's"):
+        found = find_recordings(tmp_path / "flat", "cp1252")
+    assert [(r.id, r.text) for r in found] == [("x", "café"), ("y", None)]
 
 
 def test_kaldis_lists_with_segments_and_no_command(tmp_path):

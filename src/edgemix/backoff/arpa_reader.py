@@ -13,12 +13,13 @@ from edgemix.backoff.arpa_writer import START_LOG10
 from edgemix.backoff.building import Listed, from_lists
 from edgemix.backoff.table import MAX_ORDER, BackoffTable
 from edgemix.base.arrays import CAPITAL_UNKNOWN, END, RESERVED_WORDS, START_WORD, UNKNOWN, Array
+from edgemix.base.decoding import EncodingError
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.base.storage import starts_as_saved
 from edgemix.corpus.interning import Interner
 from edgemix.corpus.io.archives import members
-from edgemix.corpus.io.encodings import Chunk, chunks
+from edgemix.corpus.io.encodings import Chunk, TextFile
 from edgemix.corpus.scanner import PADDING
 
 _MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)
@@ -51,7 +52,7 @@ def _chunks(path: PathLike, encoding: str) -> Iterator[Chunk]:
             raise EdgemixError(
                 f"{path} is in KenLM's binary format; give the ARPA file that it was built from"
             )
-        yield from chunks(member, encoding)
+        yield from TextFile(member, encoding).chunks()
 
 
 def _values(line: bytes, order: int) -> tuple[float, float]:
@@ -157,8 +158,8 @@ def _preamble(parser: _Parser, path: PathLike) -> list[str]:
                     "convert it with `compile-lm --text=yes`"
                 )
             preamble.append(line.decode())
-    except EdgemixError as error:
-        if "NUL byte" not in str(error):
+    except EncodingError as error:
+        if not error.is_binary:
             raise
     raise EdgemixError(f"{path} is not an edgemix model or an ARPA file; check the path")
 

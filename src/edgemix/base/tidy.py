@@ -1,28 +1,22 @@
 """Tidy tables: the CSV files, with a row for each observation, that experiments write."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.decoding import read_text
+from edgemix.base.delimited import Header, rows
+from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike, atomic
 
 Row = dict[str, Any]
 # These hold the user's own words and names, which stay text even if they look like numbers.
 WORD_COLUMNS = ("corpus", "run", "word", "before", "heard", "model", "estimator")
 _FORMULA = r"'*[-+=@]."  # A spreadsheet would run such a word, unless an apostrophe leads it.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 
@@ -42,57 +36,25 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
         guarded.to_csv(partial, index=False, float_format="%.9g", lineterminator="\n")
 
 
-def _decoded(path: PathLike) -> str:
-    """A file's text, in whichever encoding a spreadsheet saved it."""
-    data = Path(path).expanduser().read_bytes()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise EdgemixError(f"{path} is a spreadsheet's own file; save it as CSV")
-    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and 0 in data[:2]:  # The header is ASCII, so a zero is half a character.
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        if encoding or 0 in data:
-            raise EdgemixError(f"{path} is damaged, or is not text; make it again") from None
-        warn(f"{path} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 to be sure")
-        return data.decode("cp1252", errors="replace")
-
-
-def _rows(path: PathLike) -> list[list[str]]:
-    """The header, and each row that holds something, whatever the separator and decimal mark."""
-    text = re.sub(r"\Asep=.(?=[\r\n])", "", _decoded(path)).lstrip("\r\n")  # Excel's hint
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-    rows: list[list[str]] = []
-    try:
-        for row in reader:
-            is_blank = not any(map(str.strip, row))
-            if is_blank or row in rows[:1]:  # Files that were joined repeat the header.
-                continue
-            if rows and any(map(str.strip, row[len(rows[0]) :])):
-                raise csv.Error(f"it has {len(row)} cells, and the header {len(rows[0])}")
-            rows.append(row)
-    except csv.Error as error:
-        raise EdgemixError(f"{path}, line {reader.line_num}: {error}; mend that line") from None
-    if not rows:
+def _read(path: PathLike) -> pd.DataFrame:
+    """One table, whatever separator and decimal mark a spreadsheet saved it with."""
+    text = re.sub(r"\Asep=.\n", "\n", read_text(path, "save it as CSV in UTF-8"))  # Excel's hint
+    lines = iter(text.split("\n"))
+    number, line = next(((n, line) for n, line in enumerate(lines, 1) if line.strip()), (0, ""))
+    if not line:
         raise EdgemixError(f"{path} is empty; delete it, and run the workflow again")
-    header = [name.strip() for name in rows[0]]
+    header = Header(line, number, max(",;\t", key=line.count))
 
     def cleaned(name: str, cell: str) -> str:
-        is_decimal = (
-            separator != "," and name not in WORD_COLUMNS and _DECIMAL_COMMA.fullmatch(cell)
-        )
-        return cell.replace(",", ".") if is_decimal else cell
+        may_be_number = header.delimiter != "," and name not in WORD_COLUMNS
+        return cell.replace(",", ".") if may_be_number and _DECIMAL_COMMA.fullmatch(cell) else cell
 
-    return [header, *(list(map(cleaned, header, row)) for row in rows[1:])]
-
-
-def _read(path: PathLike) -> pd.DataFrame:
-    csv.writer(text := io.StringIO()).writerows(_rows(path))
-    text.seek(0)
-    names = dict.fromkeys(WORD_COLUMNS, str)
-    return pd.read_csv(text, keep_default_na=False, na_values=[""], dtype=names)
+    names = header.names
+    body = (map(cleaned, names, cells) for _, cells in rows(lines, header, str(path)) if cells)
+    csv.writer(clean := io.StringIO()).writerows([names, *body])
+    clean.seek(0)  # pandas then gives each column its type.
+    types = dict.fromkeys(WORD_COLUMNS, str)
+    return pd.read_csv(clean, keep_default_na=False, na_values=[""], dtype=types)
 
 
 def join_tables(paths: Iterable[PathLike]) -> pd.DataFrame:

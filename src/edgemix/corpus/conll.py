@@ -11,7 +11,7 @@ from edgemix.base.errors import EdgemixError, require_integer, warn
 from edgemix.base.files import PathLike
 from edgemix.corpus import noun_phrases
 from edgemix.corpus.io.archives import members
-from edgemix.corpus.io.encodings import line_place, lines
+from edgemix.corpus.io.encodings import TextFile, line_place
 
 _LABEL = re.compile(r"O|[BIESLU](-[^-\s]\S*)?")
 _NEARLY_LABEL = re.compile(r"\w[-_]|[o0]$")
@@ -210,7 +210,7 @@ def read(
     for member in members(path):
         if text:
             text.append(("", ""))
-        numbered = enumerate(lines(member, encoding), 1)
+        numbered = enumerate(TextFile(member, encoding).lines(), 1)
         text += [(line_place(member.label, number), line) for number, line in numbered]
     plain = [line for _, line in text]
     require_integer("the tag column", 1 if tag_column is None else tag_column, 1)

@@ -18,8 +18,8 @@ from edgemix.base.arrays import (
     UNKNOWN,
     Array,
 )
+from edgemix.base.decoding import Block
 from edgemix.base.errors import EdgemixError, warn
-from edgemix.base.files import PathLike
 from edgemix.base.jit import kernel
 from edgemix.corpus import scanner
 from edgemix.corpus.characters import (
@@ -30,9 +30,7 @@ from edgemix.corpus.characters import (
     late_ignorables,
 )
 from edgemix.corpus.interning import Interner
-from edgemix.corpus.io.archives import members
-from edgemix.corpus.io.encodings import MAX_WORD_BYTES, Chunk, Source, word_too_long
-from edgemix.corpus.io.formats import Contents, ReadOptions, contents
+from edgemix.corpus.io.encodings import MAX_WORD_BYTES, Chunk, regrouped, word_too_long
 from edgemix.corpus.vocabulary import Vocabulary
 
 _DROPPED = -1
@@ -114,7 +112,6 @@ class Tokenizer:
         self._pieces_of: list[list[int]] = []  # each word's characters, if those are the symbols
         self._classes: Array | None = None
         self._tokens = 0
-        self._separator = "\n\n" if preparation.paragraphs else "\n"
         self._may_warn = vocabulary is None and not (
             preparation.characters or preparation.tokenized
         )
@@ -144,14 +141,10 @@ class Tokenizer:
         spans = self._spans(data, tokenized=False)[1].tolist()
         return [self.spelling(data[start:stop].decode()) for start, stop in spans if stop > start]
 
-    def contents_of(self, source: Source, reading: ReadOptions) -> Contents:
-        """Read one file. Its running text comes in pieces that no sentence crosses."""
-        return contents(source, reading, self._separator, self._holds_long_word)
-
-    def chunks_of(self, path: PathLike, encoding: str = "utf-8") -> Iterator[Chunk]:
-        """The pieces of the files at `path`, which are known to be plain text."""
-        for member in members(path):
-            yield from self.contents_of(member, ReadOptions(encoding, "plain")).running or ()
+    def pieces(self, blocks: Iterable[Block], label: str) -> Iterator[Chunk]:
+        """Running text in pieces that no sentence crosses."""
+        separator = "\n\n" if self.preparation.paragraphs else "\n"
+        return regrouped(blocks, label, separator, self._holds_long_word)
 
     def encode_all(self, pieces: Iterable[Chunk]) -> Iterator[Array]:
         """Each piece in turn, numbering one while the next is read and scanned."""
@@ -186,8 +179,8 @@ class Tokenizer:
             count = scanner.scan_raw(text, len(data), self._classes, paragraphs, spans)
         return text, spans[:count]
 
-    def _holds_long_word(self, block: bytes) -> bool:
-        spans = self._spans(block, self.preparation.tokenized)[1]
+    def _holds_long_word(self, text: str) -> bool:
+        spans = self._spans(text.encode(), self.preparation.tokenized)[1]
         return not self.preparation.characters and np.diff(spans).max() > MAX_WORD_BYTES
 
     def _scan(

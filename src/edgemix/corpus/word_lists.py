@@ -6,9 +6,10 @@ import re
 from collections import Counter
 from statistics import fmean
 
+from edgemix.base.delimited import QUOTED_CELL
 from edgemix.base.errors import warn
 from edgemix.base.files import PathLike
-from edgemix.corpus.io.delimited import QUOTED_CELL, has_suffix
+from edgemix.corpus.io.delimited import has_suffix
 from edgemix.corpus.io.encodings import placed_lines
 
 _Rows = list[list[str]]

@@ -17,7 +17,7 @@ from edgemix.base.files import PathLike
 from edgemix.corpus.characters import GRAPHEME
 from edgemix.corpus.io.archives import members
 from edgemix.corpus.io.encodings import Chunk, Source
-from edgemix.corpus.io.formats import ReadOptions, file_items
+from edgemix.corpus.io.formats import ReadOptions, contents, file_items
 from edgemix.corpus.io.html_text import strip_html
 from edgemix.corpus.io.records import Batch, find_column, in_groups, is_null, record_batches
 from edgemix.corpus.io.stdin import StdinStream
@@ -163,12 +163,11 @@ def read(
         if isinstance(source, Batch):
             batches = [source]
         else:
-            running, records = tokenizer.contents_of(source, reading)
+            running, records = contents(source, reading)
+            pieces = tokenizer.pieces(running, source.label)
             tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
-            if isinstance(source, StdinStream):  # `encode_all` would wait for the next piece.
-                yield from map(tokenizer.encode, running or ())
-            else:
-                yield from tokenizer.encode_all(running or ())
+            is_pipe = isinstance(source, StdinStream)  # `encode_all` would wait for the next piece.
+            yield from map(tokenizer.encode, pieces) if is_pipe else tokenizer.encode_all(pieces)
             batches = record_batches(records)
         for batch in batches:
             tokenizer.empty_lines = aligned

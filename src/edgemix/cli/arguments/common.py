@@ -20,10 +20,7 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "output": (["-o", "--output"], {"required": True, "metavar": "FILE", "help": "where to write"}),
     "json": (["--json"], FLAG | {"help": "print JSON"}),
     "encoding": (["--encoding"], {"default": "utf-8", "help": "of the input (default: utf-8)"}),
-    "format": (
-        ["--format"],
-        {"choices": ["plain", "csv", "jsonl", "json", "wikiextractor"], "help": "of the input"},
-    ),
+    "format": (["--format"], {"help": "of the input, such as plain, csv or jsonl"}),
     "column": (["--column"], {"metavar": "NAME", "help": "of CSV or JSON (default: text)"}),
     "html": (["--strip-html"], FLAG | {"help": "read just the text of HTML"}),
     "adapt": (
@@ -41,7 +38,7 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
         {"dest": "adapt", "action": "store_false", "help": "do not adapt to each speaker"},
     ),
     "threads": (["--threads"], {"type": int, "metavar": "N", "help": "(default: all cores)"}),
-    "lenient": (["--encoding"], {"help": "of the text files (default: utf-8, or else cp1252)"}),
+    "lenient": (["--encoding"], {"help": "of the text files that are not UTF-8"}),
     "tags": (["--tag-column"], {"type": int, "metavar": "N", "help": "from 1 (default: 2)"}),
     "labels": (["--label-column"], {"type": int, "metavar": "N", "help": "(default: found)"}),
 }

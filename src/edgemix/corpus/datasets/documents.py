@@ -7,11 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from edgemix.base.arrays import Array
+from edgemix.base.decoding import Block, decoded, line_place
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus.io.encodings import line_place
+
+_BLOCK_BYTES = 1 << 20
 
 
 class Document(NamedTuple):
@@ -41,9 +40,21 @@ def _index(path: Path) -> Iterator[tuple[int, int, int, str, bool]]:
         yield from map(json.loads, index)
 
 
-def document_ends(path: Path) -> Array:
+def document_ends(path: Path) -> list[int]:
     """The byte at which each document of an extracted text ends."""
-    return np.fromiter((end for end, *_ in _index(path)), np.int64)
+    return [end for end, *_ in _index(path)]
+
+
+def read_documents(path: Path, apart: bool) -> Iterator[Iterator[Block]]:
+    """The blocks of each document of an extracted text; or, unless `apart`, of all as one."""
+
+    def blocks(end: int, before: int) -> Iterator[Block]:
+        data = iter(lambda: file.read(min(end - file.tell(), _BLOCK_BYTES)), b"")
+        return ((text, before + line) for text, line in decoded(data, str(path)))
+
+    with path.open("rb") as file:
+        for end, before, *_ in _index(path) if apart else [(path.stat().st_size, 0)]:
+            yield blocks(end, before)
 
 
 @contextmanager

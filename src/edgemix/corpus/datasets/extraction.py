@@ -28,7 +28,7 @@ def _documents(member: Member, entry: Entry, selector: str) -> Iterator[Document
         options = (entry["encoding"], entry["format"], column, entry["strip_html"])
         running, records = formats.contents(member, formats.ReadOptions(*options))
         yield from (Document([record.text.encode() + b"\n\n"], record.place) for record in records)
-        pieces, keeps_lines = (chunk.data for chunk in running or ()), not entry["strip_html"]
+        pieces, keeps_lines = (text.encode() for text, _ in running), not entry["strip_html"]
     yield Document(chain(pieces, [b"\n\n"]), member.label, keeps_lines)
 
 

@@ -1,7 +1,7 @@
 """From an extracted text to token arrays with all its words, one for each part."""
 
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -11,31 +11,8 @@ from edgemix.base.arrays import Array, sentence_bounds
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.datasets import splits
 from edgemix.corpus.datasets.cuts import write_words
-from edgemix.corpus.datasets.documents import document_ends
-from edgemix.corpus.io.encodings import Chunk
+from edgemix.corpus.datasets.documents import read_documents
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
-
-_PIECE_BYTES = 1 << 22
-
-
-def _documents(path: Path, paragraphs: bool) -> Iterator[Iterator[Chunk]]:
-    """Each document of an extracted text, in pieces that no sentence crosses."""
-    line = 1
-
-    def pieces(file: IO[bytes], end: int) -> Iterator[Chunk]:
-        nonlocal line
-        while left := end - file.tell():
-            parts = [file.read(min(left, _PIECE_BYTES))]
-            while left := end - file.tell():
-                parts.append(file.readline(left))
-                if not paragraphs or (len(parts) > 2 and parts[-1] == b"\n"):
-                    break
-            yield Chunk(piece := b"".join(parts), str(path), line)
-            line += piece.count(b"\n")
-
-    with path.open("rb") as file:
-        for end in document_ends(path).tolist():
-            yield pieces(file, end)
 
 
 def _tokenize(
@@ -44,13 +21,11 @@ def _tokenize(
     """The tokens, and where each document ends among them."""
     if not path.exists():
         raise EdgemixError(f"there is no {path.stem} text; add `{path.stem}` to its `parts`")
-    if by_document:
-        documents = (
-            map(tokenizer.encode, own) for own in _documents(path, tokenizer.preparation.paragraphs)
-        )
     ends = []
-    for pieces in documents if by_document else [tokenizer.encode_all(tokenizer.chunks_of(path))]:
-        spool.writelines(tokens.data for tokens in pieces)
+    for blocks in read_documents(path, by_document):
+        pieces = tokenizer.pieces(blocks, str(path))
+        encoded = map(tokenizer.encode, pieces) if by_document else tokenizer.encode_all(pieces)
+        spool.writelines(tokens.data for tokens in encoded)
         ends.append(spool.tell() // 4)
     if spool.tell() == 0:
         raise EdgemixError("the text has no words; point the corpus at some text")

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.io.archives import Member
-from edgemix.corpus.io.encodings import chunks
+from edgemix.corpus.io.encodings import TextFile
 
 
 def _whole(member: Member, encoding: str) -> str:
-    return "".join(chunk.text for chunk in chunks(member, encoding))
+    return "".join(text for text, _ in TextFile(member, encoding).blocks)
 
 
 def python_string(member: Member, encoding: str, key: str) -> Iterator[bytes]:

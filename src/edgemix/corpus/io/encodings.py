@@ -1,48 +1,34 @@
-"""The one place where bytes become text: byte-order marks, encodings and line ends.
+"""A file's text, in whole lines that know their place."""
 
-Text is decoded once. The tokenizer's kernels read UTF-8, so a file that is in UTF-8 keeps its
-bytes beside its text, and any other text is encoded once, when a kernel asks for it.
-"""
-
-import codecs
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
-from typing import AnyStr
+from functools import partial
+from itertools import chain, islice
 
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.decoding import Block, decoded
+from edgemix.base.decoding import line_place as line_place
+from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.io.archives import Member, members
 from edgemix.corpus.io.stdin import StdinStream
 
 MAX_WORD_BYTES = 4096
 Source = Member | StdinStream
-LongWordTest = Callable[[bytes], bool]
 _BLOCK_BYTES = 1 << 20
+_HEAD_CHARACTERS = 1 << 16
 _NOT_IN_A_WORD = re.compile(r"[\W\u3000-\U0010ffff]")
-_BYTE_ORDER_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-_UNDECODABLE = "\udcff\0"  # Stands where decoding failed, so that the error can name the line.
-_REMEDY = "name its encoding with --encoding (`encoding` in a config), such as cp1252 or utf-16-le"
 
 
 class Chunk:
-    """Whole lines of text, with where they came from. Bytes must be UTF-8."""
+    """Whole lines of text, with where they came from."""
 
-    def __init__(self, content: bytes | str, label: str, first_line: int) -> None:
-        self.text = content.decode() if isinstance(content, bytes) else content
-        self.label, self.first_line = label, first_line
-        self._data = content if isinstance(content, bytes) else None
+    def __init__(self, text: str, label: str, first_line: int) -> None:
+        self.text, self.label, self.first_line = text, label, first_line
+        self._data: bytes | None = None
 
     @property
     def data(self) -> bytes:
-        """The text in UTF-8."""
+        """The text in UTF-8, which the tokenizer's kernels read."""
         if self._data is None:
             try:
                 self._data = self.text.encode()
@@ -65,149 +51,70 @@ class Chunk:
         return self.place(len(self.data[:offset].decode(errors="ignore")))
 
 
-def line_place(label: str, line: int) -> str:
-    """How a message names a line of a file."""
-    return f"{label}, line {line}"
-
-
 def word_too_long(place: str) -> EdgemixError:
     """The error for a word over the limit."""
     return EdgemixError(f"{place}: a word of more than {MAX_WORD_BYTES} bytes; remove or split it")
 
 
-def is_one_word(block: bytes) -> bool:
-    """Whether a long block is all one word by any rule, as Han and kana would not be."""
-    return len(block) > MAX_WORD_BYTES and not _NOT_IN_A_WORD.search(block.decode(errors="ignore"))
+def _is_one_word(text: str) -> bool:
+    """Whether a long text is all one word by any rule, as Han and kana would not be."""
+    return len(text) > MAX_WORD_BYTES and not _NOT_IN_A_WORD.search(text)
 
 
-def _codec_name(encoding: str) -> str:
-    try:
-        b"\0".decode(encoding, "replace")
-    except (LookupError, UnicodeError):
-        raise EdgemixError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
-    return codecs.lookup(encoding).name
-
-
-def _blocks(source: Source, encoding: str) -> tuple[Iterator[bytes], str]:
-    """The bytes after any byte-order mark, and their encoding."""
-    if isinstance(source, StdinStream):
-        head, rest = next(source.blocks, b""), source.blocks
-    else:
-        head = source.stream.read(len(codecs.BOM_UTF32) + _BLOCK_BYTES)
-        rest = iter(lambda: source.stream.read(_BLOCK_BYTES), b"")
-    for mark, marked_encoding in _BYTE_ORDER_MARKS:
-        if head.startswith(mark):
-            return chain([head.removeprefix(mark)], rest), marked_encoding
-    return chain([head], rest), _codec_name(encoding)
-
-
-def _decoded(blocks: Iterable[bytes], encoding: str) -> Iterator[str]:
-    decoder = codecs.getincrementaldecoder(encoding)()
-    try:
-        yield from map(decoder.decode, blocks)
-        yield decoder.decode(b"", final=True)
-    except UnicodeError as error:
-        if isinstance(error, UnicodeDecodeError):
-            yield error.object[: error.start].decode(encoding, "replace")
-        yield _UNDECODABLE
-
-
-def _unix_line_ends(blocks: Iterable[AnyStr], cr: AnyStr, lf: AnyStr) -> Iterator[AnyStr]:
-    after_return = False
-    for block in filter(None, blocks):
-        rest = block.removeprefix(lf) if after_return else block
-        after_return = block.endswith(cr)
-        yield rest.replace(cr + lf, lf).replace(cr, lf) if cr in rest else rest
-
-
-def _pieces(
-    blocks: Iterable[AnyStr],
-    literal: Callable[[str], AnyStr],
+def regrouped(
+    blocks: Iterable[Block],
     label: str,
-    separator: str,
-    holds_long_word: Callable[[AnyStr], bool],
-) -> Iterator[tuple[AnyStr, int]]:
-    """Pieces that end at `separator`, each with the number of its first line."""
-    nothing, nul, lf, end = map(literal, ("", "\0", "\n", separator))
-    pending: list[AnyStr] = []
-    line = 1
-    for block in _unix_line_ends(blocks, literal("\r"), lf):
-        if pending and (reach := len(end) - 1):  # The separator may lie across two blocks.
-            pending[-1], block = pending[-1][:-reach], pending[-1][-reach:] + block
-        # A NUL means a binary file, which is refused without waiting for a line to end.
-        head, found, tail = block.rpartition(nul if nul in block else end)
+    separator: str = "\n",
+    holds_long_word: Callable[[str], bool] = _is_one_word,
+) -> Iterator[Chunk]:
+    """The text in pieces that end at `separator`. An endless word is refused as it begins."""
+    pending, line = [""], 0
+    for text, last_line in blocks:
+        line = line or max(last_line - text.count("\n"), 1)
+        if pending[-1].endswith("\n"):  # The separator may lie across two blocks.
+            pending[-1], text = pending[-1][:-1], "\n" + text
+        head, found, tail = text.rpartition(separator)
         if found:
-            pending.extend((head, found))
-            piece, pending = nothing.join(pending), []
-            yield piece, line
-            line += piece.count(lf)
-        elif lf not in block and holds_long_word(block):
-            raise word_too_long(line_place(label, line + sum(part.count(lf) for part in pending)))
+            yield Chunk("".join([*pending, head, found]), label, line)
+            pending, line = [], max(last_line - tail.count("\n"), 1)
+        elif "\n" not in text and holds_long_word(text):
+            raise word_too_long(line_place(label, last_line))
         pending.append(tail)
     if any(pending):
-        yield nothing.join(pending), line
+        yield Chunk("".join(pending), label, line)
 
 
-def _checked(piece: bytes | str, label: str, line: int, encoding: str) -> Chunk:
-    """The piece as a chunk, unless it is binary or in another encoding."""
-    try:
-        chunk = Chunk(piece, label, line)
-    except UnicodeDecodeError as error:
-        before, nul, _ = error.object.partition(b"\0")
-        fault = "\0" if nul else _UNDECODABLE
-        valid = before if nul else before[: error.start]
-        chunk = Chunk(valid.decode(errors="replace") + fault, label, line)
-    if (index := chunk.text.find("\0")) < 0:
-        return chunk
-    cause = "a NUL byte, so the file is binary; if not,"
-    if chunk.text.endswith(_UNDECODABLE, 0, index + 1):
-        cause = f"not valid {encoding.upper()};"
-    raise EdgemixError(f"{chunk.place(index)}: {cause} {_REMEDY}")
+class TextFile:
+    """A file that is being decoded. Its `head` can be looked at before it is read, once."""
+
+    def __init__(self, source: Source, encoding: str = "utf-8") -> None:
+        if isinstance(source, StdinStream):
+            data = source.blocks
+        else:  # The first block holds any byte-order mark whole.
+            read = source.stream.read
+            data = chain([read(4 + _BLOCK_BYTES)], iter(partial(read, _BLOCK_BYTES), b""))
+        rest = decoded(data, source.label, encoding)
+        first = list(islice(rest, 1))
+        self.label, self.head = source.label, first[0][0][:_HEAD_CHARACTERS] if first else ""
+        self.blocks: Iterator[Block] = chain(first, rest)
+
+    def chunks(self, separator: str = "\n") -> Iterator[Chunk]:
+        """Its text, in pieces that end at `separator`."""
+        return regrouped(self.blocks, self.label, separator)
+
+    def lines(self) -> Iterator[str]:
+        """Its lines, as `Chunk.lines` gives them."""
+        return chain.from_iterable(map(Chunk.lines, self.chunks()))
 
 
-def chunks(
-    source: Source,
-    encoding: str = "utf-8",
-    separator: str = "\n",
-    holds_long_word: LongWordTest = is_one_word,
-) -> Iterator[Chunk]:
-    """A file's text, in pieces that end at `separator`. A byte-order mark beats `encoding`."""
-    blocks, encoding = _blocks(source, encoding)
-    pieces: Iterator[tuple[bytes | str, int]]
-    if encoding == "utf-8":
-        pieces = _pieces(blocks, str.encode, source.label, separator, holds_long_word)
-    else:
-        pieces = _pieces(
-            _decoded(blocks, encoding),
-            str,
-            source.label,
-            separator,
-            lambda block: holds_long_word(block.encode(errors="replace")),
-        )
-    for piece, line in pieces:
-        yield _checked(piece, source.label, line, encoding)
-
-
-def lines(member: Member, encoding: str = "utf-8") -> Iterator[str]:
-    """A file's lines, as `Chunk.lines` gives them."""
-    return chain.from_iterable(map(Chunk.lines, chunks(member, encoding)))
+def chunks(member: Member) -> Iterator[Chunk]:
+    """A UTF-8 file's text."""
+    return TextFile(member).chunks()
 
 
 def placed_lines(path: PathLike, encoding: str = "utf-8") -> Iterator[tuple[str, str]]:
     """The lines at `path` that are not blank, stripped, each after its file and number."""
     for member in members(path):
-        for number, line in enumerate(lines(member, encoding), 1):
+        for number, line in enumerate(TextFile(member, encoding).lines(), 1):
             if line.strip():
                 yield line_place(member.label, number), line.strip(" \t")
-
-
-def lenient_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
-    """Like `placed_lines`. With no encoding, what is not UTF-8 is read as Windows's, and warns."""
-    try:
-        return list(placed_lines(path, encoding or "utf-8"))
-    except EdgemixError as error:
-        if encoding is not None or "not valid UTF-8" not in str(error) or not os.path.isfile(path):
-            raise
-    read = list(placed_lines(path, "cp1252"))
-    warn(f"{path} is not UTF-8, and is read as cp1252; if that is wrong, give --encoding")
-    return read

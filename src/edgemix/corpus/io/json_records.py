@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus.io.encodings import line_place
+from edgemix.corpus.io.encodings import TextFile, line_place
 from edgemix.corpus.io.records import NAME_A_COLUMN, Record, find_column, is_null
 
 _DECODER = json.JSONDecoder(strict=False)  # Tabs and line ends inside a string do no harm.
@@ -61,9 +61,9 @@ def _values(lines: Iterator[str], label: str) -> Iterator[tuple[Any, str]]:
     return _values_by_line(chain([(number, first)], numbered), label)
 
 
-def json_records(lines: Iterator[str], label: str, column: str) -> Iterator[Record]:
+def json_records(file: TextFile, column: str) -> Iterator[Record]:
     """A record for each object, or for each bare string. A null text is an empty one."""
-    for value, place in _values(lines, label):
+    for value, place in _values(file.lines(), file.label):
         fields = {column: value} if isinstance(value, str) or value is None else value
         if not isinstance(fields, dict):
             raise EdgemixError(f"{place}: not a JSON object; each record must be one")

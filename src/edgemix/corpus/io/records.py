@@ -18,6 +18,7 @@ class Record(NamedTuple):
     place: str
     fields: Mapping[str, Any]
     column: str
+    is_empty_row: bool = False  # It is no text, and only keeps the items in step with the rows.
 
 
 class Batch(NamedTuple):

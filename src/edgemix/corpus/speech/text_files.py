@@ -1,10 +1,8 @@
 """Reading the text files of a speech corpus, which often differ in their encoding."""
 
-import io
-
+from edgemix.base.decoding import decoded, line_place
 from edgemix.base.files import PathLike
-from edgemix.corpus.io.archives import Member, members
-from edgemix.corpus.io.encodings import lenient_lines, line_place, lines
+from edgemix.corpus.io.archives import members
 
 
 def _is_utf8_beyond_ascii(content: bytes) -> bool:
@@ -17,12 +15,11 @@ def _is_utf8_beyond_ascii(content: bytes) -> bool:
 
 def read_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
     """Each line that is not blank, after its place. `encoding` is for files that are not UTF-8."""
-    if encoding is None:
-        return lenient_lines(path, None)
     found = []
     for label, stream in members(path):
         content = stream.read()
-        own = "utf-8" if _is_utf8_beyond_ascii(content) else encoding
-        numbered = enumerate(lines(Member(label, io.BytesIO(content)), own), 1)
+        own = "utf-8" if encoding is None or _is_utf8_beyond_ascii(content) else encoding
+        text = "".join(text for text, _ in decoded([content], label, own))
+        numbered = enumerate((line.lstrip("\ufeff") for line in text.split("\n")), 1)
         found += [(line_place(label, n), line.strip(" \t")) for n, line in numbered if line.strip()]
     return found
