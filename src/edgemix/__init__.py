@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from edgemix import kenlm as kenlm
     from edgemix import speech as speech
     from edgemix.analysis.folder import Results, results
+    from edgemix.analysis.trees.prunings import draw_prunings
     from edgemix.engine.scorer import Scorer, check_scorer
-    from edgemix.exploring import compare, draw_comparison, draw_prunings, shared_nodes
+    from edgemix.exploring import compare, draw_comparison
     from edgemix.language.blend_model import Blend
     from edgemix.language.blending import blend
     from edgemix.language.compact_model import CompactModel
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from edgemix.mixture.replay.node_estimator import NodeEstimator, node_estimator
     from edgemix.transducer.chunker import Chunker
     from edgemix.transducer.model import Transducer
+    from edgemix.transducer.tables import shared_nodes
 
 __version__ = "0.1.0"
 __all__ = [
@@ -73,11 +75,11 @@ _MODULES = {
     "check_scorer": "engine.scorer",
     "compare": "exploring",
     "draw_comparison": "exploring",
-    "draw_prunings": "exploring",
+    "draw_prunings": "analysis.trees.prunings",
     "load": "language.loading",
     "node_estimator": "mixture.replay.node_estimator",
     "results": "analysis.folder",
-    "shared_nodes": "exploring",
+    "shared_nodes": "transducer.tables",
     "train": "language.training",
 }
 

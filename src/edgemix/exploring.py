@@ -1,7 +1,7 @@
 """For notebooks: the paper's measurement with no workflow, and views of models."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +9,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from edgemix.analysis.chunks import graphs
 from edgemix.analysis.text import figure4
-from edgemix.analysis.trees import prunings
 from edgemix.base.arrays import UNKNOWN
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.jit import available_threads
 from edgemix.base.unknown_words import warn_of_unknown_words
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
-from edgemix.experiments.chunks import describe_arcs
 from edgemix.experiments.text import methods
 from edgemix.experiments.text.curves import summarize
 from edgemix.language.text import Text
@@ -26,8 +23,6 @@ from edgemix.language.token_table import read_token_table
 from edgemix.language.training import choose_vocabulary, read_numbered
 from edgemix.mixture.replay.driver import Replay, ReplaySettings
 from edgemix.mixture.replay.node_estimator import node_estimator
-from edgemix.transducer.chunker import Chunker
-from edgemix.transducer.model import Transducer
 
 
 def compare(
@@ -153,56 +148,3 @@ def draw_comparison(
     if "difference" not in table:
         raise EdgemixError("the table holds no curve; give what `compare` returns by default")
     return figure4.draw(table, width=width, grey=grey)
-
-
-def draw_prunings(
-    parents: Sequence[int], listed: pd.DataFrame | Iterable[Mapping[str, Any]]
-) -> Figure:
-    """Draw each pruning of a small tree, under its weight.
-
-    Parameters
-    ----------
-    parents : sequence of int
-        Each node's parent, as given to `Hedge`. The root's is -1.
-    listed : pandas.DataFrame, or iterable of dict
-        Rows of `Hedge.all_prunings()`.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        A new figure.
-
-    Examples
-    --------
-    >>> parents = [-1, 0, 0]
-    >>> listed = edgemix.decision.Hedge(parents).all_prunings()
-    >>> edgemix.draw_prunings(parents, listed).savefig("prunings.png")
-    """
-    return prunings.draw(parents, pd.DataFrame(listed))
-
-
-def shared_nodes(source: Transducer | Chunker | pd.DataFrame) -> pd.DataFrame:
-    """List the nodes that several arcs enter, which stand for merged contexts.
-
-    Parameters
-    ----------
-    source : Transducer, Chunker or pandas.DataFrame
-        A trained model, or a run's `graphs` table.
-
-    Returns
-    -------
-    pandas.DataFrame
-        For each such node, the number of `arcs` into it, their `tags`, and its `visits`.
-        `inside` is its probability of any output but the last, such as "inside a phrase".
-
-    Examples
-    --------
-    >>> graphs = edgemix.results("results/published").table("ewt", "graphs")
-    >>> list(edgemix.shared_nodes(graphs))
-    ['arcs', 'tags', 'visits', 'inside']
-    """
-    if isinstance(source, pd.DataFrame):
-        return graphs.shared_nodes(source)
-    transducer = source.transducer if isinstance(source, Chunker) else source
-    arcs = pd.DataFrame(describe_arcs(transducer)).assign(method=transducer.info()["model"])
-    return graphs.shared_nodes(arcs)

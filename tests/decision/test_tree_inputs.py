@@ -45,7 +45,7 @@ def test_a_weighted_class_is_found_more_often(random):
 def test_a_weight_of_any_size_is_so_many_repeats(pruning, times):
     ends, own = np.array([3, 3, 2]), np.array([[1, 1, 0, 0], [0, 0, 1, 1.0], [1, 1, 1.001, 0]])
     weighted, repeated = (Prunings([-1, 0, 0, 1], pruning, 1.0, 0.5) for _ in range(2))
-    weighted._learn_weighted(ends, np.arange(3), np.full(3, times), lambda u, y: own[y, u])
+    weighted._learn_from(ends, np.arange(3), lambda u, y: own[y, u], np.full(3, times))
     repeated._learn_from(ends.repeat(times), np.arange(3).repeat(times), lambda u, y: own[y, u])
     assert weighted.edge_posteriors() == pytest.approx(repeated.edge_posteriors())
     assert weighted._mixture_loss() == pytest.approx(repeated._mixture_loss())

@@ -110,5 +110,5 @@ def test_the_inputs_are_the_files_that_are_read(tmp_path):
     touch(tmp_path, "plain/s/a.wav", "plain/s/a.lab", "plain/am.model", "kaldi/am.model")
     kaldi_folder(tmp_path / "kaldi", ["a call 0 1"])
     names = {path.name for path in input_files([tmp_path / "plain", tmp_path / "kaldi"])}
-    assert names >= {"a.wav", "a.lab", "call.wav", "wav.scp", "text", "segments", "utt2spk"}
-    assert "am.model" not in names
+    lists = {"wav.scp", "text", "segments", "utt2spk", "reco2file_and_channel"}
+    assert names == {"a.wav", "a.lab", "call.wav", *lists}

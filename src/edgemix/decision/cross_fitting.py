@@ -17,6 +17,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgemix.base.arrays import Array
 from edgemix.base.errors import require_integer
+from edgemix.base.integrity import all_or_nothing
 from edgemix.decision import folds, templates, validation
 from edgemix.decision.growing import LikelihoodTree
 from edgemix.decision.hedge import learning_rate
@@ -25,7 +26,7 @@ from edgemix.decision.prunings import Prunings
 
 @dataclass
 class Member:
-    """One fold's tree, with the weights of its prunings."""
+    """One fold's tree, with the weights of its prunings. Pickles pin this name."""
 
     tree: Any
     parents: Array
@@ -53,7 +54,30 @@ class Rows(NamedTuple):
 
 
 class PruningMixture(BaseEstimator):  # type: ignore[misc]
-    """A subclass says what a node sums and predicts, and what its loss is."""
+    """A subclass says what a node sums and predicts, and what its loss is.
+
+    Parameters
+    ----------
+    tree : estimator, optional
+        A scikit-learn decision tree or a `LikelihoodTree`; by default scikit-learn's own.
+        A fitted one in a `FrozenEstimator` is used as it is, and all rows weigh its prunings.
+    pruning : {"edge", "node"}, default "edge"
+        Whether a pruning may cut single edges, or only all the edges out of a node.
+    prior : float, default 0.5
+        The prior probability of each cut.
+    beta : float, optional
+        Hedge's rate. By default it is set from the error on held-out rows.
+    folds : int, default 3
+        Each fold of the rows weighs the prunings of a tree that was grown on the others, and the
+        mixtures are averaged. With 1, one tree is grown and weighed on the same rows.
+    random_state : int, RandomState or None, default 0
+        It seeds the folds and the trees.
+
+    Attributes
+    ----------
+    trees_ : list
+        The fitted tree of each fold.
+    """
 
     _unit = 1.0  # for pickles that lack it
 
@@ -73,6 +97,30 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
         self.beta = beta
         self.folds = folds
         self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Grow the trees, and weigh their prunings.
+
+        Parameters
+        ----------
+        X : array-like, DataFrame or sparse matrix
+            A row for each instance.
+        y : array-like
+            Each row's label, or for a regressor its number.
+        sample_weight : array-like of float, optional
+            How many times each row counts. By default, once.
+
+        Returns
+        -------
+        self
+
+        Raises
+        ------
+        ValueError
+            If the data or a setting is not valid. An error or an interrupt changes nothing.
+        """
+        with all_or_nothing(self):
+            return self._fit(X, y, sample_weight, first=True)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -156,7 +204,7 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
             rate = self._rate(values[ends], rows) if self.beta is None else learning_rate(self.beta)
             member.prunings = Prunings(member.parents, self.pruning, rate, self.prior)
         loss = partial(self._losses, values)
-        member.prunings._learn_weighted(ends, rows.targets, rows.counts, loss)
+        member.prunings._learn_from(ends, rows.targets, loss, rows.counts)
         if count:
             member.sums = member.sums + self._sums(member.parents, ends, rows)
             member.values = self._values(member)

@@ -206,15 +206,7 @@ class LikelihoodTree:
 
         Counts may be fractional. `floor` has each dimension's least variance, not a share.
         """
-        table, moments, floor = (
-            validation.as_table(X),
-            np.array(moments, float),
-            np.array(floor, float),
-        )
-        if floor.ndim != 1 or not floor.size or moments.shape != (len(table), 1 + 2 * floor.size):
-            raise EdgemixError("give D floors, and a count, D sums and D sums of squares by row")
-        if not (np.isfinite(moments).all() and (moments[:, 0] >= 0).all() and (floor > 0).all()):
-            raise EdgemixError("sums must be finite, counts 0 or more, and floors above 0")
+        table, moments, floor = validation.as_table(X), np.array(moments, float), np.array(floor)
         return self._grow(table, validation.column_names(X), np.zeros(len(table)), moments, floor)
 
     def _question(self, node: int) -> tuple[int, list[Any]]:

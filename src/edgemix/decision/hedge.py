@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from edgemix.base.arrays import Array
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError, require_integer
 from edgemix.decision.prunings import Prunings
 from edgemix.mixture.formulas.odds import SMALLEST
@@ -85,13 +86,9 @@ class Hedge(Prunings):
         require_integer("node", node, 0, len(self._prior) - 1)
         return self._paths(np.array([node], np.int64))[1]
 
+    @completed_from(path)
     def weights(self, node: int) -> Array:
         """Tell how much each node of a path counts.
-
-        Parameters
-        ----------
-        node : int
-            The deepest node that the instance reaches.
 
         Returns
         -------
@@ -102,13 +99,12 @@ class Hedge(Prunings):
         odds = self._state.odds[path[1:] if self._state.on_edges else path[:-1]]
         return np.cumprod(np.append(1, 1 / (1 + odds))) * np.append(odds / (1 + odds), 1)
 
+    @completed_from(path)
     def predict(self, node: int, votes: ArrayLike) -> float:
         """Predict a binary label under absolute loss, by the paper's equation (8).
 
         Parameters
         ----------
-        node : int
-            The deepest node that the instance reaches.
         votes : array-like of float
             The prediction of each node of the path, from the root down, in [0, 1].
 
@@ -128,13 +124,12 @@ class Hedge(Prunings):
         for_one, for_zero = (math.log(1 - r + r * self._beta) for r in (mean, 1 - mean))
         return for_one / (for_one + for_zero)
 
+    @completed_from(predict)
     def update(self, node: int, losses: ArrayLike) -> float:
         """Learn from one instance, in time proportional to the length of its path.
 
         Parameters
         ----------
-        node : int
-            The deepest node that the instance reaches.
         losses : array-like of float
             The loss of each node of the path, from the root down, in [0, 1].
 
@@ -142,16 +137,10 @@ class Hedge(Prunings):
         -------
         float
             The expected loss: the prunings' mean loss, under their weights before the update.
-
-        Raises
-        ------
-        EdgemixError
-            If there is not one value in [0, 1] for each node of the path.
         """
         path = self.path(node)
-        return float(
-            self._learn(np.array([0, len(path)]), path, self._along(path, losses, "loss"))[0]
-        )
+        along = self._along(path, losses, "loss")
+        return float(self._learn(np.array([0, len(path)]), path, along)[0])
 
     def bound(self, pruning: ArrayLike | None = None) -> float:
         """Compute Theorem 1's upper bound on the sum of the expected losses so far.

@@ -1,7 +1,8 @@
-"""Weights over all the prunings of a template tree, each `prior * exp(-rate * loss)`.
+"""Weights over all the prunings of a template tree, defined in Pereira and Singer's section 2.
 
-A pruning is a mask of the nodes that it keeps. An instance is the deepest node of the template
-that it reaches, and a pruning predicts it with the last node on that path that it keeps.
+Each weight is `prior * exp(-rate * loss)`, their equation (2). A pruning is a mask of the nodes
+that it keeps. An instance is the last node of its maximal path, and a pruning predicts it with
+the last node on that path that it keeps. The edge extension's terminal edges are never stored.
 """
 
 import copy
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from edgemix.base.arrays import Array
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError, require_choice
 from edgemix.base.jit import kernel
 from edgemix.mixture.formulas.odds import (
@@ -149,24 +151,20 @@ class Prunings:
         _fill_paths(self._state.parents, ends, bounds, nodes)
         return bounds, nodes
 
-    def _learn(self, bounds: Array, nodes: Array, losses: Array, in_logs: bool = False) -> Array:
+    def _learn(self, bounds: Array, nodes: Array, losses: Array) -> Array:
         """Take the losses on each path in turn. Returns the prunings' weighted mean losses."""
         expected = np.empty(len(bounds) - 1)
+        in_logs = bool(self._rate * losses.max() > -math.log(SMALLEST))
         self._state = _State._make(map(_writable, self._state))
         _learn(self._state, self._rate, bounds, nodes, losses, in_logs, expected)
         return expected
 
-    def _learn_from(self, ends: Array, targets: Array, loss: Loss) -> Array:
-        """`_learn` for instances with `targets`, from which `loss` gets the nodes' losses."""
+    def _learn_from(self, ends: Array, targets: Array, loss: Loss, weights: ArrayLike = 1) -> Array:
+        """`_learn` for instances with `targets`, each taken as many times as its weight."""
         bounds, nodes = self._paths(ends)
-        return self._learn(bounds, nodes, 1.0 * loss(nodes, np.repeat(targets, np.diff(bounds))))
-
-    def _learn_weighted(self, ends: Array, targets: Array, weights: Array, loss: Loss) -> None:
-        """`_learn_from`, with each instance taken as many times as its weight."""
-        bounds, nodes = self._paths(ends)
-        lengths = np.diff(bounds)
-        losses = np.repeat(weights, lengths) * loss(nodes, np.repeat(targets, lengths))
-        self._learn(bounds, nodes, losses, bool(self._rate * losses.max() > -math.log(SMALLEST)))
+        owners = np.repeat(np.arange(len(ends)), np.diff(bounds))
+        times = np.full(len(ends), weights, float)[owners]
+        return self._learn(bounds, nodes, times * loss(nodes, targets[owners]))
 
     def _average(self, ends: Array, values: Array) -> Array:
         """For each instance, the prunings' weighted mean of `values`, which has a row a node."""
@@ -175,7 +173,7 @@ class Prunings:
         return out
 
     def _mixture_loss(self) -> float:
-        """-ln of all the weights' sum: under log-loss, the mixture's own loss so far."""
+        """-ln of the weights' sum (5): under log-loss, the mixture's own loss so far, by (11)."""
         # Bayes's rule for the pruning that is the root alone: its posterior is prior * e^-L / sum.
         state = self._state
         choices = self._choices() & (state.parents == 0 if state.on_edges else state.parents < 0)
@@ -226,7 +224,7 @@ class Prunings:
         return self._cheapest(np.zeros(len(own_loss)), price * added)
 
     def loss_of(self, pruning: ArrayLike) -> float:
-        """Sum one pruning's losses.
+        """Sum one pruning's losses, each by the paper's equation (1).
 
         Parameters
         ----------
@@ -246,23 +244,14 @@ class Prunings:
         state = self._state
         return float((state.own_loss - state.parents_loss)[self._checked(pruning)].sum())
 
+    @completed_from(loss_of)
     def log_prior_of(self, pruning: ArrayLike) -> float:
-        """Compute one pruning's prior.
-
-        Parameters
-        ----------
-        pruning : array-like of bool
-            For each node, whether it is kept.
+        """Compute one pruning's prior: 2^-|P| of section 3, if each prior is one half.
 
         Returns
         -------
         float
             The natural logarithm of its weight before any update.
-
-        Raises
-        ------
-        EdgemixError
-            If the mask is no pruning of this kind.
         """
         kept, parents = self._checked(pruning), self._state.parents
         if self._state.on_edges:

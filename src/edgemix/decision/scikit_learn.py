@@ -8,6 +8,7 @@ from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 from sklearn.utils.multiclass import check_classification_targets
 
 from edgemix.base.arrays import Array
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError
 from edgemix.base.integrity import all_or_nothing
 from edgemix.decision import predictors, templates, validation
@@ -15,28 +16,17 @@ from edgemix.decision.cross_fitting import Member, PruningMixture, Rows
 from edgemix.decision.growing import LikelihoodTree
 
 _LEAST_ERROR = 1e-6  # keeps the rate finite where the held-out rows are predicted exactly
-_Member = Member  # as released pickles name it
+_Member = Member  # Older pickles name it so.
 
 
+@completed_from(PruningMixture)
 class PruningMixtureClassifier(ClassifierMixin, PruningMixture):  # type: ignore[misc]
     """A scikit-learn classifier that averages all the prunings of a decision tree.
 
     Parameters
     ----------
-    tree : estimator, optional
-        A scikit-learn decision tree or a `LikelihoodTree`; by default a `DecisionTreeClassifier`.
-        A fitted one in a `FrozenEstimator` is used as it is, and all rows weigh its prunings.
-    pruning : {"edge", "node"}, default "edge"
-        Whether a pruning may cut single edges, or only all the edges out of a node.
-    prior : float, default 0.5
-        The prior probability of each cut.
     beta : float, optional
         Weigh the prunings by Hedge at this rate, under 0/1 loss. By default, by likelihood.
-    folds : int, default 3
-        Each fold of the rows weighs the prunings of a tree that was grown on the others, and the
-        mixtures are averaged. With 1, one tree is grown and weighed on the same rows.
-    random_state : int, RandomState or None, default 0
-        It seeds the folds and the trees.
 
     Attributes
     ----------
@@ -55,55 +45,17 @@ class PruningMixtureClassifier(ClassifierMixin, PruningMixture):  # type: ignore
 
     _class_weights: Any = None  # for pickles that lack them
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Grow the trees, and weigh their prunings.
-
-        Parameters
-        ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance.
-        y : array-like
-            Each row's label.
-        sample_weight : array-like of float, optional
-            How many times each row counts. By default, once.
-
-        Returns
-        -------
-        self
-
-        Raises
-        ------
-        ValueError
-            If the data or a setting is not valid. An error or an interrupt changes nothing.
-        """
-        with all_or_nothing(self):
-            return self._fit(X, y, sample_weight, None, first=True)
-
+    @completed_from(PruningMixture.fit)
     def partial_fit(self, X: Any, y: Any, classes: Any = None, sample_weight: Any = None) -> Self:
         """Learn from more rows. The first call grows the trees; later ones move weights and counts.
 
         Parameters
         ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance.
-        y : array-like
-            Each row's label.
         classes : array-like, optional
             All the labels. The first call needs them if its rows lack one.
-        sample_weight : array-like of float, optional
-            How many times each row counts. By default, once.
-
-        Returns
-        -------
-        self
-
-        Raises
-        ------
-        ValueError
-            If the data or a setting is not valid. An error or an interrupt changes nothing.
         """
         with all_or_nothing(self):
-            return self._fit(X, y, sample_weight, classes, first=not hasattr(self, "trees_"))
+            return self._fit(X, y, sample_weight, not hasattr(self, "trees_"), classes)
 
     def predict_proba(self, X: Any) -> Array:
         """Predict each class's probability.
@@ -120,13 +72,9 @@ class PruningMixtureClassifier(ClassifierMixin, PruningMixture):  # type: ignore
         """
         return self._mean(X)
 
+    @completed_from(predict_proba)
     def predict(self, X: Any) -> Array:
         """Predict the likeliest class.
-
-        Parameters
-        ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance, with the columns that `fit` had, in order.
 
         Returns
         -------
@@ -136,7 +84,7 @@ class PruningMixtureClassifier(ClassifierMixin, PruningMixture):  # type: ignore
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
-    def _fit(self, X: Any, y: Any, weights: Any, classes: Any, first: bool) -> Self:
+    def _fit(self, X: Any, y: Any, weights: Any, first: bool, classes: Any = None) -> Self:
         X, y = self._validated(X, y, reset=first)
         check_classification_targets(y)
         if first:
@@ -168,33 +116,12 @@ class PruningMixtureClassifier(ClassifierMixin, PruningMixture):  # type: ignore
         return loss(values, nodes, targets)
 
 
+@completed_from(PruningMixture)
 class PruningMixtureRegressor(RegressorMixin, PruningMixture):  # type: ignore[misc]
     """A scikit-learn regressor that averages all the prunings of a decision tree.
 
     The prunings are weighed by Hedge under squared error. Errors are scaled to [0, 1] by the range
     of the first targets, less any outliers.
-
-    Parameters
-    ----------
-    tree : estimator, optional
-        A scikit-learn decision tree or a `LikelihoodTree`; by default a `DecisionTreeRegressor`.
-        A fitted one in a `FrozenEstimator` is used as it is, and all rows weigh its prunings.
-    pruning : {"edge", "node"}, default "edge"
-        Whether a pruning may cut single edges, or only all the edges out of a node.
-    prior : float, default 0.5
-        The prior probability of each cut.
-    beta : float, optional
-        Hedge's rate. By default it is set from the error on held-out rows.
-    folds : int, default 3
-        Each fold of the rows weighs the prunings of a tree that was grown on the others, and the
-        mixtures are averaged. With 1, one tree is grown and weighed on the same rows.
-    random_state : int, RandomState or None, default 0
-        It seeds the folds and the trees.
-
-    Attributes
-    ----------
-    trees_ : list
-        The fitted tree of each fold.
 
     Examples
     --------
@@ -206,61 +133,15 @@ class PruningMixtureRegressor(RegressorMixin, PruningMixture):  # type: ignore[m
 
     _fence = (-np.inf, np.inf)  # for pickles that lack it
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Grow the trees, and weigh their prunings.
-
-        Parameters
-        ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance.
-        y : array-like
-            Each row's number.
-        sample_weight : array-like of float, optional
-            How many times each row counts. By default, once.
-
-        Returns
-        -------
-        self
-
-        Raises
-        ------
-        ValueError
-            If the data or a setting is not valid. An error or an interrupt changes nothing.
-        """
-        with all_or_nothing(self):
-            return self._fit(X, y, sample_weight, first=True)
-
+    @completed_from(PruningMixture.fit)
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Learn from more rows. The first call grows the trees; later ones move weights and counts.
-
-        Parameters
-        ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance.
-        y : array-like
-            Each row's number.
-        sample_weight : array-like of float, optional
-            How many times each row counts. By default, once.
-
-        Returns
-        -------
-        self
-
-        Raises
-        ------
-        ValueError
-            If the data or a setting is not valid. An error or an interrupt changes nothing.
-        """
+        """Learn from more rows. The first call grows the trees; later ones keep their splits."""
         with all_or_nothing(self):
             return self._fit(X, y, sample_weight, first=not hasattr(self, "trees_"))
 
+    @completed_from(PruningMixtureClassifier.predict)
     def predict(self, X: Any) -> Array:
         """Predict by the weighted mean over all prunings.
-
-        Parameters
-        ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance, with the columns that `fit` had, in order.
 
         Returns
         -------

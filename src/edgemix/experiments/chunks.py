@@ -116,15 +116,3 @@ def accuracy_interval(
     lengths = np.array([len(tags) for tags, _ in test])
     low, high = interval(resampled_ratios(np.array(right), lengths, resamples, seed), confidence)
     return {"accuracy_low": low, "accuracy_high": high, "confidence": confidence}
-
-
-def describe_arcs(transducer: Transducer) -> list[dict[str, Any]]:
-    """A row for each arc and the node that it enters; the first row is the root's."""
-    counts = transducer.node_counts()
-    visits = counts.sum(axis=1)
-    inside = transducer.node_distributions()[:, :-1].sum(axis=1)
-    return [
-        {"source": source, "word": tag, "target": node}
-        | {"visits": round(visits[node]), "inside": inside[node]}
-        for source, tag, node in [(-1, "", 0), *transducer.arcs()]
-    ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from praatio.utilities.textgrid_io import getTextgridAsStr
 
-from edgemix.base.errors import require_choice, warn
+from edgemix.base.errors import warn
 from edgemix.base.files import PathLike
 from edgemix.corpus.speech.recordings import Recording, some
 from edgemix.speech.estimation.accumulators import UtterancePosteriors, word_spans
@@ -15,7 +15,6 @@ from edgemix.speech.features.extraction import UtteranceFeatures
 from edgemix.speech.features.mfcc import frame_sizes
 from edgemix.speech.hmm.units import Units
 from edgemix.speech.outputs import OutputFolder, file_stem
-from edgemix.speech.outputs import prepare_folder as prepare_folder
 
 ALIGNMENT_FORMATS = ("textgrid", "ctm")
 _TIERS = ("words", "phones")
@@ -132,7 +131,6 @@ def write_alignments(
     recordings: Sequence[Recording] = (),
 ) -> None:
     """A TextGrid for each utterance, or CTM for all. `recordings` has those that failed too."""
-    require_choice("format", form, ALIGNMENT_FORMATS)
     output = OutputFolder(folder)
     failed = sorted({recording.id for recording in recordings} - {own.id for own in alignments})
     if form == "ctm":

@@ -153,24 +153,14 @@ class Decoder:
         transforms = self.transforms(data, weights) if transforms is None else transforms
         exact = self._grammar.is_exact
         # Several paths may differ only in their pronunciations.
-        lists = self._search(
-            data,
-            weights,
-            transforms,
-            1 if exact and count == 1 else max(4 * count, _RESCORED),
-            wide=count > 1,
-        )
+        paths = 1 if exact and count == 1 else max(4 * count, _RESCORED)
+        lists = self._search(data, weights, transforms, paths, wide=count > 1)
         results = []
         for found in lists:
             if not exact:
                 changes = weights.weight * self._grammar.correction([d.words for d in found])
-                found = sorted(
-                    (
-                        d._replace(score=d.score + change)
-                        for d, change in zip(found, changes, strict=True)
-                    ),
-                    reverse=True,
-                )
+                pairs = zip(found, changes, strict=True)
+                found = sorted((d._replace(score=d.score + c) for d, c in pairs), reverse=True)
             distinct: dict[tuple[str, ...], Decoded] = {}
             for decoded in found:
                 distinct.setdefault(tuple(decoded.words), decoded)
@@ -208,10 +198,7 @@ class Decoder:
                 count,
             )
 
-        return [
-            [
-                Decoded(score, tuple(self._entries[chain] for chain in chains))
-                for score, chains in found
-            ]
-            for found in map_threads(paths, data, self._threads)
-        ]
+        def decoded(path: Path) -> Decoded:
+            return Decoded(path.score, tuple(self._entries[chain] for chain in path.chains))
+
+        return [list(map(decoded, found)) for found in map_threads(paths, data, self._threads)]

@@ -6,19 +6,21 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from edgemix.base import storage
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike
 from edgemix.base.progress import progress_bar
 from edgemix.corpus.speech.recordings import Data, find_recordings, some
 from edgemix.language.loading import load as load_language_model
 from edgemix.language.model import LanguageModel
-from edgemix.speech.alignment import ALIGNMENT_FORMATS, Alignment, prepare_folder, write_alignments
+from edgemix.speech.alignment import ALIGNMENT_FORMATS, Alignment, write_alignments
 from edgemix.speech.batches import within_memory
 from edgemix.speech.decoding import Decoded, Decoder, Grammar, Weights
 from edgemix.speech.estimation import cleanup, long_units
 from edgemix.speech.features.extraction import SkippedUtterances, feature_batches
 from edgemix.speech.features.mfcc import HAS_SIGNAL
 from edgemix.speech.forced_alignment import aligned
+from edgemix.speech.outputs import prepare_folder
 from edgemix.speech.serialization import KIND, Parts, from_stored, to_stored
 from edgemix.speech.threads import one_blas_thread, thread_count
 from edgemix.speech.transcription import transcribed
@@ -97,36 +99,7 @@ class AcousticModel:
             "loop_penalty": loop.penalty,
         }
 
-    def transcribe(
-        self, data: Data, lm: LanguageModel | PathLike | None = None, **options: Any
-    ) -> dict[str, list[str]]:
-        """Recognise the words in some recordings.
-
-        Parameters
-        ----------
-        data : path, or iterable of path
-            Sound files, folders of them with a subfolder for each speaker, or Kaldi data folders.
-        lm : LanguageModel or path, optional
-            A language model, a saved one, or an ARPA file. By default all words are equally likely.
-        **options
-            `weight`, `penalty`, `units`, `adapt`, `encoding`, `threads` and `progress`, as for
-            `nbest`.
-
-        Returns
-        -------
-        dict of str to list of str
-            Each utterance's words, by its id. One that cannot be used is left out, with a warning.
-
-        Raises
-        ------
-        EdgemixError
-            If `lm` cannot be opened, an option is out of range, or no utterance can be used.
-        """
-        return {
-            name: found[0].words for name, found in self.nbest(data, lm, count=1, **options).items()
-        }
-
-    @one_blas_thread
+    @one_blas_thread()
     def nbest(
         self,
         data: Data,
@@ -176,7 +149,7 @@ class AcousticModel:
         Raises
         ------
         EdgemixError
-            If `lm` cannot be opened, an option is out of range, or no utterance can be used.
+            If a model cannot be opened, an option is out of range, or no utterance can be used.
 
         Examples
         --------
@@ -221,7 +194,27 @@ class AcousticModel:
             if recording.id in found
         }
 
-    @one_blas_thread
+    @completed_from(nbest, without=["count"])
+    def transcribe(
+        self, data: Data, lm: LanguageModel | PathLike | None = None, **options: Any
+    ) -> dict[str, list[str]]:
+        """Recognise the words in some recordings.
+
+        Parameters
+        ----------
+        **options
+            Any of the following.
+
+        Returns
+        -------
+        dict of str to list of str
+            Each utterance's words, by its id. One that cannot be used is left out, with a warning.
+        """
+        lists = self.nbest(data, lm, count=1, **options)
+        return {name: found[0].words for name, found in lists.items()}
+
+    @completed_from(nbest)
+    @one_blas_thread()
     def align(
         self,
         data: Data,
@@ -242,16 +235,10 @@ class AcousticModel:
             Sound files with transcripts beside them, folders of those with a subfolder for each
             speaker, or Kaldi data folders.
         folder : path, optional
-            Where to write the alignments, as `edgemix.speech.align` does. By default they are only
-            returned.
+            Where to write the alignments; by default they are only returned. A file there that
+            edgemix did not write, or that was edited since, is kept as ``NAME.bak``.
         format : {"textgrid", "ctm"}, default "textgrid"
-            A Praat TextGrid for each utterance, or CTM files for all.
-        encoding : str, optional
-            Of text files that are not UTF-8. By default they are read as cp1252, with a warning.
-        threads : int, optional
-            How many cores to use; by default, all. The result is the same for any number.
-        progress : bool, default False
-            Show a progress bar on standard error.
+            A Praat TextGrid for each utterance, or ``words.ctm`` and ``phones.ctm`` for all.
 
         Returns
         -------
@@ -262,7 +249,7 @@ class AcousticModel:
         Raises
         ------
         EdgemixError
-            If `folder` cannot be written, or no utterance can be aligned.
+            If the model or `folder` cannot be opened, or no utterance can be aligned.
         """
         require_choice("format", format, ALIGNMENT_FORMATS)
         threads = thread_count(threads)

@@ -1,4 +1,4 @@
-"""Word and character error rates."""
+"""Word and character error rates, as Picheny's lecture defines them."""
 
 import os
 from collections.abc import Mapping, Sequence

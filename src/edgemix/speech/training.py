@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from statistics import median
 
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError, require_choice, warn
 from edgemix.base.files import PathLike
 from edgemix.base.progress import progress_bar
@@ -55,13 +56,8 @@ def _question_sets(
 
 
 def _warn_of_unseen_phones(data: Sequence[Utterance], phones: Sequence[str]) -> None:
-    used = {
-        phone
-        for utterance in data
-        for word in utterance.transcript
-        for variant in word
-        for phone in variant
-    }
+    words = (word for utterance in data for word in utterance.transcript)
+    used = {phone for word in words for variant in word for phone in variant}
     if unseen := [name for number, name in enumerate(phones) if number and number not in used]:
         warn(f"nobody spoke {some(unseen, 50)}; such a phone sounds like all speech to the model")
 
@@ -86,7 +82,8 @@ def _well_fitting(
     return kept
 
 
-@one_blas_thread
+@completed_from(AcousticModel.align)
+@one_blas_thread()
 def train(
     data: Data,
     dictionary: PathLike,
@@ -111,9 +108,6 @@ def train(
 
     Parameters
     ----------
-    data : path, or iterable of path
-        Sound files with transcripts beside them, folders of those with a subfolder for each
-        speaker, or Kaldi data folders.
     dictionary : path
         A pronouncing dictionary, with a word and its phones on each line.
     context : {"tree", "clustered", "mono"}, default "tree"
@@ -141,12 +135,6 @@ def train(
     sharing : str, default "smoothed"
         How whole-word units share the data with their phones: "smoothed", "plain", "lattice",
         "product", "geometric" or "independent". docs/speech-results.md compares them.
-    encoding : str, optional
-        Of the text files that are not UTF-8. By default they are read as cp1252, with a warning.
-    threads : int, optional
-        How many cores to use; by default, all. The result is the same for any number.
-    progress : bool, default False
-        Show a progress bar on standard error.
 
     Returns
     -------

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError, EdgemixWarning
 from edgemix.base.files import PathLike
 from edgemix.corpus import conll
@@ -127,38 +128,19 @@ class Chunker:
         return cls(Transducer.train(tags, gold, output_alphabet=alphabet, **settings))
 
     @classmethod
+    @completed_from(Transducer.load)
     def load(cls, path: PathLike) -> "Chunker":
         """Open a saved chunker.
-
-        Parameters
-        ----------
-        path : path
-            A file that `save` wrote.
 
         Returns
         -------
         Chunker
-
-        Raises
-        ------
-        EdgemixError
-            If the file is missing or damaged, or holds no chunker.
         """
         return cls(Transducer.load(path))
 
+    @completed_from(Transducer.save)
     def save(self, path: PathLike) -> None:
-        """Write the model to one file.
-
-        Parameters
-        ----------
-        path : path
-            An existing file is replaced only by a whole new one.
-
-        Raises
-        ------
-        EdgemixError
-            If the file cannot be written.
-        """
+        """Write the chunker to one file."""
         self.transducer.save(path)
 
     def tag(self, sentences: Iterable[Sequence[str]]) -> list[list[str]]:
@@ -196,15 +178,9 @@ class Chunker:
         parts = (list(islice(predicted, len(tags))) for tags in sentences)
         return [phrases.relabel(part, self.labels, self.phrase) for part in parts]
 
+    @completed_from(train)
     def evaluate(self, data: Data, *, encoding: str = "utf-8") -> dict[str, float]:
         """Compare the chunker's labels with the true ones.
-
-        Parameters
-        ----------
-        data : path, or iterable of (list of str, list of str)
-            A CoNLL or CoNLL-U file, or each sentence's tags and labels, such as "B-NP" and "O".
-        encoding : str, default "utf-8"
-            The file's encoding.
 
         Returns
         -------

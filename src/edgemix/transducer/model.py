@@ -9,6 +9,7 @@ import numpy as np
 
 from edgemix.base import storage
 from edgemix.base.arrays import Array
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.mixture.formulas.estimators import add_half
@@ -175,7 +176,7 @@ class Transducer:
         Raises
         ------
         EdgemixError
-            If the file is missing or damaged, or holds no transducer.
+            If the file is missing or damaged, or holds another kind of model.
         """
         stored = storage.load(path)
         if stored.kind != KIND:
@@ -234,13 +235,9 @@ class Transducer:
         """
         return self._distributions(self._sequence(inputs, outputs), decide=outputs is None)
 
+    @completed_from(distributions, without=["Raises"])
     def predict(self, inputs: Iterable[Symbol]) -> list[Symbol]:
         """Find the likeliest output at each position, from left to right.
-
-        Parameters
-        ----------
-        inputs : iterable of str or int
-            The input symbols. A path stops at one that was never seen.
 
         Returns
         -------
@@ -249,13 +246,12 @@ class Transducer:
         """
         return [self.outputs[number] for number in self.distributions(inputs).argmax(1).tolist()]
 
+    @completed_from(distributions)
     def log_probability(self, inputs: Iterable[Symbol], outputs: Iterable[Symbol]) -> float:
-        """Score a pair of sequences, by the paper's equation (2).
+        """Score a pair of sequences, by the paper's equations (1) and (2).
 
         Parameters
         ----------
-        inputs : iterable of str or int
-            The input symbols. A path stops at one that was never seen.
         outputs : iterable of str or int
             One for each input.
 
@@ -263,11 +259,6 @@ class Transducer:
         -------
         float
             ln P(outputs | inputs).
-
-        Raises
-        ------
-        EdgemixError
-            If an output is not in `self.outputs`, or the lengths differ.
         """
         sequence = self._sequence(inputs, outputs)
         numbers, rows = sequence.symbols[walks.OUTPUT], self._distributions(sequence, decide=False)

@@ -26,13 +26,6 @@ from edgemix.transducer.walks import OUTPUT, Sequence, deepest_nodes
 _BISECTIONS = 40
 
 
-class Selection(NamedTuple):
-    """How the most useful nodes are chosen."""
-
-    penalty: float = 1.0  # the training errors that an arc must save, against overfitting
-    shared_leaves: bool = True
-
-
 class _Candidates(NamedTuple):
     """The nodes that could save more than the penalty, parents first."""
 
@@ -104,23 +97,21 @@ def _prune(tree: _Candidates, leaves: Array, penalty: float, node_cost: float) -
     return graph
 
 
-def select(tree: Graph, sequence: Sequence, budget: int, selection: Selection) -> Graph:
-    """The best graph of at most `budget` nodes, from the whole `tree` of `sequence`."""
+def select(
+    tree: Graph, sequence: Sequence, budget: int, penalty: float, shared_leaves: bool
+) -> Graph:
+    """The best graph of at most `budget` nodes. An arc must save `penalty` training errors."""
     errors = tree.counts.sum(axis=1, keepdims=True) - tree.counts
-    nodes, parent, symbol = _candidates(tree, errors, selection.penalty)
+    nodes, parent, symbol = _candidates(tree, errors, penalty)
     candidates = _Candidates(parent, symbol, errors[nodes])
-    leaves = np.argsort(errors[0], kind="stable")[: budget // 2 * selection.shared_leaves]
-
-    def pruned(node_cost: float) -> Graph:
-        return _prune(candidates, leaves, selection.penalty, node_cost)
+    leaves = np.argsort(errors[0], kind="stable")[: budget // 2 * shared_leaves]
 
     low, high = 0.0, float(sequence.symbols.shape[1])
     for _ in range(_BISECTIONS):
         node_cost = (low + high) / 2
-        low, high = (
-            (low, node_cost) if pruned(node_cost).used[NODES] <= budget else (node_cost, high)
-        )
-    graph = reachable_part(pruned(high))
+        fits = _prune(candidates, leaves, penalty, node_cost).used[NODES] <= budget
+        low, high = (low, node_cost) if fits else (node_cost, high)
+    graph = reachable_part(_prune(candidates, leaves, penalty, high))
     # A node predicts only where a path ends at it, so only those observations count.
     np.add.at(graph.counts, (deepest_nodes(graph, sequence), sequence.symbols[OUTPUT]), 1)
     return graph

@@ -8,7 +8,7 @@ from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.transducer import walks
 from edgemix.transducer.graph import NODES, Graph, root_only, with_room
 from edgemix.transducer.merging import Merging, merge_phase
-from edgemix.transducer.selection import Selection, select
+from edgemix.transducer.selection import select
 from edgemix.transducer.walks import INPUT, OUTPUT, Mixture, Sequence, new_mixture
 
 MODELS = ("tree", "shared", "pruned", "node", "edge")
@@ -31,8 +31,8 @@ class Settings:
     period: int = Merging().period
     depth_prior: float = Merging().depth_prior
     pooled: bool = Merging().pooled
-    penalty: float = Selection().penalty
-    shared_leaves: bool = Selection().shared_leaves
+    penalty: float = 1.0
+    shared_leaves: bool = True
 
     def __post_init__(self) -> None:
         require_choice("model", self.model, MODELS)
@@ -78,7 +78,7 @@ def train(sequence: Sequence, outputs: int, settings: Settings) -> tuple[Graph, 
         mixture = new_mixture(budget, settings.model == "edge")
     walks.learn(graph, mixture, sequence, 0, length)
     if settings.model == "pruned":
-        selection = Selection(float(settings.penalty), bool(settings.shared_leaves))
-        return select(graph, sequence, budget, selection), mixture
+        penalty, shared_leaves = float(settings.penalty), bool(settings.shared_leaves)
+        return select(graph, sequence, budget, penalty, shared_leaves), mixture
     odds, scale = (column[: graph.used[NODES]].copy() for column in mixture[:2])
     return with_room(graph, 0), Mixture(odds, scale, mixture.on_edges)

@@ -1,4 +1,4 @@
-"""Walking a context graph along a sequence, to learn from it or to predict it."""
+"""Walking a context graph along a sequence, to learn or predict it as Bengio et al. do."""
 
 from typing import NamedTuple
 
@@ -78,7 +78,7 @@ def _mixed(
 
 @allocating_kernel
 def learn(graph: Graph, mixture: Mixture, sequence: Sequence, start: int, stop: int) -> None:
-    """Add each observation's whole missing path while there is room, and count along it."""
+    """Section 3.1: add each missing path while there is room, and count along it."""
     path = np.zeros(len(sequence.steps) + 1, np.int32)
     for position in range(start, stop):
         depth = _walk(graph, sequence, position, True, path)

@@ -49,17 +49,6 @@ def _draw_graph(axes: Any, arcs: pd.DataFrame) -> None:
     axes.set_axis_off()
 
 
-def shared_nodes(arcs: pd.DataFrame) -> pd.DataFrame:
-    """The nodes of graphs.csv that several arcs enter, with the tags on those arcs."""
-    nodes = arcs.groupby(["method", "target"], sort=False).agg(
-        arcs=("word", "size"),
-        tags=("word", lambda tags: " ".join(dict.fromkeys(map(str, tags.dropna())))),
-        visits=("visits", "first"),
-        inside=("inside", "first"),
-    )
-    return nodes[nodes["arcs"] > 1].round(2)
-
-
 @styled_by_corpus
 def draw(arcs: pd.DataFrame) -> None:
     """Draw graphs.csv: a panel for each method."""

@@ -1,9 +1,11 @@
 """Drawings of a small tree's prunings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from edgemix.analysis.common.palette import BLUE
 from edgemix.analysis.common.style import canvas, styled
@@ -23,8 +25,7 @@ def _places(parents: Sequence[int]) -> list[tuple[float, float]]:
 
 
 @styled
-def draw(parents: Sequence[int], prunings: pd.DataFrame) -> None:
-    """Draw each row's `kept` nodes, under its `weight`."""
+def _draw(parents: Sequence[int], prunings: pd.DataFrame) -> None:
     places, rows = _places(parents), math.ceil(len(prunings) / _PER_ROW)
     figure = canvas(rows, legible_from=3)
     for number, (kept, weight) in enumerate(zip(prunings["kept"], prunings["weight"], strict=True)):
@@ -37,3 +38,29 @@ def draw(parents: Sequence[int], prunings: pd.DataFrame) -> None:
         axes.set_title(f"{weight:.3f}")
         axes.margins(0.2)
         axes.set_axis_off()
+
+
+def draw_prunings(
+    parents: Sequence[int], listed: pd.DataFrame | Iterable[Mapping[str, Any]]
+) -> Figure:
+    """Draw each pruning of a small tree, under its weight.
+
+    Parameters
+    ----------
+    parents : sequence of int
+        Each node's parent, as given to `Hedge`. The root's is -1.
+    listed : pandas.DataFrame, or iterable of dict
+        Rows of `Hedge.all_prunings()`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+
+    Examples
+    --------
+    >>> parents = [-1, 0, 0]
+    >>> listed = edgemix.decision.Hedge(parents).all_prunings()
+    >>> edgemix.draw_prunings(parents, listed).savefig("prunings.png")
+    """
+    return _draw(parents, pd.DataFrame(listed))

@@ -60,15 +60,11 @@ def _content(path: Path) -> Iterator[Content]:
         raise EdgemixError(f"it cannot be read: {error.strerror}") from None
 
 
-def _stream_rate(content: Content, stream: Stream) -> int:
-    with _Decoder(StreamFile(content, stream)) as decoder:
-        return int(decoder.samplerate)
-
-
 def rate_of(path: Path) -> int:
     """A file's samples a second; the lowest, if it joins streams of several rates."""
-    with _content(path) as content:
-        return min(_stream_rate(content, stream) for stream in streams_in(content))
+    with _content(path) as content, ExitStack() as stack:
+        decoders = (_Decoder(StreamFile(content, stream)) for stream in streams_in(content))
+        return min(int(stack.enter_context(decoder).samplerate) for decoder in decoders)
 
 
 def _read_block(decoder: Any) -> tuple[Array, Exception | None]:

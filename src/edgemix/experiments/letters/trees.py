@@ -38,7 +38,7 @@ class Part(NamedTuple):
 
 
 def edit_distance(a: Sequence[int], b: Sequence[int]) -> int:
-    """The fewest insertions, deletions and substitutions that turn `a` into `b`."""
+    """Levenshtein's. Speech uses rapidfuzz's, an extra that the default run must not need."""
     row = list(range(len(b) + 1))
     for i, first in enumerate(a, 1):
         above, row = row, [i]

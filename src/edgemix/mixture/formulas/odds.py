@@ -1,9 +1,10 @@
 """The mixture itself: one number for each edge or node, the odds R of stopping there.
 
-Lemma 1 of Pereira and Singer makes the sum over all prunings, w-bar, a product with a factor for
-each edge. An instance changes only the factors on its path, and those only through R, which is
-their w divided by their w-bar. So every mixture here goes up a path with `mix_and_update`. An
+Lemma 1 of Pereira and Singer turns w-bar, the sum (3) over all prunings, into a product with a
+factor for each edge. An instance changes only the factors on its path, and only through R, which
+is their w divided by their w-bar. So every mixture here goes up a path with `mix_and_update`. An
 edge-based one keeps R on the edge to the next node, and a node-based one on the node itself.
+Under the log-loss (9), M at the root is the prediction (10), whose loss Theorem 2 bounds.
 
 ln R reaches millions, and clamping it would change the mixture, so R is kept as
 `odds * 2**(200 * scale)`. While `scale` is not zero, `odds` is itself so extreme that it mixes

@@ -124,15 +124,9 @@ class Accumulator:
 
     def only(self, data: Sequence[Utterance]) -> "Accumulator":
         """An accumulator over some of the utterances, which reuses their graphs."""
-        part, graph_of = (
-            copy.copy(self),
-            {s.id: g for s, g in zip(self.data, self.graphs, strict=True)},
-        )
-        part.data, part.graphs, part.transforms = (
-            data,
-            [graph_of[utterance.id] for utterance in data],
-            {},
-        )
+        graph_of = {own.id: graph for own, graph in zip(self.data, self.graphs, strict=True)}
+        part = copy.copy(self)
+        part.data, part.graphs, part.transforms = data, [graph_of[own.id] for own in data], {}
         return part
 
     def baum_welch(self, model: HmmSet, unadapted: bool = False) -> Stats:
@@ -187,10 +181,8 @@ class Accumulator:
 
     def adapt(self, model: HmmSet, aligner: HmmSet | None = None) -> None:
         """Find each speaker's transform for `model`, from its alignment or from `aligner`'s."""
-        prepared, aligner_densities = (
-            densities(model.gaussians),
-            densities((aligner or model).gaussians),
-        )
+        aligner = aligner or model
+        prepared, aligner_densities = densities(model.gaussians), densities(aligner.gaussians)
 
         def summed(batch: Iterator[UtterancePosteriors]) -> dict[str, Array]:
             sums: dict[str, Any] = {}
@@ -205,7 +197,7 @@ class Accumulator:
         totals: dict[str, Any] = {}
         transforms = {}
         last = {utterance.speaker: number for number, utterance in enumerate(self.data)}
-        batches = self._batches(aligner or model, summed, viterbi=True)
+        batches = self._batches(aligner, summed, viterbi=True)
         for block, (part, _) in zip(self._blocks(), batches, strict=True):
             totals |= {speaker: totals.get(speaker, 0) + sums for speaker, sums in part.items()}
             for speaker in [speaker for speaker in totals if last[speaker] < block.stop]:

@@ -62,11 +62,8 @@ def alignable(
     """Those that hold speech, have a frame for each state of their words, and are not too long."""
     kept = []
     for own in extracted:
-        recording, features, transcript = (
-            own.recording,
-            own.features,
-            utterance_of(own, lexicon).transcript,
-        )
+        recording, features = own.recording, own.features
+        transcript = utterance_of(own, lexicon).transcript
         needed = sum(
             min(sum(units.phone_states[p] for p in phones) for phones in word)
             for word in transcript

@@ -2,7 +2,7 @@
 
 Each frame's forward probabilities are scaled so that the best is 1. The backward pass needs no
 output density: it divides a state's posterior among the arcs into it, in proportion to the
-forward probability that came along each.
+forward probability that came along each. The posteriors are Wu et al.'s equation (1).
 """
 
 import math
@@ -64,7 +64,8 @@ def prepare_hmms(model: HmmSet, builder: GraphBuilder, normalised: bool = False)
 def _output(model: PreparedHmms, a: int, b: int, has_signal: bool, log_densities: Array) -> float:
     """ln p(frame | state). For a product state this is Wu et al.'s equation (4).
 
-    p(x) = p_a(x) p_b(x) / Z, where a and b are the member states and Z is `log_overlap`'s.
+    p(x) = p_a(x) p_b(x) / Z, where a and b are the member states and Z is `log_overlap`'s. The
+    geometric mean is their equation (2), with both weights one half.
     """
     if b < 0:
         return log_densities[a]

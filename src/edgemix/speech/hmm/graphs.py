@@ -15,7 +15,6 @@ from edgemix.base.counting import offsets
 from edgemix.base.jit import kernel
 from edgemix.speech.hmm.units import SILENCE, Pronunciation, Units
 
-FORMS = ("short", "long", "both", "paired")
 Transcript = Sequence[Sequence[Pronunciation]]  # each word's variants
 PAUSE = -1  # the word of a silent state
 _NO_CONTEXT = (-1, 0, 0, 0)

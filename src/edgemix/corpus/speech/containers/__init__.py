@@ -5,6 +5,7 @@ missing lengths, and several streams joined. So each file is first cut into well
 """
 
 import re
+from collections.abc import Iterator
 
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.speech.containers import chunked, mpeg, xiph
@@ -20,14 +21,13 @@ from edgemix.corpus.speech.containers.stream import (
 _SPHERE_START = re.compile(rb"NIST_1A\n")
 
 
-def _sphere(content: Content, span: range) -> Stream:
-    header = content[span.start : span.start + 1024]
-    if b"shorten" in header:
-        raise EdgemixError(
-            "it is SPHERE compressed with shorten; convert it with `sph2pipe -f wav`"
-        )
-    count = re.search(rb"sample_count -i (\d+)", header)
-    return Stream([span], int(count[1]) if count else 0)
+def _sphere_streams(content: Content, start: int, end: int) -> Iterator[Stream]:
+    for span in joined_files(content, _SPHERE_START, start, end):
+        header = content[span.start : span.start + 1024]
+        if b"shorten" in header:
+            raise EdgemixError("it is SPHERE packed by shorten; convert it with `sph2pipe -f wav`")
+        count = re.search(rb"sample_count -i (\d+)", header)
+        yield Stream([span], int(count[1]) if count else 0)
 
 
 def streams_in(content: Content) -> list[Stream]:
@@ -43,9 +43,7 @@ def streams_in(content: Content) -> list[Stream]:
     elif mark == b"fLaC":
         found = xiph.flac_streams(content, start, end)
     elif mark == b"NIST":
-        found = [
-            _sphere(content, span) for span in joined_files(content, _SPHERE_START, start, end)
-        ]
+        found = list(_sphere_streams(content, start, end))
     else:
         found = mpeg.streams(content, start, end)
     return found or [Stream([range(len(content))])]  # libsndfile may know it, or say what is wrong.

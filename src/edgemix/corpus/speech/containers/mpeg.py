@@ -1,4 +1,4 @@
-"""MP3 files, frame by frame.
+"""MP3 and MP2 files, frame by frame.
 
 Without a Xing header the decoder guesses the length from the first frame, and stops there. So the
 frames are counted, and each stream is given a header that tells the truth.
@@ -21,10 +21,8 @@ from edgemix.corpus.speech.containers.stream import (
 # Kilobits a second, by whether the version is MPEG-1, and by layer (ISO 11172-3 and 13818-3).
 _LOW_BITRATES = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 _BITRATES = {
-    (True, 1): tuple(range(32, 449, 32)),
     (True, 2): (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
     (True, 3): (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
-    (False, 1): (32, 48, 56, 64, 80, 96, 112, 128, 144, 160, 176, 192, 224, 256),
     (False, 2): _LOW_BITRATES,
     (False, 3): _LOW_BITRATES,
 }
@@ -49,15 +47,12 @@ class _Header(NamedTuple):
 def _parsed(second: int, third: int, is_mono: bool) -> _Header | None:
     version, layer = second >> 3 & 3, 4 - (second >> 1 & 3)
     bitrate, rate, padding = third >> 4, third >> 2 & 3, third >> 1 & 1
-    if second < 0xE0 or version == 1 or layer == 4 or bitrate in (0, 15) or rate == 3:
+    if second < 0xE0 or version == 1 or layer in (1, 4) or bitrate in (0, 15) or rate == 3:
         return None
     is_mpeg1 = version == 3
     rate = (44100, 48000, 32000)[rate] // {3: 1, 2: 2, 0: 4}[version]
     bits = 1000 * _BITRATES[is_mpeg1, layer][bitrate - 1]
-    if layer == 1:
-        size = 4 * (12 * bits // rate + padding)
-    else:
-        size = (144 if is_mpeg1 or layer == 2 else 72) * bits // rate + padding
+    size = (144 if is_mpeg1 or layer == 2 else 72) * bits // rate + padding
     side_information = ((17, 9), (32, 17))[is_mpeg1][is_mono]
     return _Header(size, layer, rate, is_mono, 4 + side_information)
 
