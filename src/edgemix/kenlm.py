@@ -6,7 +6,6 @@ Scores are in log10. Text is split on white space, and prepared in no other way.
 # ruff: noqa: N802 (the names are KenLM's)
 import math
 import os
-import re
 from collections.abc import Callable, Iterator
 from enum import IntEnum
 from functools import total_ordering
@@ -15,6 +14,7 @@ from typing import Any, NamedTuple
 from edgemix.backoff.arpa_writer import START_LOG10
 from edgemix.backoff.building import closed
 from edgemix.base.arrays import START_WORD, UNKNOWN
+from edgemix.base.decoding import EncodingError
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
@@ -175,10 +175,10 @@ class Model:
         self.path = os.path.abspath(os.fsencode(path))
         try:
             self._model = model = load(os.fsdecode(path))
+        except EncodingError as error:
+            raise _LoadError(f"{error.fault} convert it to UTF-8") from None
         except EdgemixError as error:
-            raise _LoadError(
-                re.sub("name its encoding.*", "convert it to UTF-8", str(error))
-            ) from None
+            raise _LoadError(*error.args) from None
         self.order = model.depth + 1
         # KenLM adds the suffixes that a pruned file lacks, and counts them as matches.
         engine = (

@@ -11,7 +11,7 @@ from itertools import product
 import pytest
 from support import markov_text
 from test_arpa import FOREIGN, random_arpa
-from test_cli import COMMAND
+from test_cli import COMMAND, run
 
 import edgemix
 from edgemix import kenlm
@@ -159,3 +159,11 @@ def test_a_paragraph_is_answered_when_its_blank_line_arrives():
     blocks = iter([b"a b\n", b"\n", b"never read"])
     first = next(edgemix.train(["a b"], paragraphs=True).score(StdinStream(blocks)))
     assert (first.words, list(blocks)) == (["a", "b", "</s>"], [b"never read"])
+
+
+def test_a_file_in_another_encoding_gets_a_remedy_that_each_interface_has(tmp_path):
+    edgemix.train(["un café"], model="katz", tokenized=True).export_arpa(path := tmp_path / "lm")
+    path.write_bytes(path.read_text(encoding="utf-8").encode("cp1252"))
+    with pytest.raises(OSError, match=r"line \d+: not valid UTF-8; convert it to UTF-8$"):
+        kenlm.Model(path)
+    assert run("info", path).stderr.endswith("name its encoding with --model-encoding\n")

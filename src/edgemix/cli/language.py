@@ -8,6 +8,7 @@ from typing import Any
 
 import edgemix
 from edgemix.base import storage
+from edgemix.base.decoding import EncodingError
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
@@ -48,8 +49,8 @@ def _valid(arguments: Namespace) -> list[Path] | None:
 def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
     try:
         return load(path or arguments.path, encoding=arguments.model_encoding)
-    except EdgemixError as error:
-        raise EdgemixError(str(error).replace("with --encoding", "with --model-encoding")) from None
+    except EncodingError as error:
+        raise EdgemixError(f"{error.fault} name its encoding with --model-encoding") from None
 
 
 def _mixture(arguments: Namespace, ability: str) -> OnlineModel:

@@ -24,6 +24,10 @@ _THREADS_FROM = 2000  # tokens
 _BATCH_FROM = 24  # Shorter histories are quicker to score a token at a time.
 
 
+def _threads_for(tokens: int) -> int:
+    return available_threads() if tokens >= _THREADS_FROM else 1
+
+
 def fitted_weights(probabilities: Array) -> Array:
     """By EM, the weights that give a text the highest likelihood. Each row is a member's."""
     weights = np.full(len(probabilities), 1 / len(probabilities))
@@ -62,9 +66,8 @@ class LinearInterpolation(Learner):
         members: Sequence[TokenModel],
         weights: Array | None = None,
         numbers: Sequence[Array] | None = None,
-        threads: int | None = None,
     ) -> None:
-        self.members, self._threads = list(members), threads or available_threads()
+        self.members = list(members)
         self.weights = np.full(len(members), 1 / len(members)) if weights is None else weights
         self._numbers = numbers or [np.arange(members[0].alphabet, dtype=np.int32)] * len(members)
         self.alphabet = len(self._numbers[0])
@@ -96,9 +99,7 @@ class LinearInterpolation(Learner):
         return twin
 
     def make_room(self, now: int, in_all: int) -> None:
-        map_threads(
-            lambda own: own.make_room(now, in_all), self._learners(), self._threads_for(now)
-        )
+        map_threads(lambda own: own.make_room(now, in_all), self._learners(), _threads_for(now))
 
     def learn_batch(self, tokens: Array, counting: bool) -> Array:
         return self._blend(self._learn_by_member(tokens, counting))
@@ -197,11 +198,8 @@ class LinearInterpolation(Learner):
     def _blend(self, probabilities: Array) -> Array:
         return (self.weights[:, None] * probabilities).sum(axis=0)
 
-    def _threads_for(self, tokens: int) -> int:
-        return self._threads if tokens >= _THREADS_FROM else 1
-
     def _rows(self, row: Callable[[int], Array], tokens: int) -> Array:
-        return np.array(map_threads(row, range(len(self.members)), self._threads_for(tokens)))
+        return np.array(map_threads(row, range(len(self.members)), _threads_for(tokens)))
 
     def _learners(self) -> list[Learner]:
         return [member for member in self.members if isinstance(member, Learner)]
