@@ -134,7 +134,7 @@ class AcousticModel:
         adapt : bool, default True
             Adapt to each speaker, if the model was trained for that. This decodes three times.
         encoding : str, optional
-            Of text files that are not UTF-8. By default they are read as cp1252, with a warning.
+            Of the text files that are not UTF-8, such as "cp1252". Without it they are refused.
         threads : int, optional
             How many cores to use; by default, all. The result is the same for any number.
         progress : bool, default False

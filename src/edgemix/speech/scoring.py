@@ -154,7 +154,7 @@ def errors(
     exact : bool, default False
         Compare the words just as they are written.
     encoding : str, optional
-        Of the files that are not UTF-8. By default they are read as cp1252, with a warning.
+        Of the files that are not UTF-8, such as "cp1252". Without it they are refused.
 
     Returns
     -------
