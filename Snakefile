@@ -1,14 +1,16 @@
+import sys
 import time
 
 from snakemake.utils import min_version
 
-from edgemix.pipeline import job, records
-from edgemix.pipeline.config import complete, exiting_on_error, plugins_in
+from edgemix.pipeline import launch, messages, records
+from edgemix.pipeline.config import complete
+from edgemix.pipeline.methods import plugins_in
 
 min_version("9.11.6")
 STARTED, OTHER_RULES = time.time(), set(workflow.rules)
 
-with exiting_on_error():
+with launch.exiting_on_error():
     # config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
     config.update(complete(config))
     if plugins_in(config) and workflow.is_main_process:
@@ -45,8 +47,8 @@ rule all:
         rules.index.output,
 
 
-job.quote_interpreter()
-job.announce([*PLANNED, f"{RESULTS}/index.html"])
+launch.quote_interpreter()
+launch.PLAN[:] = [Path(path).absolute() for path in (*PLANNED, f"{RESULTS}/index.html")]
 if workflow.is_main_process:
     records.set_clock()
 for declared in set(workflow.rules) - OTHER_RULES:
@@ -55,7 +57,7 @@ for declared in set(workflow.rules) - OTHER_RULES:
 
 
 onstart:
-    job.forget_errors()
+    messages.forget()
 
 
 onsuccess:
@@ -66,4 +68,6 @@ onsuccess:
 
 
 onerror:
-    job.repeat_errors()
+    # Snakemake's own report would bury the causes.
+    for line in messages.kept("error"):
+        print(line, file=sys.stderr)

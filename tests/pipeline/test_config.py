@@ -54,11 +54,6 @@ def test_the_paper_config_changes_only_what_it_names():
     assert config["cuts"] == complete({})["cuts"]
 
 
-def test_a_released_name_for_a_key_still_works():
-    chunks = complete({"transducers": {"budgets": [7]}})["chunks"]
-    assert chunks == complete({})["chunks"] | {"budgets": [7]}
-
-
 def test_a_sweep_varies_the_first_cut_or_else_runs_them_all():
     depths = swept_trials(complete({"sweep": {"depth": [1, 4], "seed": ["7"]}}))
     assert [(t.depth, t.vocabulary, t.seed) for t in depths] == [(1, 60000, 7), (4, 60000, 7)]

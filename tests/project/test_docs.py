@@ -15,8 +15,9 @@ from edgemix.pipeline import published
 from edgemix.pipeline.config import complete
 
 every_page = pytest.mark.parametrize("page", published.pages(), ids=lambda page: page.name)
-# test_installed.py follows the tutorial, and test_reference.py runs the reference's examples.
-RUN_HERE = [page for page in published.pages() if page.stem not in ("your-study", "api")]
+# test_installed.py, test_reference.py and test_new_experiment.py follow these.
+ELSEWHERE = ("your-study", "api", "architecture")
+RUN_HERE = [page for page in published.pages() if page.stem not in ELSEWHERE]
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 

@@ -1,7 +1,10 @@
 """What `make` shows: `edgemix run --brief`."""
 
+import os
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from support import markov_text
@@ -28,10 +31,26 @@ def test_a_run_ends_with_its_verdicts_and_the_paths_to_open(tmp_path):
         assert len(shown.splitlines()) < 40
 
 
-def test_a_failure_shows_the_jobs_message_and_its_log(tmp_path):
+@pytest.mark.parametrize("quiet", [[], pytest.param(["--quiet=all"], marks=pytest.mark.slow)])
+def test_a_failure_shows_the_jobs_message_and_its_log(tmp_path, quiet):
     (tmp_path / "mine.txt").write_text("")
-    result = brief(tmp_path)
+    result = brief(tmp_path, *quiet, "--config", "output=runs (2)")
     message, where = result.stdout.splitlines()
     assert result.returncode == 1
     assert message.endswith("is empty; point the corpus at some text")
-    assert where == "The job extract failed. Its log: results/mine/logs/extract.log"
+    assert where == "The job extract failed. Its log: runs (2)/mine/logs/extract.log"
+
+
+@pytest.mark.slow
+def test_ctrl_c_is_no_failure(tmp_path):
+    os.mkfifo(tmp_path / "mine.txt")  # The first job waits for this for ever.
+    command = [sys.executable, "-m", "edgemix", "run", "--brief", "--config", "text=mine.txt"]
+    options = {"stderr": subprocess.PIPE, "text": True, "process_group": 0}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, cwd=tmp_path, **options) as process:
+        while process.poll() is None and not (tmp_path / "results/mine/logs/extract.log").exists():
+            time.sleep(0.05)
+        os.killpg(process.pid, signal.SIGINT)
+        [line] = process.communicate()[1].splitlines()
+    assert line.startswith("Stopped after 0 of ")
+    assert process.returncode != 0

@@ -18,7 +18,7 @@ rule transducers:
         mem_mb=1500,
     params:
         settings=config["chunks"],
-        columns=lambda wildcards: conll_columns(config, wildcards.corpus),
+        columns=conll_columns,
         entry=corpus_settings("split"),
         bootstrap=config["bootstrap"],
         seed=config["seed"],
@@ -28,6 +28,9 @@ rule transducers:
 
 
 METHODS = ["tree", "shared", "pruned", "pruned-shared", "mixture", "lookahead"]
-PARTS["figure3"] = each(rules.transducers.output.scores, method=METHODS)
-PARTS["graphs"] = each(rules.transducers.output.arcs, method=["tree", "shared", "pruned-shared"])
+join_parts(
+    lambda wildcards: split_labels(wildcards) | conll_columns(wildcards),
+    figure3=each(rules.transducers.output.scores, method=METHODS),
+    graphs=each(rules.transducers.output.arcs, method=["tree", "shared", "pruned-shared"]),
+)
 NOTEBOOKS["what-the-transducer-merges"] = ["graphs", "figure3"]

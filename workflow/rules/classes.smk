@@ -46,9 +46,12 @@ rule classes:
         "../scripts/classes/classes.py"
 
 
-PARTS["classes"] = [
-    *each(rules.classes_baseline.output, method=["kneser-ney", "words"]),
-    *each(rules.classes.output[0], number=range(len(CLASS_SETS))),
-]
-PARTS["word_classes"] = each(rules.classes.output[1], number=0)
+join_parts(
+    cut_labels,
+    classes=[
+        *each(rules.classes_baseline.output, method=["kneser-ney", "words"]),
+        *each(rules.classes.output[0], number=range(len(CLASS_SETS))),
+    ],
+    word_classes=each(rules.classes.output[1], number=0),
+)
 NOTEBOOKS["what-classes-add"] = ["classes", "word_classes"]

@@ -1,13 +1,15 @@
+import json
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from edgemix.analysis.exhibits import EXHIBITS, JUDGED, corpora_of, files
+from edgemix.analysis.exhibits import EXHIBITS, corpora_of, evidence, files
 from edgemix.base import plugins
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.pipeline.config import baselines_in, files_named, fingerprint, local_paths
-from edgemix.pipeline.trials import cut_of, escape_for, own_trials, swept_trials
-from edgemix.pipeline.labels import conll_columns, shared_settings
+from edgemix.pipeline.corpora import corpora_in, local_paths
+from edgemix.pipeline.fingerprints import content_hash, fingerprint
+from edgemix.pipeline.methods import baselines_in
+from edgemix.pipeline.trials import cut_of, escape_for, own_trials, split_name, swept_trials
 
 RESULTS = config["output"]
 CORPUS = f"{RESULTS}/{{corpus}}"
@@ -23,10 +25,9 @@ TRIALS = own_trials(config)
 ESTIMATORS = {plugins.name_of(spec): spec for spec in config["estimators"]}
 BASELINES = baselines_in(config)
 
-# Each experiment's rule file adds to these two.
-PARTS = (
-    {}
-)  # for each exhibit, the files or functions that give the tables to join into its CSV file
+# The experiments' rule files add to these.
+ASKED_FOR = set()  # the optional exhibits that the config asks for
+JOINED = {}  # filled by `join_parts`
 NOTEBOOKS = {}  # for each notebook, the tables that it reads; the first sets its corpora
 
 
@@ -42,29 +43,35 @@ wildcard_constraints:
 
 @cache
 def content_of(*paths):
-    return fingerprint(paths)
+    return content_hash(paths)
 
 
-def code_of(script, loads=(), estimator=None, baseline=None):
+@cache
+def fingerprint_of(settings_as_json):
+    return fingerprint(json.loads(settings_as_json))
+
+
+def code_of(script, loads=(), uses=None):
     """A hash of a script and all that it imports, so that an edit to the library reruns the job.
 
-    `loads` has patterns for the files that it opens by name. `estimator` and `baseline` are
-    functions of the wildcards, which give the method that the job runs.
+    `loads` has patterns for the library's files that it opens by name. `uses` is a function of the
+    wildcards, which gives the settings that may name the user's methods and files.
     """
 
     def code(wildcards):
         patterns = [pattern.format(**wildcards) for pattern in loads]
         used = [HOME / "workflow/scripts" / script]
         used += [file for pattern in patterns for file in PACKAGE.glob(pattern)]
-        spec = estimator(wildcards) if estimator else baseline(wildcards)["use"] if baseline else ""
-        if not plugins.is_plugin(spec):
-            return code_hash(*used)
-        # A baseline may call the library. A compiled estimator cannot.
-        own = code_hash(plugins.file_of(spec), library=bool(baseline))
-        named = files_named(baseline(wildcards)) if baseline else []
-        return code_hash(*used) + own + content_of(*named)
+        return code_hash(*used) + (fingerprint_of(json.dumps(uses(wildcards))) if uses else "")
 
     return code
+
+
+def measuring(experiment):
+    """The params with which scripts/measure.py runs `measure` of experiments/<experiment>.py."""
+    settings = config.get(experiment, {})
+    code = code_of("measure.py", [f"experiments/{experiment}.py"], uses=lambda wildcards: settings)
+    return {"experiment": experiment, "settings": settings, "labels": cut_labels, "code": code}
 
 
 def each(pattern, **values):
@@ -106,9 +113,24 @@ def cut_settings(wildcards):
     return cut_of(wildcards.cut)
 
 
-def labels_of(experiment):
-    """The settings that all rows of an experiment's tables carry, besides their own."""
-    return lambda wildcards: shared_settings(config, experiment, wildcards.corpus)
+def split_labels(wildcards):
+    """A rule's `labels` become columns of its exhibits, unless those have the columns already."""
+    return {"seed": config["seed"], "split": split_name(config["corpora"][wildcards.corpus])}
+
+
+def cut_labels(wildcards):
+    return split_labels(wildcards) | {"vocabulary": config["cuts"][0]["vocabulary"]}
+
+
+def conll_columns(wildcards):
+    """How a corpus's CoNLL files are read. Its own keys go before those of `chunks`."""
+    given = config["chunks"] | config["corpora"][wildcards.corpus]
+    return {key: given[key] for key in ("phrase", "tag_column", "label_column") if key in given}
+
+
+def join_parts(labels, **parts):
+    """Make each exhibit by joining jobs' tables: a list of files, or a function that gives one."""
+    JOINED.update({name: {"parts": own, "labels": labels} for name, own in parts.items()})
 
 
 def input_mb(input):
@@ -160,16 +182,13 @@ def in_report(path):
     )
 
 
-def evidence(wildcards):
-    return [
-        f"{RESULTS}/{wildcards.corpus}/{name}.csv"
-        for name, exhibit in EXHIBITS.items()
-        if exhibit.experiment in JUDGED and wildcards.corpus in corpora_of(name, config["run"])
-    ]
+def judged_tables(wildcards):
+    names = [name for name in evidence() if wildcards.corpus in corpora_of(name, config["run"])]
+    return [f"{RESULTS}/{wildcards.corpus}/{name}.csv" for name in names]
 
 
 def parts(wildcards):
-    found = PARTS[wildcards.name]
+    found = JOINED[wildcards.name]["parts"]
     return found(wildcards) if callable(found) else expand(found, corpus=wildcards.corpus)
 
 
@@ -178,8 +197,7 @@ def notebook_tables(wildcards):
 
 
 def corpora_with(name):
-    is_swept = EXHIBITS[name].optional and config["sweep"]
-    return config["run"]["text"] if is_swept else corpora_of(name, config["run"])
+    return corpora_of(name, config["run"], asked=name in ASKED_FOR)
 
 
 def all_results():

@@ -19,10 +19,10 @@ rule comparison:
     params:
         depths=lambda wildcards: config["comparison"][wildcards.method],
         entry=compared_entry,
-        code=code_of("comparison/comparison.py", baseline=compared_entry),
+        code=code_of("comparison/comparison.py", uses=compared_entry),
     script:
         "../scripts/comparison/comparison.py"
 
 
 COMPARED = [model for model, depths in config["comparison"].items() if depths]
-PARTS["comparison"] = each(rules.comparison.output, method=COMPARED)
+join_parts(cut_labels, comparison=each(rules.comparison.output, method=COMPARED))

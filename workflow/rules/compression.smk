@@ -19,6 +19,8 @@ rule compression:
         "../scripts/compression/compression.py"
 
 
-PARTS["compression"] = each(
-    rules.compression.output, method=["peers", "witten-bell", "good-turing", "kneser-ney"]
+CODERS = ["peers", "witten-bell", "good-turing", "kneser-ney"]
+join_parts(
+    lambda wildcards: {"tuning_bytes": config["compression"]["tuning_bytes"]},
+    compression=each(rules.compression.output, method=CODERS),
 )

@@ -1,5 +1,4 @@
 EXHIBIT = f"{CORPUS}/{{name}}"
-JOINED = "|".join(PARTS)
 
 
 rule join:
@@ -7,7 +6,7 @@ rule join:
     input:
         parts=parts,
     output:
-        f"{CORPUS}/{{name,{JOINED}}}.csv",
+        f"{CORPUS}/{{name,{'|'.join(JOINED)}}}.csv",
     log:
         f"{LOGS}/join-{{name}}.log",
     benchmark:
@@ -18,7 +17,7 @@ rule join:
     resources:
         mem_mb=600,
     params:
-        labels=lambda wildcards: labels_of(EXHIBITS[wildcards.name].experiment)(wildcards),
+        labels=lambda wildcards: JOINED[wildcards.name]["labels"](wildcards),
         code=code_of("exhibits/join.py"),
     script:
         "../scripts/exhibits/join.py"
@@ -75,7 +74,7 @@ rule table:
 rule verdicts:
     """Judge each claim that a corpus's results bear on."""
     input:
-        tables=evidence,
+        tables=judged_tables,
     output:
         f"{CORPUS}/verdicts.csv",
     log:

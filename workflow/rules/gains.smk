@@ -13,7 +13,7 @@ rule gains:
     resources:
         mem_mb=memory(16),
     params:
-        labels=labels_of("gains"),
+        labels=cut_labels,
         code=code_of("gains/gains.py"),
     script:
         "../scripts/gains/gains.py"

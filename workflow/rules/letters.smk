@@ -29,5 +29,9 @@ rule letters:
         "../scripts/letters/letters.py"
 
 
-PARTS["letters"] = each(rules.letters.output.scores, shape=SHAPES)
-PARTS["hedge"] = each(rules.letters.output.curve, shape=SHAPES)
+LETTER_LABELS = {key: config["letters"][key] for key in ("reach", "beta")}
+join_parts(
+    lambda wildcards: split_labels(wildcards) | LETTER_LABELS,
+    letters=each(rules.letters.output.scores, shape=SHAPES),
+    hedge=each(rules.letters.output.curve, shape=SHAPES),
+)

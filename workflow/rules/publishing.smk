@@ -1,5 +1,4 @@
 PLANNED = [*all_results(), *all_notebooks()]
-CORPORA = list(dict.fromkeys(name for names in config["run"].values() for name in names))
 
 
 rule index:
@@ -8,7 +7,7 @@ rule index:
         planned=PLANNED,
     output:
         page=f"{RESULTS}/index.html",
-        manifests=[f"{RESULTS}/{corpus}/manifest.json" for corpus in CORPORA],
+        manifests=[f"{RESULTS}/{corpus}/manifest.json" for corpus in corpora_in(config)],
     log:
         f"{RUN_LOGS}/index.log",
     benchmark:

@@ -1,3 +1,8 @@
+RECOGNITION_LABELS = {"seed": config["seed"]} | {
+    key: config["recognition"][key] for key in ("folds", "normalisation")
+}
+
+
 wildcard_constraints:
     split=r"test|\d+",
 
@@ -21,7 +26,7 @@ rule recognition_settings:
     params:
         settings=config["recognition"],
         seed=config["seed"],
-        labels=labels_of("recognition"),
+        labels=RECOGNITION_LABELS,
         code=code_of("recognition/recognition_settings.py"),
     script:
         "../scripts/recognition/recognition_settings.py"
@@ -69,7 +74,7 @@ rule recognition_tables:
     params:
         bootstrap=config["bootstrap"],
         seed=config["seed"],
-        labels=labels_of("recognition"),
+        labels=RECOGNITION_LABELS,
         code=code_of("recognition/recognition_tables.py"),
     script:
         "../scripts/recognition/recognition_tables.py"

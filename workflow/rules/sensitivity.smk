@@ -40,14 +40,17 @@ rule costs:
         mem_mb=memory(12),
     params:
         depth=TRIALS[0].depth,
-        labels=labels_of("sensitivity"),
+        labels=cut_labels,
         code=code_of("sensitivity/costs.py"),
     script:
         "../scripts/sensitivity/costs.py"
 
 
 UNIFORM = [trial._replace(escape="uniform") for trial in TRIALS]
-PARTS["sensitivity"] = for_trials(f"{CUT}/d{{depth}}.sensitivity.csv", TRIALS)
-PARTS["crossover"] = for_trials(f"{CUT}/d{{depth}}.crossover.csv", TRIALS)
-PARTS["uniform_figure4"] = for_trials(CURVE, UNIFORM, ESTIMATORS)
-PARTS["uniform_table1"] = for_trials(BLOCK, UNIFORM)
+join_parts(
+    cut_labels,
+    sensitivity=for_trials(f"{CUT}/d{{depth}}.sensitivity.csv", TRIALS),
+    crossover=for_trials(f"{CUT}/d{{depth}}.crossover.csv", TRIALS),
+    uniform_figure4=for_trials(CURVE, UNIFORM, ESTIMATORS),
+    uniform_table1=for_trials(BLOCK, UNIFORM),
+)

@@ -38,7 +38,7 @@ if config["shards"] == 1:
             cut=cut_settings,
             estimator=estimator_spec,
             adaptations=config["adaptations"],
-            code=code_of("text/mixtures.py", estimator=estimator_spec),
+            code=code_of("text/mixtures.py", uses=estimator_spec),
         script:
             "../scripts/text/mixtures.py"
 
@@ -63,7 +63,7 @@ else:
             cut=cut_settings,
             estimator=estimator_spec,
             adaptations=config["adaptations"],
-            code=code_of("text/shard.py", estimator=estimator_spec),
+            code=code_of("text/shard.py", uses=estimator_spec),
         script:
             "../scripts/text/shard.py"
 
@@ -88,7 +88,7 @@ else:
             cut=cut_settings,
             estimator=estimator_spec,
             adaptations=config["adaptations"],
-            code=code_of("text/mixtures_from_shards.py", estimator=estimator_spec),
+            code=code_of("text/mixtures_from_shards.py", uses=estimator_spec),
         script:
             "../scripts/text/mixtures_from_shards.py"
 
@@ -111,7 +111,7 @@ rule baseline:
         mem_mb=memory(10),
     params:
         entry=baseline_entry,
-        code=code_of("text/baseline.py", baseline=baseline_entry),
+        code=code_of("text/baseline.py", uses=baseline_entry),
     script:
         "../scripts/text/baseline.py"
 
@@ -159,7 +159,7 @@ rule coverage:
         mem_mb=600,
     params:
         cuts=config["cuts"],
-        labels=labels_of("text"),
+        labels=cut_labels,
         code=code_of("text/vocabulary_coverage.py"),
     script:
         "../scripts/text/vocabulary_coverage.py"
@@ -182,11 +182,14 @@ rule sweep:
         mem_mb=600,
     params:
         trials=[trial._asdict() for trial in swept_trials(config)],
-        labels=labels_of("text"),
+        labels=cut_labels,
         code=code_of("text/sweep.py"),
     script:
         "../scripts/text/sweep.py"
 
 
-PARTS["figure4"] = for_trials(CURVE, TRIALS, ESTIMATORS)
-PARTS["table1"] = for_trials(BLOCK, TRIALS)
+join_parts(
+    cut_labels, figure4=for_trials(CURVE, TRIALS, ESTIMATORS), table1=for_trials(BLOCK, TRIALS)
+)
+if config["sweep"]:
+    ASKED_FOR.update(["sweep", "sweep_figure4"])

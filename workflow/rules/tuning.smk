@@ -13,7 +13,6 @@ rule tuning:
     resources:
         mem_mb=memory(12),
     params:
-        labels=labels_of("tuning"),
-        code=code_of("tuning/tuning.py"),
+        **measuring("tuning"),
     script:
-        "../scripts/tuning/tuning.py"
+        "../scripts/measure.py"

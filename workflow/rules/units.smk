@@ -1,3 +1,6 @@
+UNITS_LABELS = {"seed": config["seed"], "folds": config["units"]["folds"]}
+
+
 rule units_settings:
     """Choose every setting on held-out training speech, and see where its frames go."""
     input:
@@ -20,7 +23,7 @@ rule units_settings:
         settings=config["units"],
         seed=config["seed"],
         shown=config["recognition"]["shown_words"],
-        labels=labels_of("units"),
+        labels=UNITS_LABELS,
         code=code_of("units/units_settings.py"),
     script:
         "../scripts/units/units_settings.py"
@@ -68,7 +71,7 @@ rule units_tables:
     params:
         bootstrap=config["bootstrap"],
         seed=config["seed"],
-        labels=labels_of("units"),
+        labels=UNITS_LABELS,
         code=code_of("units/units_tables.py"),
     script:
         "../scripts/units/units_tables.py"

@@ -1,27 +1,13 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
+$defs:
+  corpus_names: {type: array, uniqueItems: true, items: {type: string}, default: []}
 properties:
   run:
-    description: The corpora that each experiment runs on.
+    description: The corpora for each experiment of analysis/exhibits.py, as `corpus_names`.
     type: object
     additionalProperties: false
-    properties:
-      text: &names
-        type: array
-        uniqueItems: true
-        items: {type: string}
-        default: []
-      comparison: *names
-      tuning: *names
-      sensitivity: *names
-      gains: *names
-      classes: *names
-      compression: *names
-      chunks: *names
-      letters: *names
-      recognition: *names
-      units: *names
   text:
     description: A file of your own, which takes the place of `run`.
     type: string

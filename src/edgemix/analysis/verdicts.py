@@ -1,4 +1,7 @@
-"""A verdict on each claim that a corpus's results bear on."""
+"""Verdicts.
+
+Each claim of the papers, what this run measured, and the rule that gives the verdict.
+"""
 
 from collections.abc import Mapping
 

@@ -3,10 +3,11 @@
 import hashlib
 import importlib
 import importlib.util
+import re
 import sys
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +18,26 @@ from edgemix.base.errors import EdgemixError
 def is_plugin(spec: str) -> bool:
     """Whether a method's name in a config is the user's, and not a built-in one."""
     return ":" in spec
+
+
+def texts_in(settings: Any) -> Iterator[str]:
+    """Each string among settings, however deeply they are nested."""
+    if isinstance(settings, str):
+        yield settings
+    elif isinstance(settings, Mapping | list | tuple):
+        for value in settings.values() if isinstance(settings, Mapping) else settings:
+            yield from texts_in(value)
+
+
+def specs_in(settings: Any) -> list[str]:
+    """The methods that settings name. Other text with a colon, such as "host:port", has no file."""
+    found = []
+    for text in dict.fromkeys(texts_in(settings)):
+        if re.fullmatch(r"(.+\.py|\w[\w.]*):\w+", text):
+            with suppress(EdgemixError):
+                file_of(text)
+                found.append(text)
+    return found
 
 
 def name_of(spec: str) -> str:

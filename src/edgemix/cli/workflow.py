@@ -1,23 +1,21 @@
 """`edgemix run` and `edgemix figures`: the workflow, in the current folder."""
 
-import glob
 import hashlib
-import io
 import json
 import os
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
-import edgemix
+import yaml
+
+from edgemix.base.decoding import read_text
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import write_text
-from edgemix.cli import summary
-from edgemix.corpus.io.archives import Member
-from edgemix.corpus.io.encodings import chunks
+from edgemix.base.provenance import HOME
+from edgemix.pipeline.launch import exiting_on_error
 
 _LIST_FLAGS = {
     "-C": "--config",
@@ -25,27 +23,21 @@ _LIST_FLAGS = {
     "--configfile": "--configfile",
     "--configfiles": "--configfile",
 }
-_SHOWS_ALL = re.compile(r"--dry-?run|--verbose|--help|-[a-zA-Z]*[nh][a-zA-Z]*")
 
 
 def _decoded(path: str) -> str:
     """A config file, or a UTF-8 copy of it, which is all that Snakemake reads."""
     try:
-        with open(path, "rb") as file:
-            saved = file.read()
-        text = b"".join(chunk.data for chunk in chunks(Member(path, io.BytesIO(saved))))
+        text = read_text(path)
     except OSError as error:
         raise EdgemixError(f"cannot read the config file {path}: {error.strerror}") from None
-    except EdgemixError as error:
-        raise EdgemixError(f"{str(error).partition(';')[0]}; save it as UTF-8") from None
-    if text == saved and os.path.isfile(path):
+    if os.path.isfile(path) and text.encode() == Path(path).read_bytes():
         return path
     # Not a temporary file, since jobs on a cluster read it too.
-    copy = Path(
-        ".snakemake/edgemix-configs", hashlib.sha256(text).hexdigest()[:12], Path(path).name
-    )
+    name = hashlib.sha256(text.encode()).hexdigest()[:12]
+    copy = Path(".snakemake/edgemix-configs", name, Path(path).name)
     copy.parent.mkdir(parents=True, exist_ok=True)
-    write_text(copy, text.decode())
+    write_text(copy, text)
     return str(copy.resolve())
 
 
@@ -78,28 +70,23 @@ def _with_lists_joined(options: list[str]) -> list[str]:
     return rest + options[end:]
 
 
-def _profile_option() -> list[str]:
-    """Snakemake takes the default profile's path for a pattern, and misses one with brackets."""
-    profile = Path(edgemix.snakefile()).parent / "profiles/default/config.yaml"
-    if glob.escape(str(profile)) == str(profile) or Path("profiles/default").exists():
-        return []
-    copy = Path(".snakemake/edgemix-profile", profile.name)
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    write_text(copy, profile.read_text(encoding="utf-8"))
-    return [f"--workflow-profile={copy.parent}"]
-
-
 def run(options: list[str]) -> NoReturn:
-    """Run Snakemake. It finds the default profile beside the Snakefile."""
-    command = [sys.executable, "-m", "snakemake", f"--snakefile={edgemix.snakefile()}"]
-    try:
-        command += _profile_option()
-        command += _with_lists_joined([option for option in options if option != "--brief"])
-    except (EdgemixError, OSError) as error:
-        sys.exit(f"edgemix: error: {error}")
-    if "--brief" in options and not any(map(_SHOWS_ALL.fullmatch, options)):
-        sys.exit(summary.run(command))
-    os.execv(sys.executable, command)
+    """Run Snakemake, with the default profile's settings where the user has given none."""
+    from snakemake import cli  # It is slow to import.
+
+    profile, ours = HOME / "profiles/default", [f"--snakefile={HOME / 'Snakefile'}"]
+    if not Path("profiles/default").exists() or profile.samefile("profiles/default"):
+        ours.append("--workflow-profile=none")  # Snakemake would rank it above a user's profile.
+    with exiting_on_error():
+        given = _with_lists_joined([option for option in options if option != "--brief"])
+    parser, arguments = cli.parse_args(ours + given)
+    for option, value in yaml.safe_load(read_text(profile / "config.yaml")).items():
+        key = option.replace("-", "_")
+        if getattr(arguments, key) == parser.get_default(key):
+            setattr(arguments, key, cli.parse_cores(value) if key == "cores" else value)
+    if "--brief" in options and not (arguments.dryrun or arguments.verbose):
+        arguments.logger = [*(arguments.logger or ()), "edgemix"]
+    sys.exit(not cli.args_to_api(arguments, parser))
 
 
 def _redraw(folder: str) -> Iterator[Path]:

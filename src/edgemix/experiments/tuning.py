@@ -21,7 +21,7 @@ _VARIATIONS: list[dict[str, Any]] = [
 ]
 
 
-def tuning(cut: Cut) -> Iterator[Row]:
+def measure(cut: Cut) -> Iterator[Row]:
     """Validation perplexity of the default mixture, and with each setting changed in turn."""
     for change in _VARIATIONS:
         label = "".join(f"{k} {v}, not {getattr(MixtureSettings, k)}" for k, v in change.items())

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from edgemix.analysis.index import write_index
-from edgemix.pipeline.config import Config
 from edgemix.pipeline.manifest import manifest, write_manifest
+from edgemix.pipeline.schema import Config
 
 _MAKERS = ("config", "code_hash", "content_sha256", "methods_code_hash", "methods_sha256")
 

@@ -15,7 +15,9 @@ from pathlib import Path
 from edgemix.base.files import write_text
 from edgemix.base.plugins import file_of
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.pipeline.config import Config, files_named, plugins_in
+from edgemix.pipeline.fingerprints import files_named
+from edgemix.pipeline.methods import plugins_in
+from edgemix.pipeline.schema import Config
 
 _PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
 
@@ -66,11 +68,7 @@ def manifest(place: Path, config: Config, tables: Iterable[Path]) -> Config:
         "content_sha256": content.read_text() if content.exists() else None,
         "methods_code_hash": {s: code_hash(file_of(s), library=False) for s in plugins_in(config)},
         "methods_sha256": {spec: _sha256(file_of(spec)) for spec in plugins_in(config)}
-        | {
-            name: _sha256(Path(name))
-            for e in config["baselines"].values()
-            for name in files_named(e)
-        },
+        | {name: _sha256(Path(name)) for name in files_named(config["baselines"])},
         "tables_sha256": {path.name: _sha256(path) for path in sorted(tables)},
         "versions": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},

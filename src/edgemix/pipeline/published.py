@@ -16,8 +16,9 @@ from edgemix.analysis.exhibits import EXHIBITS, TABLE, corpora_of
 from edgemix.base import files
 from edgemix.base.provenance import HOME
 from edgemix.base.tidy import join_tables, write_table
-from edgemix.pipeline.config import Config, complete
+from edgemix.pipeline.config import complete
 from edgemix.pipeline.manifest import manifest, write_manifest
+from edgemix.pipeline.schema import Config
 
 RESULTS = Path("results")
 PUBLISHED = RESULTS / "published"

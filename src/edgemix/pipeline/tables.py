@@ -1,6 +1,6 @@
 """An exhibit's CSV file, whose rows carry their corpus and the settings that made them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -9,12 +9,8 @@ from edgemix.base.files import PathLike
 from edgemix.base.tidy import Row, write_table
 
 
-def labelled(table: pd.DataFrame, corpus: str, labels: Mapping[str, Any]) -> pd.DataFrame:
-    """With the corpus as the first column, and as the last ones those `labels` that it lacks."""
-    table = table.assign(corpus=corpus, **{k: v for k, v in labels.items() if k not in table})
-    return table[["corpus", *table.columns.drop("corpus")]]
-
-
 def write_exhibit(job: Any, rows: pd.DataFrame | Iterable[Row], path: PathLike) -> None:
-    """Write the rows of a Snakemake job, with its corpus and its `labels`."""
-    write_table(labelled(pd.DataFrame(rows), job.wildcards.corpus, job.params.labels), path)
+    """Write a Snakemake job's rows, after its corpus and before those `labels` that they lack."""
+    table = pd.DataFrame(rows).assign(corpus=job.wildcards.corpus)
+    table = table.assign(**{k: v for k, v in job.params.labels.items() if k not in table})
+    write_table(table[["corpus", *table.columns.drop("corpus")]], path)

@@ -15,7 +15,7 @@ with reporting(snakemake), naming_sources(text):
     rows, arcs = [], pd.DataFrame()
     for fixed, choices in chunks.plan(about["method"], params.settings):
         fixed["phrase"] = params.columns["phrase"]
-        chunker, row = chunks.run(*parts, fixed, choices, snakemake.threads)
+        chunker, row = chunks.run(parts[0], parts[1], fixed, choices, snakemake.threads)
         ends = chunks.accuracy_interval(chunker, parts[1], seed=params.seed, **params.bootstrap)
         rows.append(about | row | ends)
         if row["budget"] == min(params.settings["budgets"]):

@@ -4,6 +4,7 @@ from edgemix.experiments.recognition import examples, runs
 from edgemix.experiments.speech_data import with_dictionary
 from edgemix.pipeline.job import reporting
 from edgemix.pipeline.tables import write_exhibit
+from edgemix.speech.decoding import Weights
 
 with reporting(snakemake):
     params, grid = snakemake.params, snakemake.params.settings
@@ -15,7 +16,7 @@ with reporting(snakemake):
     # The notebook's views come from this split too, so that they show nothing of the test set.
     model = bench.acoustics("tree", chosen["tree_states"])
     shown = examples.showable(corpus, bench.learned, grid["shown_words"])
-    hypotheses = bench.hypotheses("tree", chosen["tree_states"], runs.LOOP, runs.Weights())
+    hypotheses = bench.hypotheses("tree", chosen["tree_states"], runs.LOOP, Weights())
     tables = {
         "utterance": examples.utterance(corpus, bench.trainer, model, shown),
         "phone_tree": examples.phone_tree(model),

@@ -15,6 +15,6 @@ with reporting(snakemake):
     table = table1(cut, baselines, mixtures, join_tables(inputs.curves), orders, **bootstrap)
     first = {"vocabulary": params.cut["vocabulary"], "depth": depth}
     last = {key: facts[key] for key in ("alphabet", "train_tokens", "test_tokens")}
-    last |= cut.coverage | {"prior": float(wildcards.prior), "escape": table.pop("escape")}
+    last |= {**cut.coverage, "prior": float(wildcards.prior), "escape": table.pop("escape")}
     write_table(table.assign(**first, **last)[[*first, *table, *last]], snakemake.output[0])
     warn_of_unknown_words(facts["test_unknown_rate"], training_rate=facts["train_unknown_rate"])

@@ -1,11 +1,12 @@
 from pathlib import Path
 
+from edgemix.experiments.text.curves import Pieces
 from edgemix.experiments.text.jobs import MixtureJob
 from edgemix.mixture.replay.shards import gather
 from edgemix.pipeline.job import reporting
 
 
-def run(adapt):
+def run(adapt: str) -> Pieces:
     paths = [Path(folder, adapt) for folder in snakemake.input.shards]
     return gather(job.replay(adapt), paths)
 

@@ -1,4 +1,8 @@
-"""Figure 3: errors against the node budget, and the table behind it."""
+"""Figure 3: merging contexts.
+
+Test errors in telling the tokens inside a phrase from those outside, when a model may have only so
+many nodes. No setting was chosen on test data.
+"""
 
 from itertools import count
 from typing import Any

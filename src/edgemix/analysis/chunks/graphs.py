@@ -1,4 +1,8 @@
-"""Drawings of small context graphs, in which a reader sees what is shared."""
+"""Context graphs.
+
+The transducers of the smallest node budget. A path reads the current tag, and then earlier ones. A
+node that several arcs enter is shared by several contexts.
+"""
 
 import textwrap
 from typing import Any

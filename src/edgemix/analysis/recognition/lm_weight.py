@@ -1,4 +1,7 @@
-"""Word errors against the language model's weight."""
+"""The language model's weight.
+
+Word error rate against the weight of the language model in the decoder's score.
+"""
 
 import pandas as pd
 

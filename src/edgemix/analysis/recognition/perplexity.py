@@ -1,4 +1,4 @@
-"""Word errors against the language model's perplexity."""
+"""Perplexity and errors. Word error rate against the perplexity of the language model."""
 
 from itertools import cycle
 

@@ -1,4 +1,4 @@
-"""One state's decision tree, with its questions."""
+"""A phonetic decision tree. Its questions sort the contexts of one HMM state into tied states."""
 
 import textwrap
 

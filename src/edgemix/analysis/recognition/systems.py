@@ -1,4 +1,7 @@
-"""The lecture's three systems, and adaptation, beside its own table."""
+"""Acoustic models.
+
+Word error rates with monophones, clustered triphones, decision trees and speaker adaptation.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""Word errors against the number of tied states."""
+"""Tied states. Word error rate against the number of tied states, for each method of tying."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""A spectrogram, with the words and phones that were aligned to it."""
+"""A forced alignment. The spectrogram of one utterance, with the times of its words and phones."""
 
 import pandas as pd
 

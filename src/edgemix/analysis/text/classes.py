@@ -1,4 +1,7 @@
-"""Blends with class-based models, and what they cost."""
+"""Word classes.
+
+Test perplexity of blends with class-based models, with their time, memory and size.
+"""
 
 import pandas as pd
 

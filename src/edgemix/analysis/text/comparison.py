@@ -1,4 +1,7 @@
-"""Our mixtures against modified Kneser-Ney and any other baseline, at each depth."""
+"""Perplexity against depth.
+
+The mixtures and the baselines on the same test text, as the context grows longer.
+"""
 
 from itertools import count
 

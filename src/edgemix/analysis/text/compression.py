@@ -1,4 +1,7 @@
-"""The mixtures with an arithmetic coder, beside the usual compressors."""
+"""Compression.
+
+The mixtures drive an arithmetic coder, and are compared with PPMd and other compressors.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,7 @@
-"""Figure 4 with the lowest prior of the grid, beside the points where the paper's curves cross."""
+"""Figure 4 with the lowest prior.
+
+The prior is the lowest of the config's grid. A dot marks where edges overtake nodes.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,8 @@
-"""Figure 4: the edge-based mixture's lead over the node-based one, as both learn."""
+"""Figure 4: edges against nodes, online.
+
+Both mixtures predict each training token and then learn it. A curve is the running mean of ln
+P(edge) - ln P(node), so above zero the edge-based mixture is ahead.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence

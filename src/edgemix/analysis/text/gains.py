@@ -1,4 +1,8 @@
-"""Where the edge-based mixture's gain comes from."""
+"""Where edges gain.
+
+Test tokens are grouped by how often their two-word context was seen, and by how many children its
+parent has. Each group has a share of the tokens and a share of the gain.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,8 @@
-"""How the prior and the escape rule change Pereira and Singer's experiment."""
+"""The prior and the escape rule.
+
+How the edge-based mixture's lead depends on the prior probability of pruning, and on the rule that
+gives unseen words their probability.
+"""
 
 import pandas as pd
 from matplotlib.ticker import NullLocator

@@ -1,4 +1,8 @@
-"""Table 1 for each combination of a sweep: the mean and spread over seeds, and the winners."""
+"""Table 1 for each seed and setting.
+
+Test perplexity for each combination in the config's sweep, with its mean and spread over the seeds,
+and whether edges beat nodes under each seed.
+"""
 
 from collections import Counter
 from typing import Any

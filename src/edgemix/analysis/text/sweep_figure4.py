@@ -1,4 +1,7 @@
-"""Figure 4 for each combination of a sweep, as the mean and the range over its seeds."""
+"""Figure 4 for each seed and setting.
+
+A line is the mean over the seeds, and its band runs from the lowest seed to the highest.
+"""
 
 from collections.abc import Iterator
 

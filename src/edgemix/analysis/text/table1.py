@@ -1,4 +1,8 @@
-"""Table 1: test perplexities, with the differences between models and their intervals."""
+"""Table 1: test perplexity.
+
+Lower is better. A mixture is frozen after training, unless its row says that it adapts to the test
+text. The intervals come from a paired bootstrap over test sentences.
+"""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,7 @@
-"""What each of the default mixture's settings is worth."""
+"""What each setting is worth.
+
+Validation perplexity of the default mixture, with each setting changed in turn.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,8 @@
-"""Hedge's expected mistakes, between the best pruning's and Theorem 1's bound."""
+"""Hedge and Theorem 1.
+
+The expected number of mistakes of the Hedge algorithm, beside those of the best single pruning and
+the bound of Theorem 1.
+"""
 
 import pandas as pd
 from matplotlib.ticker import EngFormatter

@@ -1,4 +1,8 @@
-"""Letter to sound: four ways to use a binary tree, and a multi-way one."""
+"""Letter to sound.
+
+Decision trees predict each letter's phone. Do edge-based prunings help more when a node has more
+children?
+"""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""How the effects of long units change with the amount of speech."""
+"""More and less speech. How the effect of long units changes with the amount of training speech."""
 
 import pandas as pd
 

@@ -1,4 +1,7 @@
-"""Wu et al.'s Figure 5: the short units that lose most data to long ones."""
+"""Figure 5: the data that short units lose.
+
+The training examples that are left to a phone once long units have taken theirs.
+"""
 
 import numpy as np
 import pandas as pd

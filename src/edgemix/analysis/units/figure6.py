@@ -1,4 +1,7 @@
-"""Wu et al.'s Figure 6: decoding with the short units alone."""
+"""Figure 6: decoding with short units alone.
+
+The long units are trained but not used, which shows what their training does to the short ones.
+"""
 
 import pandas as pd
 

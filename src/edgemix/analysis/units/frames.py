@@ -1,4 +1,7 @@
-"""A normalised product density is narrower than its neighbours', and so loses frames to them."""
+"""The frames that the product loses.
+
+The shares of the training frames that go to long units and to silence, as training goes on.
+"""
 
 import pandas as pd
 

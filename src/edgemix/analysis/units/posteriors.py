@@ -1,4 +1,7 @@
-"""In a lattice two chains share each frame. In a product both get all of it."""
+"""Posteriors in a lattice and in a product.
+
+The share of each frame of one utterance that goes to the long unit, and to its short units.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""The states of one product HMM: pairs of a short chain's state and a long one's."""
+"""A product HMM. Each state is a pair: a state of the short units, and a state of the long unit."""
 
 import pandas as pd
 

@@ -1,4 +1,7 @@
-"""Each way for long and short units to share their data."""
+"""Ways to share training data.
+
+Each method by which long and short units can learn from the same frames.
+"""
 
 import pandas as pd
 

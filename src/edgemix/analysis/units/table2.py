@@ -1,4 +1,4 @@
-"""Wu et al.'s Table 2: the frequent syllables."""
+"""Table 2: the long units. The frequent syllables or words that get an HMM of their own."""
 
 import pandas as pd
 

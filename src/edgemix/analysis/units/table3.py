@@ -1,4 +1,7 @@
-"""Wu et al.'s Table 3, beside the paper's numbers."""
+"""Table 3: plain and product training.
+
+Error rates for each set of long units and each training method.
+"""
 
 import pandas as pd
 

@@ -107,11 +107,6 @@ class TextFile:
         return chain.from_iterable(map(Chunk.lines, self.chunks()))
 
 
-def chunks(member: Member) -> Iterator[Chunk]:
-    """A UTF-8 file's text."""
-    return TextFile(member).chunks()
-
-
 def placed_lines(path: PathLike, encoding: str = "utf-8") -> Iterator[tuple[str, str]]:
     """The lines at `path` that are not blank, stripped, each after its file and number."""
     for member in members(path):

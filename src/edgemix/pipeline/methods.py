@@ -1,0 +1,42 @@
+"""The estimators and baselines of a config, and the checks that its schema cannot make."""
+
+from edgemix.base import plugins
+from edgemix.base.errors import EdgemixError
+from edgemix.pipeline.schema import Config, suggestion
+
+
+def baselines_in(config: Config) -> Config:
+    """Table 1's baselines by name: the two built-in ones, and then the user's."""
+    katz, kneser_ney = (
+        config["katz"] | {"use": "katz"},
+        config["kneser_ney"] | {"use": "kneser-ney"},
+    )
+    return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
+
+
+def plugins_in(config: Config) -> list[str]:
+    """The user's own estimators and baselines."""
+    specs = [*config["estimators"], *(entry["use"] for entry in config["baselines"].values())]
+    return list(filter(plugins.is_plugin, specs))
+
+
+def check_methods(config: Config, schema: Config) -> None:
+    """Refuse names that collide, unknown keys, and methods whose files are missing."""
+    compared = schema["properties"]["comparison"]["properties"]
+    for name in config["baselines"].keys() & {"katz", *compared}:
+        raise EdgemixError(f"the baseline {name!r} has the name of a built-in model; rename it")
+    for name, entry in config["baselines"].items():
+        keys = ["use", "order", *["min_counts"] * (entry["use"] == "katz")]
+        for key in () if plugins.is_plugin(entry["use"]) else entry.keys() - set(keys):
+            raise EdgemixError(
+                f"unknown config key 'baselines.{name}.{key}'; {suggestion(key, keys)}"
+            )
+    known = [*compared, "katz", *config["baselines"]]
+    for name in config["comparison"].keys() - set(known):
+        raise EdgemixError(f"unknown config key 'comparison.{name}'; {suggestion(name, known)}")
+    names = [plugins.name_of(spec) for spec in config["estimators"]]
+    for spec, name in zip(config["estimators"], names, strict=True):
+        if plugins.is_plugin(spec) and (names.count(name) > 1 or name == "kt"):
+            raise EdgemixError(f"{spec}: another estimator is called {name!r} too; rename it")
+    for spec in plugins_in(config):
+        plugins.file_of(spec)
