@@ -7,8 +7,8 @@ The public interface is `__all__` here, and in `edgemix.decision`, `edgemix.kenl
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from edgemix import moved as moved  # Importing it lets older pickles open.
 from edgemix.base.errors import EdgemixError, EdgemixWarning
-from edgemix.moved import look_up
 
 if TYPE_CHECKING:
     from edgemix import decision as decision
@@ -104,7 +104,7 @@ def __getattr__(name: str) -> Any:
     if name in _PACKAGES:
         return import_module(f"edgemix.{name}")
     if name not in _MODULES:
-        return look_up(__name__, name)
+        raise AttributeError(f"module 'edgemix' has no attribute {name!r}")
     return getattr(import_module(f"edgemix.{_MODULES[name]}"), name)
 
 

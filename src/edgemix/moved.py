@@ -1,4 +1,4 @@
-"""Where the names went that released programs import, or that released pickles hold."""
+"""A migration for pickles: the present homes of the classes that earlier releases' pickles name."""
 
 import sys
 from importlib import import_module
@@ -9,10 +9,6 @@ from typing import Any
 
 # A whole module, or one name of it.
 MOVED = {
-    "edgemix.analysis.figure3": "edgemix.analysis.chunks.figure3",
-    "edgemix.analysis.gains": "edgemix.analysis.text.gains",
-    "edgemix.analysis.graphs": "edgemix.analysis.chunks.graphs",
-    "edgemix.analysis.prunings": "edgemix.analysis.trees.prunings",
     "edgemix.decision.estimators": "edgemix.decision.scikit_learn",
     "edgemix.errors": "edgemix.base.errors",
     "edgemix.mixture.estimators": "edgemix.mixture.formulas.estimators",
@@ -20,7 +16,6 @@ MOVED = {
     "edgemix.mixture.path": "edgemix.mixture.online.path",
     "edgemix.mixture.settings.Settings": "edgemix.mixture.online.settings.MixtureSettings",
     "edgemix.mixture.tree": "edgemix.mixture.online.tree",
-    "edgemix.pipeline.results": "edgemix.base.tidy",
     "edgemix.storage": "edgemix.base.storage",
 }
 
@@ -29,7 +24,7 @@ def look_up(module: str, name: str) -> Any:
     """What `module.name` was. A module that still exists calls this from its `__getattr__`."""
     if new := MOVED.get(f"{module}.{name}"):
         home, _, last = new.rpartition(".")
-        return import_module(new) if last.islower() else getattr(import_module(home), last)
+        return getattr(import_module(home), last)
     if module in MOVED and not name.startswith("__"):
         return getattr(import_module(MOVED[module]), name)
     raise AttributeError(f"module {module!r} has no attribute {name!r}")

@@ -1,9 +1,7 @@
-"""What was written or stored with a release still works."""
+"""What was stored with a release still opens."""
 
 import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -63,22 +61,6 @@ def test_other_pickled_values():
     evaluation, scored, step, error = unpickled("values")
     assert evaluation.perplexity == pytest.approx(MODELS["language"]["edge.model"]["none"])
     assert (scored.words[-1], step.context, type(error)) == ("</s>", (), edgemix.EdgemixError)
-
-
-@pytest.mark.slow
-def test_what_the_released_notebooks_import():
-    program = f"""
-import pandas as pd
-from edgemix.analysis import figure3, gains, graphs, prunings
-from edgemix.decision import Hedge
-from edgemix.pipeline.results import join_tables
-read = lambda name: join_tables([{str(DATA.parents[1] / "results/published")!r} + f"/{{name}}.csv"])
-figure3.draw(read("ewt/figure3")), gains.draw(read("ptb/gains")), graphs.draw(read("ewt/graphs"))
-prunings.draw([-1, 0], pd.DataFrame(Hedge([-1, 0]).all_prunings()))
-print(list(graphs.shared_nodes(read("ewt/graphs"))))
-"""
-    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert result.stdout == "['arcs', 'tags', 'visits', 'inside']\n", result.stderr
 
 
 def test_pickles_of_what_is_saved():
