@@ -93,10 +93,24 @@ def sentences_learned(model, text):
     return ends.index(tokens) + 1 - len(TRAIN)
 
 
+def is_half_changed(model):
+    try:
+        return not model.words
+    except EdgemixError:
+        return True
+
+
 def assert_refuses(model, path):
     for use in (
         lambda: model.log_probability("w2"),
         lambda: model.learn(MORE),
+        lambda: model.learn_word("w2"),
+        lambda: model.sentence_log_probability("w2"),
+        lambda: model.perplexity(MORE),
+        lambda: model.predict("w2"),
+        lambda: model.explain("w2"),
+        model.info,
+        model.compact,
         lambda: model.save(path),
         lambda: pickle.dumps(model),
     ):
@@ -114,7 +128,7 @@ def test_learning_that_is_stopped_can_go_on_from_a_sentence(kind, fault, monkeyp
     model, whole, stops = language_model(kind), language_model(kind), set()
     whole.learn(MORE, add_words=True)
     for twin in after_faults(model, lambda m: m.learn(MORE, add_words=True), fault, 60):
-        if "half changed" in repr(twin):
+        if is_half_changed(twin):
             assert fault is run_out_of_memory
             assert_refuses(twin, tmp_path / "never")
             continue

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any
+from typing import Any, NoReturn
 
 from edgemix.base.errors import EdgemixError
 
@@ -72,7 +72,7 @@ def in_place(model: object) -> Iterator[Callable[[], bool]]:
         except NoRoomError:
             raise
         except BaseException as error:
-            _disable(model, type(error).__name__)
+            vars(model).update(dict.fromkeys(vars(model), _Lost(type(error).__name__)))
             raise
     finally:
         for number, handler in handlers.items():
@@ -82,18 +82,16 @@ def in_place(model: object) -> Iterator[Callable[[], bool]]:
         raise delayed[0]
 
 
-def _disable(model: object, cause: str) -> None:
-    """Give the model a class that refuses everything, so that sound models pay for no check."""
-    kind = type(model)
-    message = (
-        f"this model was left half changed by a {cause}, so it can no longer be used or saved; "
-        "load it again from its file, or retrain"
-    )
+class _Lost:
+    """What a half-changed model has in place of each part, so that sound ones pay for no check."""
 
-    def refuse(self: object, name: str) -> Any:
-        if name == "__class__":
-            return type(self)
-        raise EdgemixError(message)
+    def __init__(self, cause: str) -> None:
+        self._cause = cause
 
-    methods = {"__getattribute__": refuse, "__repr__": lambda _: f"<{kind.__name__}: {message}>"}
-    model.__class__ = type(kind.__name__, (kind,), methods)
+    def _refuse(self, *_: object) -> NoReturn:
+        raise EdgemixError(
+            f"this model was left half changed by a {self._cause}, so it can no longer be used or "
+            "saved; load it again from its file, or retrain"
+        )
+
+    __getattr__ = __getitem__ = __len__ = __call__ = _refuse
