@@ -15,11 +15,9 @@ from edgemix.backoff.table import (
     find_ngrams,
 )
 from edgemix.base.arrays import Array, blocks
-from edgemix.base.counting import count_symbols, offsets
-from edgemix.base.intrinsics import prefetch
-from edgemix.base.jit import available_threads, kernel, map_threads
+from edgemix.base.counting import count_symbols, sorting_order
+from edgemix.base.jit import available_threads, map_threads
 
-_AHEAD = 24
 # Below this, a weight could not be found from one less the sum of the other probabilities.
 LEAST_PROBABILITY = 1e-10
 _ROWS_AT_ONCE = 1 << 17
@@ -48,30 +46,13 @@ def blank_level(contexts: Array, words: Array, below: int) -> Level:
     return Level(words, logs, context_bounds(contexts, below), np.zeros(below, np.float32))
 
 
-@kernel
-def _scatter(keys: Array, order: Array, cursors: Array, out: Array) -> None:
-    for index in range(len(order)):
-        prefetch(keys, order[min(index + _AHEAD, len(order) - 1)])
-        key = keys[order[index]]
-        out[cursors[key]] = order[index]
-        cursors[key] += 1
-
-
-def _sorting_order(rows: Array, alphabet: int) -> Array:
-    """A stable counting sort on each column, from the last."""
-    order, spare = np.arange(len(rows), dtype=np.int32), np.empty(len(rows), np.int32)
-    for column in rows.T[::-1]:
-        keys = np.ascontiguousarray(column)
-        _scatter(keys, order, offsets(count_symbols(keys, alphabet)), spare)
-        order, spare = spare, order
-    return order
-
-
 def from_lists(orders: list[Listed]) -> BackoffTable:
     """Of equal n-grams the first counts. A context that is not listed is added."""
     table, backoffs = BackoffTable(), np.zeros(1, np.float32)
     for length, listed in enumerate(orders, 1):
-        order = _sorting_order(listed.rows, len(orders[0].rows))
+        order = np.arange(len(listed.rows), dtype=np.int32)
+        for column in map(np.ascontiguousarray, listed.rows.T[::-1]):
+            order = sorting_order(column, count_symbols(column, len(orders[0].rows)), order)
         rows = listed.rows.take(order, axis=0)
         contexts = table.numbers_of(rows[:, :-1]) if length > 1 else np.zeros(len(rows), np.int32)
         if (contexts == ABSENT).any():
@@ -120,7 +101,8 @@ def with_values(table: BackoffTable) -> BackoffTable:
     for order, level in enumerate(table.levels[1:], 2):
         if len(blank := np.flatnonzero(np.isnan(level.log_probability))):
             logs = level.log_probability.copy()
-            logs[blank] = table.row_log_probabilities(table.ngram_words(order, blank))
+            rows = table.ngram_words(order, blank)
+            logs[blank] = table.next_log_probabilities(rows[:, :-1], rows[:, -1])
             levels[order - 1] = level._replace(log_probability=logs)
     return BackoffTable(levels)
 

@@ -1,7 +1,6 @@
 """Katz's back-off model, with Good-Turing discounts and count cut-offs."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from edgemix.backoff.ngrams import count_ngrams
 from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds, unigram_level
 from edgemix.base.arrays import MAX_TOKENS, Array
-from edgemix.base.errors import EdgemixError, EdgemixWarning, require_integer
+from edgemix.base.errors import EdgemixError, require_integer, warn
 from edgemix.base.jit import kernel
 
 LARGEST_DISCOUNTED = 7
@@ -132,10 +131,8 @@ def estimate_katz(
         table.levels.append(Level(ngrams.word[kept], stored, bounds, log_backoff[kept_lower]))
         lower, kept_lower = logs, kept
     if too_sparse:
-        warnings.warn(
+        warn(
             f"some Good-Turing discounts cannot be estimated for order {', '.join(too_sparse)}, "
-            "as happens with little text; those counts are left undiscounted",
-            EdgemixWarning,
-            stacklevel=2,
+            "as happens with little text; those counts are left undiscounted"
         )
     return table

@@ -1,7 +1,6 @@
 """Interpolated modified Kneser-Ney (Chen and Goodman), as KenLM's `lmplz` estimates it."""
 
 import math
-import warnings
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from edgemix.backoff.ngrams import Ngrams, count_ngrams
 from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds
 from edgemix.base.arrays import END, Array
 from edgemix.base.counting import tally
-from edgemix.base.errors import EdgemixWarning, require_integer
+from edgemix.base.errors import require_integer, warn
 from edgemix.base.jit import kernel
 
 FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
@@ -76,10 +75,8 @@ def estimate_kneser_ney(tokens: Array, alphabet: int, order: int) -> BackoffTabl
         table.levels.append(Level(ngrams.word, logs, bounds, log_backoff))
         lower = logs
     if too_sparse:
-        warnings.warn(
+        warn(
             f"Kneser-Ney's discounts cannot be estimated for order {', '.join(too_sparse)}, as "
-            f"happens with little text; falling back to {FALLBACK_DISCOUNTS}",
-            EdgemixWarning,
-            stacklevel=2,
+            f"happens with little text; falling back to {FALLBACK_DISCOUNTS}"
         )
     return table

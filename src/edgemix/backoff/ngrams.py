@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgemix.base.arrays import END, Array, read_only
-from edgemix.base.counting import count_symbols, offsets
+from edgemix.base.counting import count_symbols, offsets, sorting_order
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import inlined, kernel
 
@@ -45,13 +45,6 @@ def _tally_words_before(tokens: Array, order: int, tally: Array) -> None:
             tally[_word_before(tokens, end, order)] += 1
         if tokens[end] == END:
             words_so_far = 0
-
-
-@kernel
-def _sort_by_word(tokens: Array, cursors: Array, ends: Array) -> None:
-    for end in range(len(tokens)):
-        ends[cursors[tokens[end]]] = end
-        cursors[tokens[end]] += 1
 
 
 @kernel
@@ -105,8 +98,7 @@ def count_ngrams(tokens: Array, alphabet: int, highest: int) -> Iterator[Ngrams]
     symbols, nothing = np.arange(alphabet + 1, dtype=np.int32), np.zeros(alphabet, np.int32)
     counts = count_symbols(tokens, alphabet).astype(np.int32)
     ngrams = Ngrams(symbols[:-1], nothing, nothing, counts, symbols)
-    ends = np.empty(len(tokens), np.int32)
-    _sort_by_word(tokens, offsets(counts), ends)
+    ends = sorting_order(tokens, counts)
     yield ngrams
     for order in range(1, highest):
         tally = np.zeros(alphabet, np.int32)

@@ -1,4 +1,7 @@
-"""A back-off model as sorted arrays, and how it scores text."""
+"""A back-off model as sorted arrays, and how it scores many words at once, an order at a time.
+
+`automaton.py` scores one word at a time, for which it needs a second copy with suffix links.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -102,32 +105,24 @@ class BackoffTable:
         return logs
 
     def next_log_probabilities(self, context: Array, words: Array) -> Array:
-        """ln p of each of `words` after `context`, which may open with `END` for `<s>`."""
-        logs = self.levels[0].log_probability[words].astype(np.float64)
-        found = np.empty(len(words), np.int32)
-        for length, level in enumerate(self.levels[1 : len(context) + 1], 1):
-            number = context[-length]
-            for lower, word in zip(self.levels[1:length], context[-length:][1:], strict=True):
-                number = _find(lower, int(number), int(word))
-            contexts = np.full(len(words), number, np.int32)
-            _raise_order(level, contexts, read_only(words), logs, found)
-        return logs
+        """ln p of each of `words` after one context, or after its own row of `context`.
 
-    def row_log_probabilities(self, rows: Array) -> Array:
-        """ln p of each row's last word after the others."""
-        words, found = read_only(rows[:, -1]), np.empty(len(rows), np.int32)
+        A context may open with `END` for `<s>`.
+        """
         logs = self.levels[0].log_probability[words].astype(np.float64)
-        for length, level in enumerate(self.levels[1 : rows.shape[1]], 1):
-            _raise_order(level, self.numbers_of(rows[:, -length - 1 : -1]), words, logs, found)
-        return logs
+        return self._raised(logs, np.atleast_2d(context), read_only(words))
 
     def log_backoff_from(self, context: Array) -> float:
         """ln of the weights on the way from `context` down to no context."""
-        total = 0.0
-        for length, level in enumerate(self.levels[1 : len(context) + 1], 1):
-            number = self.numbers_of(context[None, -length:])[0]
-            total += 0.0 if number == ABSENT else float(level.log_backoff[number])
-        return total
+        unlisted = read_only(np.array([ABSENT], np.int32))
+        return float(self._raised(np.zeros(1), context[None], unlisted)[0])
+
+    def _raised(self, logs: Array, contexts: Array, words: Array) -> Array:
+        numbers, found = np.empty((2, len(words)), np.int32)
+        for length, level in enumerate(self.levels[1 : contexts.shape[1] + 1], 1):
+            numbers[:] = self.numbers_of(contexts[:, -length:])
+            _raise_order(level, numbers, words, logs, found)
+        return logs
 
     def numbers_of(self, rows: Array) -> Array:
         """Each row's number among the n-grams of its order, or `ABSENT`."""

@@ -1,9 +1,12 @@
-"""Counting small integers, without `bincount`'s int64 copy of them."""
+"""Counting and sorting small integers, without `bincount`'s int64 copy of them."""
 
 import numpy as np
 
 from edgemix.base.arrays import Array, read_only
+from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel
+
+_AHEAD = 24
 
 
 @kernel
@@ -28,3 +31,21 @@ def offsets(sizes: Array) -> Array:
     starts = np.zeros(len(sizes) + 1, np.int32)
     np.cumsum(sizes, out=starts[1:])
     return starts
+
+
+@kernel
+def _deal(numbers: Array, cursors: Array, before: Array | None, order: Array) -> None:
+    for index in range(len(numbers)):
+        at = index
+        if before is not None:
+            prefetch(numbers, before[min(index + _AHEAD, len(before) - 1)])
+            at = before[index]
+        order[cursors[numbers[at]]] = at
+        cursors[numbers[at]] += 1
+
+
+def sorting_order(numbers: Array, counts: Array, before: Array | None = None) -> Array:
+    """A counting sort, given how often each number occurs. Ties keep the order `before`."""
+    order = np.empty(len(numbers), np.int32)
+    _deal(read_only(numbers), offsets(counts), before, order)
+    return order

@@ -1,17 +1,13 @@
 """From any model's members to a compact model of a given size."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from edgemix.backoff import pruning
-from edgemix.compact.counting import count_text
 from edgemix.compact.factors import Factor, from_table, one_class
-from edgemix.compact.packing import Member, Packed, Quantised, pack, quantise
+from edgemix.compact.packing import FactoredMember, Packed, Quantised, pack, quantise
 from edgemix.compact.pruning import CountedFactor
 from edgemix.compact.sources import Source, affordable, bare_bytes, member_bytes
-from edgemix.compact.tree_counting import count_tree
-from edgemix.mixture.classes.model import ClassMixture, Step
-from edgemix.mixture.online.driver import OnlineMixture
 
 _BYTES_FOR_A_TOKEN, _LEAST_DEFAULT = 3, 1_000_000
 _WHOLE_BITS, _PRUNED_BITS = 8, 6  # for an entry's value
@@ -30,36 +26,21 @@ def _size(members: Sequence[Quantised]) -> int:
     return sum(member_bytes(own.shape, len(own.member.numbers)) for own in members)
 
 
-def _refined(steps: Sequence[Step]) -> list[Step]:
-    """A path on which a word is always asked for after its class, so that its rank is enough."""
-    return list(dict.fromkeys(own for step in steps for own in ((step[0], True), step)))
-
-
-def _counted_factors(source: Source, member: Member, ample: float) -> Iterator[Factor]:
-    model = source.model
-    ample = min(ample, source.tokens * (_AMPLE_CLASSES if model.by_classes else _AMPLE_WORDS))
-    if isinstance(model, ClassMixture):
-        for index, (steps, tree) in enumerate(zip(model.steps, model.trees, strict=True)):
-            counted = count_text(model.text, member.words, _refined(steps), index == 1, ample)
-            yield CountedFactor(counted, tree.rules.discounts)
-    elif isinstance(model, OnlineMixture):
-        yield one_class()
-        yield CountedFactor(count_tree(model, member.words, ample), model.rules.discounts)
-
-
 class _Counted:
     """Members that have counts. One price for an entry holds for all of them."""
 
     def __init__(self, sources: Sequence[Source], budget: float) -> None:
-        self._budget, self._members = budget, list[Member]()
+        self._budget, self._members = budget, list[FactoredMember]()
         self._factors: list[CountedFactor] = []
         self._prices: list[float] = []
-        factors = sum(1 + isinstance(source.model, ClassMixture) for source in sources)
+        factors = sum(1 + source.model.by_classes for source in sources)
         for source in sources:
             own: list[Factor] = []
-            self._members.append(member := source.bare()._replace(factors=own))
+            self._members.append(source.bare()._replace(factors=own))
             # Pruning as each factor comes keeps only one of them whole in memory.
-            for factor in _counted_factors(source, member, _AMPLE * budget / factors):
+            most = source.tokens * (_AMPLE_CLASSES if source.model.by_classes else _AMPLE_WORDS)
+            assert source.factors
+            for factor in source.factors(source.words, min(_AMPLE * budget / factors, most)):
                 own.append(factor)
                 if isinstance(factor, CountedFactor):
                     self._factors.append(factor)
@@ -120,7 +101,7 @@ def _fitted(source: Source, budget: float) -> list[Quantised]:
     table, bits, bare = source.model.table(order, most), _WHOLE_BITS, bare_bytes(source)
     while True:
         words, factor = from_table(table)
-        member = Member(source.weight, source.numbers, words, [one_class(), factor])
+        member = FactoredMember(source.weight, source.numbers, words, [one_class(), factor])
         if (size := _size(members := [quantise(member, bits)])) <= budget:
             return members
         if bits == _PRUNED_BITS:
@@ -132,7 +113,7 @@ def _fitted(source: Source, budget: float) -> list[Quantised]:
 
 
 def _within(sources: Sequence[Source], budget: float) -> list[Quantised]:
-    if sources[0].has_counts:
+    if sources[0].factors:
         return _Counted(sources, budget).quantised()
     return _fitted(sources[0], budget)
 
@@ -161,8 +142,8 @@ def _default_bytes(group: Sequence[Source]) -> float:
 
 def _grouped(sources: Sequence[Source]) -> list[list[Source]]:
     """Those that have counts together, and each other one alone."""
-    counted = [source for source in sources if source.has_counts]
-    return [counted] * bool(counted) + [[source] for source in sources if not source.has_counts]
+    counted = [source for source in sources if source.factors]
+    return [counted] * bool(counted) + [[source] for source in sources if not source.factors]
 
 
 def build(sources: Sequence[Source], budget: int | None) -> Packed:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgemix.base.arrays import END, Array, read_only
-from edgemix.base.counting import count_symbols, offsets
+from edgemix.base.counting import count_symbols, offsets, sorting_order
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel
 from edgemix.compact.factors import (
@@ -45,14 +45,6 @@ class _Found(NamedTuple):
 
 
 @kernel
-def _sort_by_entry(text: Array, entry_of: Array, cursors: Array, tokens: _Tokens) -> None:
-    for position in range(1, len(text)):
-        entry = entry_of[text[position]]
-        tokens.position[cursors[entry]], tokens.entry[cursors[entry]] = position, entry
-        cursors[entry] += 1
-
-
-@kernel
 def _ask(
     text: Array, positions: Array, asked: int, back: int, answer_of: Array, out: Array
 ) -> None:
@@ -67,7 +59,10 @@ def _ask(
 def _split(
     tokens: _Tokens, answers: Array, cursors: Array, met: Array, found: _Found, out: _Tokens
 ) -> int:
-    """A stable counting sort of each context's tokens by answer. Returns the new contexts."""
+    """A stable counting sort of each context's tokens by answer. Returns the new contexts.
+
+    Replay's `group_by_context` stops at a context seen once, below which this needs entries.
+    """
     contexts = 0
     for parent in range(len(tokens.starts) - 1):
         start, stop, different = tokens.starts[parent], tokens.starts[parent + 1], 0
@@ -124,17 +119,17 @@ def count_text(
     text: Array, words: Ranking, steps: Sequence[Step], for_words: bool, ample: float
 ) -> Factor:
     """A class-based member's class factor, or word factor, from a text that opens with `END`."""
-    text, size = read_only(text), len(text) - 1
     entry_of = words.place if for_words else words.class_of
     sizes = words.sizes if for_words else np.array([len(words.sizes)])
     counts = np.bincount(entry_of, count_symbols(text[1:], len(entry_of))).astype(np.int32)
     levels = [root_level(sizes, counts)]
-    tokens = _Tokens(np.empty(size, np.int32), np.empty(size, np.int32), offsets(levels[0].visits))
-    _sort_by_entry(text, entry_of, offsets(counts), tokens)
+    entry = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+    position = sorting_order(entry_of[text[1:]], counts) + 1
+    tokens = _Tokens(position, entry, offsets(levels[0].visits))
     for (asked, _), (back, by_class) in zip([(0, False), *steps], steps, strict=False):
         size = int(tokens.starts[-1])
         answers, answer_of = np.empty(size, np.int32), words.class_of if by_class else words.rank
-        _ask(text, tokens.position[:size], asked, back, answer_of, answers)
+        _ask(read_only(text), tokens.position[:size], asked, back, answer_of, answers)
         found, split = _Found(*room(len(_Found._fields), size)), _Tokens(*room(3, size))
         cursors, met = room(2, len(answer_of))
         contexts = _split(tokens, answers, cursors, met, found, split)

@@ -130,7 +130,7 @@ class Distributions:
     def __init__(self, bits: Array, rows: Array, values: Array) -> None:
         self._arrays = bits, rows, values, np.exp(np.minimum(values, _MOST_LOG))
         self._alphabet = alphabet = int(rows[0, ALPHABET])
-        self._members = [
+        self.members = [
             _words(bits, rows, index, math.exp(values[2 * index + 1]), alphabet)
             for index in range(rows[0, MEMBERS])
         ]
@@ -138,7 +138,7 @@ class Distributions:
     def after(self, history: bytes) -> Array:
         """Each word's probability."""
         out = np.zeros(self._alphabet)
-        for index, words in enumerate(self._members):
+        for index, words in enumerate(self.members):
             classes = len(words.starts) - 1
             lanes = new_lanes(self._arrays[1], 2 * classes)
             scratch = lanes, np.zeros(classes), words.at_root.copy()

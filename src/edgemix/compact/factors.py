@@ -18,7 +18,7 @@ _USUAL_BACKOFF_BITS = 10
 _BLOCK = 2048  # So many stay in the first cache.
 
 
-class Level(NamedTuple):
+class ContextLevel(NamedTuple):
     """The contexts at one depth, and their entries. The roots have an entry for every symbol."""
 
     parent: Array  # for each context: the context one level up,
@@ -33,10 +33,10 @@ class Level(NamedTuple):
     listed: Array  # and whether it will be stored. If not, it only links a deeper entry.
 
 
-def new_level(contexts: Sequence[Array], bounds: Array, entries: Sequence[Array]) -> Level:
+def new_level(contexts: Sequence[Array], bounds: Array, entries: Sequence[Array]) -> ContextLevel:
     """From the fields before `bounds`, and the three after it."""
     size = len(entries[0])
-    return Level._make(
+    return ContextLevel._make(
         (*contexts, bounds, *entries, np.zeros(size, np.float32), np.ones(size, np.bool_))
     )
 
@@ -53,7 +53,7 @@ def shortened(columns: Sequence[Array], size: int) -> Sequence[Array]:
     return columns
 
 
-def least_count(levels: Sequence[Level], ample: float) -> int:
+def least_count(levels: Sequence[ContextLevel], ample: float) -> int:
     """How often an entry of the next level must occur.
 
     Most deep entries occur once, and are the first to be pruned. So once a factor has `ample`
@@ -85,7 +85,7 @@ def ranking(frequency: Array, class_of: Array | None = None) -> Ranking:
     return Ranking(class_of, place - offsets(sizes)[class_of], sizes)
 
 
-def root_level(sizes: Array, occurrences: Array) -> Level:
+def root_level(sizes: Array, occurrences: Array) -> ContextLevel:
     """Roots with so many symbols each."""
     bounds, nothing = offsets(sizes), np.zeros(len(sizes), np.int32)
     visits = np.add.reduceat(occurrences, bounds[:-1]).astype(np.int32)
@@ -114,7 +114,7 @@ def _group_sizes(symbols: Array, limits: Array, price: float) -> list[int]:
 
 
 def level_shape(
-    level: Level, step: Step, limits: Sequence[Array], price: float, bits: int
+    level: ContextLevel, step: Step, limits: Sequence[Array], price: float, bits: int
 ) -> LevelShape:
     """With only the contexts and the entries whose `limits` are above `price`.
 
@@ -131,7 +131,7 @@ class Factor:
     """`levels[0]` has the roots, and each of `steps` leads to the next level."""
 
     steps: Sequence[Step]
-    levels: list[Level]
+    levels: list[ContextLevel]
 
     def shapes(self, bits: int) -> list[LevelShape]:
         """Its levels' sizes, with at most so many `bits` for an entry's value."""

@@ -59,7 +59,7 @@ class MemberShape(NamedTuple):
     word_levels: Sequence[LevelShape]
 
 
-class Plan(NamedTuple):
+class Layout(NamedTuple):
     """The rows, and how long the stored arrays must be."""
 
     rows: Array
@@ -115,7 +115,7 @@ class _Planner:
         return row
 
 
-def plan(members: Sequence[MemberShape], alphabet: int) -> Plan:
+def plan(members: Sequence[MemberShape], alphabet: int) -> Layout:
     """Lay the members out one after another."""
     planner = _Planner(len(members))
     paths = [path for own in members for path in (own.class_levels, own.word_levels)]
@@ -128,7 +128,7 @@ def plan(members: Sequence[MemberShape], alphabet: int) -> Plan:
         factors = [planner.factor(member, for_words, alphabet) for for_words in (False, True)]
         planner.rows[row] = codes, code_bits, class_bits, member.classes, *factors
     rows = np.array([(*row, *[0] * (COLUMNS - len(row))) for row in planner.rows], np.int64)
-    return Plan(rows, -(-planner.bits // 8) + _PADDING, planner.values)
+    return Layout(rows, -(-planner.bits // 8) + _PADDING, planner.values)
 
 
 def _is_between(low: int, high: int, *numbers: object) -> bool:

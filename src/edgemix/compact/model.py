@@ -15,7 +15,7 @@ from edgemix.compact import layout, scoring
 from edgemix.compact.distributions import Distributions
 from edgemix.compact.lanes import new_lanes
 from edgemix.compact.packing import Packed
-from edgemix.compact.tables import read_fields, read_keys
+from edgemix.compact.tables import read_keys
 from edgemix.engine.token_model import HistoryScorer, TokenModel
 from edgemix.mixture.classes.model import common_pairs
 
@@ -64,9 +64,9 @@ class CompactTables(TokenModel):
         """Those that members of words alone list; and with classes, common words' pairs."""
         words = np.arange(self.alphabet, dtype=np.int32)
         parts = [
-            from_lists([blanks(words[:, None]), *map(blanks, self._listed(row, order))])
-            for row in self._rows[1 : 1 + len(self.packed.members)]
-            if row[layout.CLASSES] == 1
+            from_lists([blanks(words[:, None]), *map(blanks, self._listed(index, order))])
+            for index, member in enumerate(self.packed.members)
+            if member.classes == 1
         ]
         if self.by_classes:
             ranked = np.argsort(-self.next_probabilities(words[:0], words), kind="stable")
@@ -98,10 +98,10 @@ class CompactTables(TokenModel):
         parents, symbols = map(np.concatenate, zip(*found, strict=True))
         return parents, symbols
 
-    def _listed(self, member: Array, order: int) -> Iterator[Array]:
+    def _listed(self, member: int, order: int) -> Iterator[Array]:
         """The words of each order's n-grams, from 2 up, in a member that has one class."""
-        ranks, factor = np.empty(self.alphabet, np.int64), member[layout.WORD_FACTOR]
-        read_fields(self._bits, member[layout.CODES], member[layout.CODE_BITS], ranks)
+        ranks = self._distributions.members[member].place
+        factor = self._rows[1 + member, layout.WORD_FACTOR]
         word_of = np.unique(ranks, return_index=True)[1].astype(np.int32)
         contexts = np.zeros((1, 0), np.int32)
         for depth in range(min(self._rows[factor, layout.LEVELS], order - 1)):

@@ -13,7 +13,7 @@ import numpy as np
 from edgemix.base.arrays import Array
 from edgemix.base.jit import kernel
 from edgemix.compact import layout
-from edgemix.compact.factors import Factor, Level, Ranking
+from edgemix.compact.factors import ContextLevel, Factor, Ranking
 from edgemix.compact.layout import ROOT_BITS, STEP, LevelShape, MemberShape
 from edgemix.compact.tables import group_of, whole_key, write_fields, write_table
 
@@ -22,7 +22,7 @@ _LEAST_MASS, _LEAST_PROBABILITY = 1e-6, 1e-16
 _MOST_BACKOFF = 1e4  # and the least is its inverse
 
 
-class Member(NamedTuple):
+class FactoredMember(NamedTuple):
     """A member that is ready to be packed."""
 
     weight: float
@@ -51,7 +51,7 @@ class _Codes(NamedTuple):
 
 
 @kernel
-def _ratios(level: Level, lower: Array, out: Array) -> int:
+def _ratios(level: ContextLevel, lower: Array, out: Array) -> int:
     """Each listed entry's r, its probability over its context's back-off weight; and how many."""
     listed = np.uint32(0)
     for context in range(len(level.parent)):
@@ -68,15 +68,6 @@ def _ratios(level: Level, lower: Array, out: Array) -> int:
     return int(listed)
 
 
-@kernel
-def _fill_cells(values: Array, weights: Array, least: float, cells: Array, sums: Array) -> None:
-    """Each value's cell of the grid, and for each cell its weight and its weighted sum."""
-    for index in range(len(values)):
-        cells[index] = cell = np.uint32((values[index] - least) * (1 / _GRID))
-        sums[cell, 0] += weights[index]
-        sums[cell, 1] += weights[index] * np.float64(values[index])
-
-
 def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
     """Each value's code, and the codebook, which has the weighted mean of each code's values.
 
@@ -86,10 +77,9 @@ def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
     codebook = np.zeros(1 << bits, np.float32)
     if not len(values):
         return np.zeros(0, np.uint8), codebook
-    least, cells = float(values.min()), np.empty(len(values), np.int32)
-    sums = np.zeros((int((float(values.max()) - least) * (1 / _GRID)) + 1, 2))
-    _fill_cells(values, weights, least, cells, sums)
-    mass, moments = sums.T
+    values = values.astype(np.float64)
+    cells = ((values - values.min()) * (1 / _GRID)).astype(np.intp)
+    mass, moments = np.bincount(cells, weights), np.bincount(cells, weights * values)
     if np.count_nonzero(mass) <= len(codebook):
         code_of = np.cumsum(mass > 0) - 1
     else:
@@ -105,7 +95,7 @@ def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
 
 @kernel
 def _normalise(
-    level: Level,
+    level: ContextLevel,
     codes: Array,
     ratios: Array,
     above: tuple[Array, Array],
@@ -199,12 +189,12 @@ def _write_factor(bits: Array, rows: Array, factor: Factor, codes: Sequence[_Cod
 class Quantised(NamedTuple):
     """A member whose values are rounded, so that its shape is final."""
 
-    member: Member
+    member: FactoredMember
     shape: MemberShape
     codes: Sequence[Sequence[_Codes]]
 
 
-def quantise(member: Member, value_bits: int) -> Quantised:
+def quantise(member: FactoredMember, value_bits: int) -> Quantised:
     """With at most so many bits for an entry's value."""
     levels, codes = zip(*(_quantise(factor, value_bits) for factor in member.factors), strict=True)
     return Quantised(member, member.shape(levels), codes)

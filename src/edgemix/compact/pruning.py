@@ -10,7 +10,7 @@ import numpy as np
 
 from edgemix.base.arrays import Array
 from edgemix.base.jit import inlined, kernel
-from edgemix.compact.factors import Factor, Level, level_shape, shortened
+from edgemix.compact.factors import ContextLevel, Factor, level_shape, shortened
 from edgemix.compact.layout import LevelShape
 from edgemix.mixture.formulas.discounting import CONCENTRATION, ROWS, size_row
 
@@ -31,7 +31,7 @@ def _discount(discounts: Array, count: float) -> float:
 
 
 @kernel
-def _hand_up(level: Level, counts: Array, missing: Array, handed: Array) -> None:
+def _hand_up(level: ContextLevel, counts: Array, missing: Array, handed: Array) -> None:
     """Add to what each entry one level up is `handed`, and take from its `missing` occurrences."""
     for entry in range(len(counts)):
         count, lower = counts[entry], np.uint32(level.lower[entry])
@@ -42,7 +42,9 @@ def _hand_up(level: Level, counts: Array, missing: Array, handed: Array) -> None
 
 
 @kernel
-def _estimate(level: Level, depth: int, discounts: Array, counts: Array, lower: Array) -> None:
+def _estimate(
+    level: ContextLevel, depth: int, discounts: Array, counts: Array, lower: Array
+) -> None:
     """Fill in the probabilities, and turn each of `counts` into the nats that its entry gains.
 
     A listed entry with count c has p = (c - D(c) + f P) / (n + t), where P is the parent's
@@ -76,7 +78,7 @@ def _estimate(level: Level, depth: int, discounts: Array, counts: Array, lower: 
 
 
 @kernel
-def _limit(level: Level, gains: Array, limits: Array, parents: Array) -> None:
+def _limit(level: ContextLevel, gains: Array, limits: Array, parents: Array) -> None:
     """Find the price at which each context goes, and turn `gains` into that of each entry.
 
     A context stays while the entries that gain their price pay for it too, or a deeper context
@@ -101,7 +103,7 @@ def _limit(level: Level, gains: Array, limits: Array, parents: Array) -> None:
 
 @kernel
 def _keep(
-    level: Level,
+    level: ContextLevel,
     limits: tuple[Array, Array],
     price: np.float32,
     own: tuple[Array, Array],
@@ -129,12 +131,6 @@ def _keep(
             own[0][context], contexts = contexts, np.uint32(contexts + 1)
             level.bounds[contexts] = entries
     return int(contexts), int(entries)
-
-
-@kernel
-def _renumber(links: Array, numbers: Array) -> None:
-    for index in range(len(links)):
-        links[index] = numbers[np.uint32(links[index])]
 
 
 class CountedFactor(Factor):
@@ -168,8 +164,8 @@ class CountedFactor(Factor):
             shortened([level.bounds], contexts + 1)
             shortened(level[5:], entries)
             if depth + 1 < len(levels):
-                _renumber(levels[depth + 1].parent, numbers[0])
-                _renumber(levels[depth + 1].lower, numbers[1])
+                deeper = levels[depth + 1]
+                deeper.parent[:], deeper.lower[:] = numbers[0][deeper.parent], linked[deeper.lower]
             linked = lower
         self.levels = [level for level in levels if len(level.parent)]
         self._estimate()
@@ -179,8 +175,7 @@ class CountedFactor(Factor):
         for depth in reversed(range(len(self.levels))):  # These hold the counts at first.
             missing = self.levels[depth].occurrences.copy()
             if depth + 1 < len(self.levels):
-                deeper = self.levels[depth + 1], gains[depth + 1]
-                _hand_up(*deeper, missing, gains[depth])
+                _hand_up(self.levels[depth + 1], gains[depth + 1], missing, gains[depth])
             gains[depth] += missing
         lower = np.zeros(1, np.float32)
         for depth, (level, counts) in enumerate(zip(self.levels, gains, strict=True)):

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -11,10 +12,12 @@ import numpy as np
 from edgemix.base.arrays import Array
 from edgemix.base.counting import count_symbols
 from edgemix.compact import layout
-from edgemix.compact.factors import ranking
+from edgemix.compact.counting import count_text
+from edgemix.compact.factors import Factor, Ranking, one_class, ranking
 from edgemix.compact.layout import MemberShape
-from edgemix.compact.packing import Member
-from edgemix.compact.tree_counting import word_counts
+from edgemix.compact.packing import FactoredMember
+from edgemix.compact.pruning import CountedFactor
+from edgemix.compact.tree_counting import count_tree, word_counts
 from edgemix.engine.interpolation import LinearInterpolation
 from edgemix.engine.token_model import TokenModel
 from edgemix.mixture.classes.model import ClassMixture
@@ -33,30 +36,41 @@ class Source(NamedTuple):
     weight: float
     numbers: Array  # its own number for each of the model's words
     family: int  # Members that `train` made together from one text have the same number.
+    words: Ranking
+    tokens: float = math.inf  # that it has learned. A fixed model does not say.
+    # If it predicts by Kneser-Ney from counts: its factors, each with about so many entries.
+    factors: Callable[[Ranking, float], Iterator[Factor]] | None = None
 
-    @property
-    def has_counts(self) -> bool:
-        """Whether it predicts by Kneser-Ney from counts that it keeps."""
-        model = self.model
-        is_mixture = isinstance(model, OnlineMixture) and model.settings.estimator == "kneser-ney"
-        return is_mixture or isinstance(model, ClassMixture)
+    def bare(self) -> FactoredMember:
+        """With no factors yet."""
+        return FactoredMember(self.weight, self.numbers, self.words, [])
 
-    @property
-    def tokens(self) -> float:
-        """How many it has learned. A fixed model does not say."""
-        if isinstance(self.model, OnlineMixture):
-            return int(self.model.tree.used[TOKENS])
-        return len(self.model.text) - 1 if isinstance(self.model, ClassMixture) else math.inf
 
-    def bare(self) -> Member:
-        """With its words ranked, and no factors yet."""
-        model = self.model
-        if isinstance(model, ClassMixture):
-            words = ranking(count_symbols(model.text[1:], model.alphabet), model.class_of)
-        else:
-            counts = word_counts(model) if isinstance(model, OnlineMixture) else None
-            words = ranking(np.zeros(model.alphabet) if counts is None else counts)
-        return Member(self.weight, self.numbers, words, [])
+def _class_factors(model: ClassMixture, words: Ranking, ample: float) -> Iterator[Factor]:
+    for index, (steps, tree) in enumerate(zip(model.steps, model.trees, strict=True)):
+        # A word is always asked for after its class, so that its rank is enough.
+        path = list(dict.fromkeys(own for step in steps for own in ((step[0], True), step)))
+        counted = count_text(model.text, words, path, index == 1, ample)
+        yield CountedFactor(counted, tree.rules.discounts)
+
+
+def _word_factors(model: OnlineMixture, words: Ranking, ample: float) -> Iterator[Factor]:
+    yield one_class()
+    yield CountedFactor(count_tree(model, words, ample), model.rules.discounts)
+
+
+def _source(model: TokenModel, weight: float, numbers: Array, family: int) -> Source:
+    """Two kinds of model keep counts. Any other is made compact through its back-off table."""
+    source = partial(Source, model, weight, numbers, family)
+    if isinstance(model, ClassMixture):
+        words = ranking(count_symbols(model.text[1:], model.alphabet), model.class_of)
+        return source(words, len(model.text) - 1, partial(_class_factors, model))
+    if isinstance(model, OnlineMixture):
+        factors = (
+            partial(_word_factors, model) if model.settings.estimator == "kneser-ney" else None
+        )
+        return source(ranking(word_counts(model)), int(model.tree.used[TOKENS]), factors)
+    return source(ranking(np.zeros(model.alphabet)))
 
 
 def member_bytes(shape: MemberShape, alphabet: int) -> int:
@@ -74,7 +88,7 @@ def bare_bytes(source: Source) -> int:
 
 def _leaves(model: TokenModel, weight: float, numbers: Array, family: int) -> Iterator[Source]:
     if not isinstance(model, LinearInterpolation):
-        yield Source(model, weight, numbers, family)
+        yield _source(model, weight, numbers, family)
         return
     is_family = any(isinstance(member, ClassMixture) for member in model.members)
     for index, (member, own) in enumerate(zip(model.members, model.weights.tolist(), strict=True)):

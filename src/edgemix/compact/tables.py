@@ -47,13 +47,6 @@ def write_fields(bits: Array, position: int, width: int, fields: Array) -> None:
         _write(bits, position + index * width, fields[index])
 
 
-@kernel
-def read_fields(bits: Array, position: int, width: int, fields: Array) -> None:
-    """And read them."""
-    for index in range(len(fields)):
-        fields[index] = read(bits, position + index * width, width)
-
-
 @inlined
 def group_of(symbol: int) -> int:
     """Which of a level's tables has a symbol."""

@@ -1,7 +1,8 @@
 """The word mixture's counts, read from its tree as a factor that is not yet estimated or pruned.
 
 Each entry is also a context of the next level. A stable sort by symbol puts those contexts in the
-order of their parents, so that every later pass reads memory in order.
+order of their parents, so that every later pass reads memory in order. `online.ngrams` reads the
+same tree in plain numpy, in its own order and with no counts, but takes over twice as long.
 """
 
 from typing import NamedTuple
@@ -14,8 +15,8 @@ from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import inlined, kernel
 from edgemix.base.storage import require
 from edgemix.compact.factors import (
+    ContextLevel,
     Factor,
-    Level,
     Ranking,
     least_count,
     new_level,
@@ -86,7 +87,7 @@ def _successors(mixture: OnlineMixture, rank: Array) -> _Successors:
 
 @kernel
 def _sort_by_symbol(
-    level: Level, values: Array, lower_places: Array, cursors: Array, out: Array
+    level: ContextLevel, values: Array, lower_places: Array, cursors: Array, out: Array
 ) -> None:
     """Write the entries that are contexts to `out`, and turn their `values` into places there."""
     for context in range(len(level.parent)):
@@ -118,7 +119,7 @@ def _add_entry(found: _Found, entry: int, symbol: int, value: int, entry_of: Arr
 @kernel
 def _extend(
     successors: _Successors,
-    above: Level,
+    above: ContextLevel,
     contexts: Array,
     least: int,
     entry_of: Array,

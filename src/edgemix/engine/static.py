@@ -34,7 +34,7 @@ class StaticBackoff(TokenModel):
         return from_logs(self._table.next_log_probabilities(context, words))
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
-        return np.maximum(np.exp(self._table.row_log_probabilities(rows)), LEAST_PROBABILITY)
+        return np.maximum(self.next_probabilities(rows[:, :-1], rows[:, -1]), LEAST_PROBABILITY)
 
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         return BackoffTable(self._table.levels[:order])

@@ -1,4 +1,4 @@
-"""The n-grams that an online tree holds."""
+"""The n-grams that an online tree holds, sorted. `compact.tree_counting` has its own order."""
 
 import numpy as np
 
