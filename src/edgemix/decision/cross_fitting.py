@@ -16,6 +16,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgemix.base.arrays import Array
+from edgemix.base.docstrings import completed_from
 from edgemix.base.errors import require_integer
 from edgemix.base.integrity import all_or_nothing
 from edgemix.decision import folds, templates, validation
@@ -98,21 +99,14 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
         self.folds = folds
         self.random_state = random_state
 
+    @completed_from(LikelihoodTree.fit)
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Grow the trees, and weigh their prunings.
 
         Parameters
         ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance.
         y : array-like
             Each row's label, or for a regressor its number.
-        sample_weight : array-like of float, optional
-            How many times each row counts. By default, once.
-
-        Returns
-        -------
-        self
 
         Raises
         ------

@@ -142,6 +142,7 @@ class Hedge(Prunings):
         along = self._along(path, losses, "loss")
         return float(self._learn(np.array([0, len(path)]), path, along)[0])
 
+    @completed_from(Prunings.loss_of)
     def bound(self, pruning: ArrayLike | None = None) -> float:
         """Compute Theorem 1's upper bound on the sum of the expected losses so far.
 
@@ -154,11 +155,6 @@ class Hedge(Prunings):
         -------
         float
             (L ln(1 / beta) - ln prior) / (1 - beta), where L is the pruning's loss.
-
-        Raises
-        ------
-        EdgemixError
-            If the mask is no pruning of this kind.
         """
         kept = self.most_probable_pruning() if pruning is None else pruning
         return (self._rate * self.loss_of(kept) - self.log_prior_of(kept)) / (1 - self._beta)

@@ -57,13 +57,9 @@ class PruningMixtureClassifier(ClassifierMixin, PruningMixture):  # type: ignore
         with all_or_nothing(self):
             return self._fit(X, y, sample_weight, not hasattr(self, "trees_"), classes)
 
+    @completed_from(LikelihoodTree.apply, without=["Raises"])
     def predict_proba(self, X: Any) -> Array:
         """Predict each class's probability.
-
-        Parameters
-        ----------
-        X : array-like, DataFrame or sparse matrix
-            A row for each instance, with the columns that `fit` had, in order.
 
         Returns
         -------
