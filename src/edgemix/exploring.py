@@ -103,7 +103,7 @@ def compare(
         kept = choose_vocabulary(rows.tokens, rows.spellings, vocabulary, preparation)
         tokens = kept.encode(rows.spellings).take(rows.tokens)
     else:
-        tokens, kept = read_numbered(text, preparation, vocabulary, ReadOptions(**reading))
+        tokens, kept, _ = read_numbered(text, preparation, vocabulary, ReadOptions(**reading))
     replay, unknown = Replay(tokens, len(kept), settings), tokens == UNKNOWN
     warn_of_unknown_words(float(unknown.mean()))
     name = Path(text).name.split(".")[0] if isinstance(text, str | os.PathLike) else "text"

@@ -6,9 +6,12 @@ from edgemix.base.unknown_words import unknown_words_caveat
 @pytest.mark.parametrize(
     ("rate", "evidence", "expected"),
     [
-        (0.04, {"inflation": 1.8}, "4 % of the tokens are unknown words, and they make"),
-        (0.04, {"training_rate": 0.0}, "far more than in training"),
-        (0.6, {"inflation": 0.1}, "says little about the text"),
+        (
+            0.04,
+            {"training_rate": 0.0},
+            "4 % of the tokens are unknown words, far more than in training",
+        ),
+        (0.6, {}, "says little about the text"),
     ],
 )
 def test_unknown_words_that_decide_a_perplexity_are_named(rate, evidence, expected):

@@ -3,14 +3,13 @@
 import copy
 import math
 import pickle
-import warnings
 
 import numpy as np
 import pytest
 from support import EXAMPLES, markov_text
 
 import edgemix
-from edgemix import EdgemixWarning, kenlm
+from edgemix import EdgemixError, kenlm
 from edgemix.mixture.classes import clustering
 from edgemix.mixture.classes import model as class_model
 from edgemix.mixture.online import add_words
@@ -32,31 +31,32 @@ def foreign_arpa(sentences, folder):
     ("theirs", "ours", "options", "message"),
     [
         ([s.upper() for s in TEXT], TEXT, {"lowercase": True}, "100% of the words .* never occur"),
-        ([*TEXT, "the u.s. boat"], TEXT, {}, "'u.s.', can never occur"),
+        ([s.title() for s in TEXT] + TEXT, TEXT, {"lowercase": True}, "50% of the words"),
         (TEXT, TEXT, {"characters": True}, "can never occur"),
-        ([s.upper() for s in TEXT], ["call home"], TOKENIZED, "model 2 spells words in small"),
-        ([*TEXT, "The boat"], TEXT, TOKENIZED, "in small letters.* 'The'"),
-        ([*TEXT, "the u.s. boat"], [*TEXT, "u . s ."], TOKENIZED, "split off.* 'u.s.'"),
+        ([s.upper() for s in TEXT], TEXT, TOKENIZED, "model 2 spells words in small"),
+        ([s.upper() for s in TEXT], ["the boat"], TOKENIZED, "in capitals, but model 2 has"),
         (TEXT, [" ".join(s) for s in TEXT], TOKENIZED, "as single characters"),
     ],
 )
-def test_members_that_spell_differently_get_one_warning(theirs, ours, options, message, tmp_path):
+def test_members_that_spell_differently_are_refused(theirs, ours, options, message, tmp_path):
     members = [foreign_arpa(theirs, tmp_path), edgemix.train(ours, **options)]
-    with pytest.warns(EdgemixWarning, match=message) as caught:
+    with pytest.raises(EdgemixError, match=message):
         edgemix.blend(members, weights=[1, 1])
-    assert len(caught) == 1
 
 
-def test_members_that_only_have_different_words_get_none(tmp_path):
+def test_members_that_have_different_words_or_a_few_odd_ones_are_blended(tmp_path):
+    odd = edgemix.load(foreign_arpa([*TEXT, "the u.s. boat"], tmp_path))
     pairs = [
         [edgemix.train(EXAMPLES / name) for name in ("story.txt", "more.txt")],
-        [foreign_arpa(TEXT, tmp_path), edgemix.train(["Call home, now."], lowercase=True)],
+        [odd, edgemix.train(["Call home, now."], lowercase=True)],
+        [edgemix.train(text, **TOKENIZED) for text in (TEXT, [*TEXT, "The Boat"])],
+        [edgemix.train(text, **TOKENIZED) for text in (TEXT, ["渡 船 到 了"])],
+        [edgemix.train(text, **TOKENIZED) for text in (["渡船 到了"], ["渡 船 到 了 码头"])],
         [edgemix.train(text, characters=True) for text in (TEXT, ["xyz"])],
     ]
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        for members in pairs:
-            edgemix.blend(members, weights=[1, 1])
-    assert [str(warning.message) for warning in caught] == []
+    for first, second in pairs:
+        both = edgemix.blend([first, second], weights=[1, 1])
+        assert set(both.words) == {*first.words, *second.words}
 
 
 @pytest.fixture
@@ -65,11 +65,12 @@ def blend(tmp_path):
     return edgemix.blend(members, weights=[1, 1])
 
 
-def test_words_that_only_a_back_off_member_has_are_reported_or_added(blend):
+def test_a_member_learns_the_words_that_only_a_back_off_member_had(blend):
     text, added = ["the heron leaves at dusk"] * 10, copy.copy(blend)
-    with pytest.warns(EdgemixWarning, match="10 tokens, such as 'heron'"):
-        assert blend.learn(text).unknown == 20
-    assert added.learn(text, add_words=True).unknown == 0
+    adapted = list(blend.score(text, "all"))[-1]
+    assert min(adapted.log_probabilities) > math.log(0.2)
+    assert blend.learn(text, add_words=False).unknown == 10
+    assert added.learn(text).unknown == 0
     assert added.predict("the")[0][0] == "heron"
     again = pickle.loads(pickle.dumps(added))
     assert added.predict("at", None) == again.predict("at", None)

@@ -177,6 +177,8 @@ def test_a_stored_blend_opens_and_wrong_indices_are_refused(tmp_path):
     expected = json.loads((DATA / "v1/blend.json").read_text())
     saved = edgemix.load(DATA / "v1/blend.model")
     for model in (saved, pickle.loads((DATA / "v1/pickles/blend.model.pickle").read_bytes())):
+        assert model.info()["keeps_every_word"]
+        model._keeps_every_word = False  # Its release adapted over a fixed vocabulary.
         found = {
             a: model.perplexity(expected["text"], a).perplexity for a in expected["perplexity"]
         }

@@ -20,19 +20,6 @@ def model():
     return edgemix.train(STORY)
 
 
-@pytest.mark.parametrize("kind", ["edge", "katz", "kneser-ney"])
-def test_unknown_words_that_were_never_learned(kind, random):
-    train, test = (
-        [" ".join(f"w{n}" for n in row) for row in random.zipf(1.25, (rows, 12))]
-        for rows in (4000, 300)
-    )
-    with pytest.warns(EdgemixWarning, match="times as high"):
-        edgemix.train(train, model=kind).perplexity(test)
-    assert edgemix.train(train, model=kind, vocabulary=1500).perplexity(test).unknown > 100
-    with pytest.warns(EdgemixWarning, match="says little"):
-        list(edgemix.train(train, model=kind, vocabulary=5).score(test, per="item"))
-
-
 def test_a_vocabulary_that_misses_the_text(model):
     with pytest.warns(EdgemixWarning, match="covers only 0 % .* lacks 'the'"):
         edgemix.train(STORY, vocabulary=["THE", "FERRY"])

@@ -170,10 +170,10 @@ def test_a_model_that_stops_growing_keeps_what_it_learned(kind, fault, monkeypat
 
     monkeypatch.setattr(resize, "with_slots", grow)
     with pytest.raises((KeyboardInterrupt, MemoryError)):
-        model.learn(text)
+        model.learn(text, add_words=False)
     learned = sentences_learned(model, text)
     assert 0 < learned < len(text)
-    whole.learn(text[:learned])
+    whole.learn(text[:learned], add_words=False)
     assert model.perplexity(MORE) == whole.perplexity(MORE)
 
 

@@ -10,6 +10,7 @@ from support import EXAMPLES, markov_text
 
 import edgemix
 from edgemix import EdgemixError
+from edgemix.engine.token_model import for_threads
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")]
 OPTIONS = {
@@ -96,7 +97,8 @@ def test_words_sentences_and_texts_agree(train):
     for sentence, scored in zip(TEST, model.score(TEST), strict=True):
         words = [*sentence.split(), "</s>"]
         logs = [model.log_probability(word, words[:at]) for at, word in enumerate(words)]
-        assert (scored.words, scored.log_probabilities) == (words, pytest.approx(logs))
+        divided = logs - np.log(model.info().get("cut_words", 1)) * np.array(scored.unknown)
+        assert (scored.words, scored.log_probabilities) == (words, pytest.approx(divided))
         assert model.sentence_log_probability(sentence) == pytest.approx(sum(logs))
         total += sum(logs)
     result, words = model.perplexity(TEST), " ".join(TEST).split()
@@ -295,3 +297,33 @@ def test_an_open_file_of_hard_wrapped_paragraphs():
     model = edgemix.train(EXAMPLES / "story.txt", paragraphs=True)
     wrapped = io.StringIO("The ferry\nleaves\n\nthe island\n")
     assert model.perplexity(wrapped) == model.perplexity(["The ferry leaves", "the island"])
+
+
+@pytest.mark.parametrize(
+    ("prefix", "before", "word"),
+    [
+        ("Well-K", ["well", "-"], "known"),
+        ("(fe", ["("], "ferry"),
+        ("doesn'", [], "doesn't"),
+        ("(doesn'", ["("], "doesn't"),
+        ("3.", [], "3.5"),
+    ],
+)
+def test_a_prefix_of_several_tokens_has_its_last_completed(prefix, before, word):
+    model = edgemix.train(["The well-known (ferry) doesn't cost 3.5."], lowercase=True)
+    expected = math.exp(model.log_probability(word, ["the", *before]))
+    assert model.predict("The", prefix=prefix) == [(word, pytest.approx(expected))]
+    assert model.predict("The", prefix=prefix + "zz") == []
+    assert model.predict("The", prefix="well-") == model.predict("The well-")
+
+
+def test_train_says_why_it_takes_no_function():
+    with pytest.raises(EdgemixError, match=r"saved model could not hold .* `edgemix.study`"):
+        edgemix.train(TRAIN, estimator=lambda count: count)
+
+
+def test_with_no_gil_each_thread_gets_scratch_arrays_of_its_own(monkeypatch):
+    monkeypatch.setattr("sys._is_gil_enabled", lambda: False, raising=False)
+    score = for_threads(lambda model: lambda history, first, own=[]: own)(None)
+    with ThreadPoolExecutor(1) as pool:
+        assert score(b"", 0) is score(b"", 0) is not pool.submit(score, b"", 0).result()

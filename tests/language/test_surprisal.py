@@ -146,6 +146,6 @@ def test_a_token_table_has_the_tokens_that_training_reads(paragraphs, tmp_path):
     (path := tmp_path / "text").write_text("One goes\non. Two\n\n \nthree\n")
     preparation = Preparation(paragraphs=paragraphs)
     table = read_token_table(path, preparation, ReadOptions()).frame()
-    tokens, vocabulary = read_numbered(path, preparation, None, ReadOptions())
+    tokens, vocabulary, _ = read_numbered(path, preparation, None, ReadOptions())
     assert list(table.word) == [vocabulary.words[token] for token in tokens]
     assert list(table["item"].unique()) == ([0, 1] if paragraphs else [0, 1, 4])

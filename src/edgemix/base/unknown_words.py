@@ -3,27 +3,16 @@
 from edgemix.base.errors import warn
 
 MOST_UNKNOWN_RATE = 0.25  # Above it, predicting `<unk>` is much of the task, and an easy part.
-_MOST_INFLATION = 1.25
 _LEAST_COSTLY_RATE = 0.01  # Fewer unknown words move a perplexity little, whatever each costs.
 LEAST_TRAINED_SHARE = 1 / 3
 
 
-def unknown_words_caveat(
-    rate: float, *, inflation: float = 1.0, training_rate: float | None = None
-) -> str | None:
-    """Why a perplexity misleads, if unknown words decide it.
-
-    `rate` is the share of the scored tokens that are `<unk>`. `inflation` is the perplexity over
-    that of the known tokens alone. Where that was not measured, give `training_rate`, the share
-    of `<unk>` in the training text.
-    """
+def unknown_words_caveat(rate: float, *, training_rate: float | None = None) -> str | None:
+    """Why a perplexity misleads, from the share of `<unk>` in its text and in training."""
     share = f"{100 * rate:.3g} % of the tokens are unknown words"
-    remedy = "keep fewer words (`vocabulary`, or `min_count` in a config), so that <unk> is learned"
-    if inflation > _MOST_INFLATION:
-        return f"{share}, and they make the perplexity {inflation:.3g} times as high; {remedy}"
     is_rare_in_training = training_rate is not None and training_rate < LEAST_TRAINED_SHARE * rate
     if is_rare_in_training and rate > _LEAST_COSTLY_RATE:
-        return f"{share}, far more than in training, so they inflate the perplexity; {remedy}"
+        return f"{share}, far more than in training, so they inflate the perplexity"
     if rate > MOST_UNKNOWN_RATE:
         return (
             f"{share}, which all count as the one word <unk>, so the perplexity says little "
@@ -32,9 +21,7 @@ def unknown_words_caveat(
     return None
 
 
-def warn_of_unknown_words(
-    rate: float, *, inflation: float = 1.0, training_rate: float | None = None
-) -> None:
+def warn_of_unknown_words(rate: float, *, training_rate: float | None = None) -> None:
     """Give `unknown_words_caveat` as a warning, if there is one."""
-    if caveat := unknown_words_caveat(rate, inflation=inflation, training_rate=training_rate):
+    if caveat := unknown_words_caveat(rate, training_rate=training_rate):
         warn(caveat)

@@ -9,7 +9,7 @@ from typing import Any
 import edgemix
 from edgemix.base import storage
 from edgemix.base.decoding import EncodingError
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.errors import EdgemixError
 from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
 from edgemix.cli.scores import print_items, print_sentences, require_table_name, write_table
@@ -197,9 +197,6 @@ def update(arguments: Namespace) -> None:
             files, add_words=arguments.add_words, progress=show_progress(), **_reading(arguments)
         )
         model.save(output)
-    if result.unknown and not arguments.add_words:
-        message = f"{result.unknown:,} tokens are outside the vocabulary, and were learned as <unk>"
-        warn(f"{message}; --add-words keeps new words")
     print_figures(asdict(result), arguments.json)
 
 

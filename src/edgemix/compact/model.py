@@ -16,7 +16,7 @@ from edgemix.compact.distributions import Distributions
 from edgemix.compact.lanes import new_lanes
 from edgemix.compact.packing import Packed
 from edgemix.compact.tables import read_keys
-from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.engine.token_model import HistoryScorer, TokenModel, for_threads
 from edgemix.mixture.classes.model import common_pairs
 
 _LANES = 64  # So many stay in the first cache.
@@ -73,6 +73,7 @@ class CompactTables(TokenModel):
             parts.append(common_pairs(ranked, order, most or self.entries))
         return joined([(part, words) for part in parts], self.alphabet)
 
+    @for_threads
     def history_scorer(self) -> HistoryScorer:
         return bound(scoring.history_scorer, (*self._arrays, self._new_lanes()), (b"", 0))
 

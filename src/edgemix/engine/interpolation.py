@@ -95,7 +95,8 @@ class LinearInterpolation(Learner):
     def copy(self) -> "LinearInterpolation":
         twin = copy.copy(self)
         twin.members = [m.copy() if isinstance(m, Learner) else m for m in self.members]
-        twin.histories, twin._is_own = self.histories.copy(), self._is_own.copy()
+        twin._numbers, twin._is_own = list(map(np.copy, self._numbers)), self._is_own.copy()
+        twin.histories = self.histories.copy()
         return twin
 
     def make_room(self, now: int, in_all: int) -> None:
@@ -106,8 +107,9 @@ class LinearInterpolation(Learner):
 
     def add_words(self, alphabet: int, words: Array, numbers: Sequence[Array]) -> None:
         """Follow members that have grown. `numbers` has each one's numbers for these `words`."""
-        added = np.full(alphabet - self.alphabet, UNKNOWN, np.int32)
-        self.alphabet, self._numbers = alphabet, [np.append(own, added) for own in self._numbers]
+        if alphabet > self.alphabet:
+            added = np.full(alphabet - self.alphabet, UNKNOWN, np.int32)
+            self.alphabet, self._numbers = alphabet, [np.append(n, added) for n in self._numbers]
         for index, own in enumerate(numbers):
             self._numbers[index][words] = own
             self._is_own[index] &= np.array_equal(own, words)

@@ -1,8 +1,11 @@
 """The two interfaces of models over token numbers: all of them score, and some learn."""
 
 import math
+import sys
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +23,22 @@ _LEAST_SOURCE_ORDER = 5
 # returns their summed ln p, the length of the n-gram that predicted the last, and the first token
 # that the future still depends on. `END` may open the history, for `<s>`, or close it.
 HistoryScorer = Callable[[bytes, int], tuple[float, int, int]]
+
+
+def for_threads(make: Callable[[Any], HistoryScorer]) -> Callable[[Any], HistoryScorer]:
+    """For a `history_scorer` with scratch arrays, which threads can share only under the GIL."""
+
+    def make_for_each(model: "TokenModel") -> HistoryScorer:
+        own = threading.local()
+
+        def score(history: bytes, first: int) -> tuple[float, int, int]:
+            if not hasattr(own, "score"):
+                own.score = make(model)
+            return own.score(history, first)
+
+        return score
+
+    return make if getattr(sys, "_is_gil_enabled", lambda: True)() else make_for_each
 
 
 class TokenModel(ABC):

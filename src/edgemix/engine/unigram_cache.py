@@ -51,5 +51,7 @@ class UnigramCache:
 
     def blend(self, tokens: Array, probabilities: Array) -> Array:
         """Turn the mixture's probability of each token into the blend's, in place."""
+        if (lacking := tokens.max(initial=0) + 1 - (known := self._caches.shape[1])) > 0:
+            self._caches = np.pad(self._caches, [(0, 0), (0, lacking + known)])  # for new words
         _blend(read_only(tokens), self._caches, self._state, probabilities)
         return probabilities

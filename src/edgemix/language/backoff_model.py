@@ -1,6 +1,6 @@
 """Back-off models over words: Katz's, Kneser-Ney, and those read from ARPA files."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from edgemix.backoff.katz import cut_offs, estimate_katz
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
@@ -45,7 +45,7 @@ class BackoffModel(LanguageModel):
     @classmethod
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> "BackoffModel":
+    ) -> Self:
         levels = [
             Level(*(stored.arrays[f"{order}.{name}"] for name in Level._fields))
             for order in range(1, stored.about["depth"] + 2)

@@ -1,7 +1,8 @@
 """A blend of language models, over the union of their words."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.interpolation import LinearInterpolation
 from edgemix.language.class_model import ClassModel
 from edgemix.language.kinds import KINDS as KINDS
-from edgemix.language.mixture_model import Contribution, OnlineModel, Widened
+from edgemix.language.mixture_model import Contribution, NewWords, OnlineModel
 from edgemix.language.model import LanguageModel
 
 
@@ -46,18 +47,20 @@ class Blend(OnlineModel):
         self._members = list(members)
         self._learners = [own for own in members if isinstance(own, OnlineModel) and own._learns]
         self._learns = bool(self._learners)
+        self._keeps_every_word = any(member._keeps_every_word for member in self._learners)
+        self._count_cut_words()
 
     @classmethod
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> "Blend":
+    ) -> Self:
         members, histories = [], []
         for index, (kind, about) in enumerate(stored.about["members"]):
             arrays = storage.named_within(stored.arrays, str(index))
             own = Vocabulary.from_array(arrays["words"]) if "words" in arrays else vocabulary
             storage.require(vocabulary.extended(own.words) is vocabulary, "words")
             part = storage.Stored(kind, about, arrays)
-            members.append(KINDS[kind]._restore(own, preparation, part))
+            members.append(KINDS[kind]._opened(own, preparation, part))
             histories.append(arrays.get("history", np.zeros(0, np.int32)))
             storage.require_array(histories[-1], np.int32, (None,), "history")
             storage.require(storage.within(histories[-1], 0, len(own)), "history")
@@ -121,21 +124,23 @@ class Blend(OnlineModel):
             ]
         return rows
 
-    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
-        for member in self._members:
-            if isinstance(member, OnlineModel):
-                member._add_words(words, coming, widened)
-        self._widen(words, widened)
-        numbers = [member._vocabulary.encode(words) for member in self._members]
-        self._engine.add_words(len(self._vocabulary), self._vocabulary.encode(words), numbers)
+    def _add_words(self, new: NewWords) -> None:
+        for member in self._learners:
+            member._add_words(new)
+        self._widen(new)
+        numbers = [member._vocabulary.encode(new.words) for member in self._members]
+        self._engine.add_words(len(self._vocabulary), self._vocabulary.encode(new.words), numbers)
+        self._count_cut_words()
 
-    def _lacks(self, words: Sequence[str]) -> Array:
-        return np.any([member._lacks(words) for member in self._learners], axis=0)
+    def _count_cut_words(self) -> None:
+        """A member's P(<unk>) is already divided among the blend's words that it lacks."""
+        left = (own._cut_words * self._engine.share(n) for n, own in enumerate(self._members))
+        self._cut_words = math.ceil(max(left))
 
     def _stored(self) -> storage.Stored:
         members, parts = [], {}
         for index, member in enumerate(self._members):
-            kind, about, arrays = member._stored()
+            kind, about, arrays = member._described()
             words = {} if member.words == self.words else {"words": member._vocabulary.as_array()}
             members.append([kind, about])
             parts[str(index)] = {**arrays, **words}

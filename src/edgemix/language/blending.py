@@ -18,7 +18,7 @@ from edgemix.language.blend_model import Blend
 from edgemix.language.formats import PLAIN_ARPA
 from edgemix.language.loading import load
 from edgemix.language.model import LanguageModel
-from edgemix.language.spelling import warn_of_spellings
+from edgemix.language.spelling import require_matching_spellings
 from edgemix.language.text import Text
 
 
@@ -88,7 +88,7 @@ def joined(
         word for member in members for word in member.words
     )
     blended = Blend(vocabulary, _shared_preparation(members, names), members, given)
-    warn_of_spellings(members, names, blended)
+    require_matching_spellings(members, names, blended)
     if valid is not None:
         blended._engine.fit(blended._new_reader().whole_numbered(valid, reading))
     return blended
@@ -128,12 +128,8 @@ def blend(
     ------
     EdgemixError
         If both or neither of `valid` and `weights` are given, a model or the text cannot be
-        read, or the models prepare text differently.
-
-    Warns
-    -----
-    EdgemixWarning
-        If the models spell words differently, such as one in capitals and one in small letters.
+        read, or the models prepare text or spell words differently, as in capitals and in small
+        letters.
 
     Examples
     --------

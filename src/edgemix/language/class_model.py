@@ -1,15 +1,15 @@
 """A class-based member over words. Users meet it only inside a blend."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Self
 
 import numpy as np
 
 from edgemix.base import storage
-from edgemix.base.arrays import START_WORD, Array
+from edgemix.base.arrays import START_WORD, UNKNOWN, Array
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language.mixture_model import Contribution, OnlineModel, Widened, stored_settings
+from edgemix.language.mixture_model import Contribution, NewWords, OnlineModel, stored_settings
 from edgemix.mixture.classes.model import ClassMixture
 
 
@@ -22,10 +22,12 @@ class ClassModel(OnlineModel):
     @classmethod
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> "ClassModel":
+    ) -> Self:
         paths, settings = stored.about["paths"], stored_settings(stored.about)
         member = ClassMixture.checked(len(vocabulary), paths, settings, stored.arrays)
-        return cls(vocabulary, preparation, member)
+        model = cls(vocabulary, preparation, member)
+        model._keeps_every_word = UNKNOWN not in member.text  # a migration, as for a mixture
+        return model
 
     def classes(self) -> list[list[str]]:
         """The words of each class, the commonest first."""
@@ -52,9 +54,9 @@ class ClassModel(OnlineModel):
         first = self.words[ranked[np.argmax(class_of[ranked] == class_of[word])]]
         return f"<class {class_of[word]}/{self._engine.classes}: {first}>"
 
-    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
-        if self._widen(words, widened):
-            tokens = self._vocabulary.encode(words).take(coming)
+    def _add_words(self, new: NewWords) -> None:
+        if self._widen(new):
+            tokens = self._vocabulary.encode(new.words).take(new.coming)
             self._engine.add_words(len(self._vocabulary), tokens)
 
     def _stored(self) -> storage.Stored:

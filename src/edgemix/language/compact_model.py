@@ -6,7 +6,7 @@ import zlib
 from dataclasses import asdict
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -85,12 +85,12 @@ class CompactModel(LanguageModel):
         except zlib.error:
             raise EdgemixError("its words cannot be right") from None
         vocabulary = Vocabulary.from_array(np.frombuffer(words, np.uint8))
-        return cls._restore(vocabulary, Preparation(**stored.about["preparation"]), stored)
+        return cls._opened(vocabulary, Preparation(**stored.about["preparation"]), stored)
 
     @classmethod
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> "CompactModel":
+    ) -> Self:
         _, about, arrays = stored
         _require_version(about)
         members = layout.checked_shapes(about["members"], len(vocabulary))
@@ -149,7 +149,7 @@ class CompactModel(LanguageModel):
         return storage.Stored(KIND, about, {"codebooks": codebooks, "bits": bits})
 
     def _whole(self) -> storage.Stored:
-        _, about, arrays = self._stored()
+        _, about, arrays = self._described()
         if self._spellings is None:
             self._spellings = _deflated(self._vocabulary)
         about["preparation"] = asdict(self._preparation)
@@ -183,4 +183,6 @@ def compacted(model: LanguageModel, megabytes: float | None) -> CompactModel:
         )
     packed = build(sources, None if budget is None else budget - fixed)
     checksum = _bits_checksum(packed.bits)
-    return CompactModel(model._vocabulary, model._preparation, packed, checksum, spellings)
+    small = CompactModel(model._vocabulary, model._preparation, packed, checksum, spellings)
+    small._cut_words = model._cut_words
+    return small

@@ -1,36 +1,46 @@
 """Models over words that go on learning, and can explain themselves."""
 
+import copy
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing
 from dataclasses import asdict, fields
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from edgemix.base import storage
 from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.errors import EdgemixError
 from edgemix.base.integrity import NoRoomError, in_place
 from edgemix.base.progress import progress_bar
-from edgemix.base.unknown_words import warn_of_unknown_words
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.engine.token_model import PIECE, Learner
 from edgemix.language.compact_model import compacted
 from edgemix.language.model import LanguageModel
-from edgemix.language.scores import Evaluation, ScoreFunction
+from edgemix.language.scores import Evaluation, ScoreFunction, evaluate
 from edgemix.language.text import Text, Words
 from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.checks import check_tree
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MixtureSettings, settings_for
-from edgemix.mixture.online.tree import TOKENS
+from edgemix.mixture.online.tree import FIRST_WORD, TOKENS
 
-# What each vocabulary became with new words, so that members that shared one go on sharing it.
-Widened = dict[Vocabulary, Vocabulary]
+_NO_TOKENS = np.zeros(0, np.int32)
+_SPARE_SHARE = 32  # An adapting alphabet grows by one part in so many, as new words use it up.
+
+
+class NewWords:
+    """Words on offer, and a `coming` text of indices into them. `add` is as `learn`'s option."""
+
+    def __init__(self, words: Sequence[str], coming: Array = _NO_TOKENS, add: bool | None = None):
+        self.words, self.coming, self.add = words, coming, add
+        # Members that shared a vocabulary go on sharing it.
+        self.added_to = cache(lambda vocabulary: vocabulary.extended(words))
 
 
 class Contribution(NamedTuple):
@@ -76,7 +86,7 @@ class OnlineModel(LanguageModel):
     _learns = True
 
     def learn(
-        self, text: Text, *, add_words: bool = False, progress: bool = False, **reading: Any
+        self, text: Text, *, add_words: bool | None = None, progress: bool = False, **reading: Any
     ) -> Evaluation:
         """Learn from more text, in place. A sentence that `learn_word` left open is ended first.
 
@@ -88,8 +98,9 @@ class OnlineModel(LanguageModel):
         ----------
         text : path, or iterable of str or of list of str
             A file, or sentences.
-        add_words : bool, default False
-            Add the text's new words to the vocabulary first. Otherwise they are learned as `<unk>`.
+        add_words : bool, optional
+            Whether the text's new words join the vocabulary first, or are learned as `<unk>`. By
+            default they join unless `train` was given a `vocabulary`, for each member of a blend.
         progress : bool, default False
             Show a progress bar.
         **reading
@@ -99,8 +110,7 @@ class OnlineModel(LanguageModel):
         Returns
         -------
         Evaluation
-            How well each token was predicted just before it was learned. For a blend, `unknown`
-            counts the tokens that any member which learns took as `<unk>`.
+            How well each token was predicted just before it was learned.
 
         Raises
         ------
@@ -112,7 +122,7 @@ class OnlineModel(LanguageModel):
         Examples
         --------
         >>> model = edgemix.train(["the ferry leaves"])
-        >>> model.learn(["the bus leaves"], add_words=True).unknown
+        >>> model.learn(["the bus leaves"]).unknown
         0
         >>> model.words[-1]
         'bus'
@@ -120,18 +130,11 @@ class OnlineModel(LanguageModel):
         self._require_learning("learn more")
         reader = self._new_reader()
         spelled = reader.whole(text, ReadOptions(**reading))
-        is_lacking = self._lacks(reader.spellings) & (not add_words)
-        self._warn_if_hidden(reader.spellings, is_lacking, spelled)
         with self._changing():
             self._engine.make_room(1, 1)
             self._engine.end_sentence()
-            if add_words:
-                self._add_words(reader.spellings, spelled, {})
-        tokens = self._vocabulary.encode(reader.spellings).take(spelled)
-        log_probability = self._learn(tokens, progress)
-        warn_of_unknown_words(np.count_nonzero(tokens == UNKNOWN) / len(tokens))
-        tokens[is_lacking.take(spelled)] = UNKNOWN
-        return Evaluation._of([(tokens, log_probability)])
+            self._add_words(NewWords(reader.spellings, spelled, add_words))
+        return self._learn(self._vocabulary.encode(reader.spellings).take(spelled), progress)
 
     def learn_word(self, word: str) -> float:
         """Learn the next word of the current sentence, in place. `save` keeps an open sentence.
@@ -139,7 +142,7 @@ class OnlineModel(LanguageModel):
         Parameters
         ----------
         word : str
-            One token, or `</s>` to end the sentence. A new word is learned as `<unk>`.
+            One token, or `</s>` to end the sentence. A new word is treated as by `learn`.
 
         Returns
         -------
@@ -152,7 +155,7 @@ class OnlineModel(LanguageModel):
             If `word` is not one word, or no member of a blend can learn.
         """
         self._require_learning("learn more")
-        return math.log(self._learn_token(np.array([self._word(word)], np.int32)))
+        return math.log(self._learn_word(word, self._word(word)))
 
     def explain(self, word: str, context: Words = ()) -> list[Contribution]:
         """Show how much each length of context contributes to a word's probability.
@@ -188,32 +191,17 @@ class OnlineModel(LanguageModel):
     def _explain(self, context: Array, word: int) -> list[Contribution]: ...
 
     @abstractmethod
-    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
-        """Add the new ones of `words`. The `coming` text is indices into them."""
+    def _add_words(self, new: NewWords) -> None: ...
 
-    def _widen(self, words: Sequence[str], widened: Widened) -> bool:
-        """Add `words` to the vocabulary. Returns whether any was new."""
+    def _widen(self, new: NewWords) -> bool:
+        """Add the words to the vocabulary, or else count them as cut. Returns whether it grew."""
         old = self._vocabulary
-        if old not in widened:
-            widened[old] = old.extended(words)
-        if widened[old] is not old:
-            self._use(widened[old])
-        return widened[old] is not old
-
-    def _lacks(self, words: Sequence[str]) -> Array:
-        """Flags for the words that it would learn as `<unk>`, in any of its parts."""
-        return self._vocabulary.encode(words) == UNKNOWN
-
-    def _warn_if_hidden(self, words: Sequence[str], is_lacking: Array, text: Array) -> None:
-        """A blend's `words` do not show which of them its members cannot learn."""
-        is_hidden = is_lacking & (self._vocabulary.encode(words) != UNKNOWN)
-        if is_hidden.any():
-            warn(
-                f"{np.count_nonzero(is_hidden.take(text)):,} tokens, such as "
-                f"{words[int(is_hidden.argmax())]!r}, are words of the blend that a member which "
-                "learns does not have, so it learns them as <unk>; --add-words (`add_words`) "
-                "gives it those words"
-            )
+        if not (self._keeps_every_word if new.add is None else new.add):
+            # They may be words that were cut before, so this is the least that the number can be.
+            self._cut_words = max(self._cut_words, sum(word not in old for word in new.words))
+        elif new.added_to(old) is not old:
+            self._use(new.added_to(old))
+        return self._vocabulary is not old
 
     def _require_learning(self, ability: str) -> None:
         if not self._learns:
@@ -226,25 +214,32 @@ class OnlineModel(LanguageModel):
         self._history_scorer = None
         return in_place(self)
 
-    def _learn_token(self, token: Array) -> float:
+    def _learn_word(self, word: str, number: int) -> float:
+        spelled = [self._word_ids.reader.tokenizer.spelling(word)]
         with self._changing():
-            return float(self._engine.learn(token)[0])
+            self._add_words(NewWords(spelled))
+            return float(self._engine.learn(self._vocabulary.encode(spelled))[0])
 
-    def _learn(self, tokens: Array, progress: bool) -> float:
-        """Learn whole sentences. Returns the sum of the ln p that their tokens were given."""
-        learned, total = 0, 0.0
+    def _learn(self, tokens: Array, progress: bool) -> Evaluation:
+        """Learn whole sentences, and evaluate what was predicted for them."""
+        learned = 0
+
+        def scored(batches: Iterator[Array]) -> Iterator[tuple[Array, Array]]:
+            nonlocal learned
+            for probabilities in batches:
+                learned += len(probabilities)
+                bar.update(len(probabilities))
+                yield tokens[learned - len(probabilities) : learned], np.log(probabilities)
+
         with progress_bar("learning", len(tokens), progress) as bar, self._changing() as stop:
             try:
                 with closing(self._engine.learn_parallel(tokens, stop)) as batches:
-                    for probabilities in batches:
-                        learned += len(probabilities)
-                        bar.update(len(probabilities))
-                        total += float(np.log(probabilities).sum())
+                    evaluation = evaluate(scored(batches))
             except NoRoomError:
                 self._finish_sentence(tokens, learned)
                 raise
             self._finish_sentence(tokens, learned)
-        return total
+        return evaluation
 
     def _finish_sentence(self, tokens: Array, learned: int) -> None:
         """Batches end anywhere, so learning that stops early goes on to the sentence's end."""
@@ -267,12 +262,36 @@ class OnlineModel(LanguageModel):
     def _compacted(self, megabytes: float | None) -> LanguageModel:
         return compacted(self, megabytes)
 
-    def _scorer(self, adapt: str) -> ScoreFunction:
-        if adapt == "none":
-            return self._engine.log_probabilities
+    def _adapting(self, adapt: str) -> ScoreFunction:
         self._require_learning("adapt")
+        if adapt == "all" and self._keeps_every_word:
+            return copy.copy(self)._growing_scorer()
         predict = self._engine.copy().evaluator(adapt)
-        return lambda tokens: np.log(predict(tokens))
+        return lambda tokens, _: np.log(predict(tokens))
+
+    def _growing_scorer(self) -> ScoreFunction:
+        """Score and learn, with each new word as the next of some spare words, all unseen so far.
+
+        Adding a piece's words at once would look ahead, and tie the scores to the pieces' sizes.
+        """
+        self._add_words(NewWords(self.words))  # A blend's member may lack some.
+        engine, numbers = self._engine, {UNKNOWN: UNKNOWN}  # by spelling
+        predict, last = engine.evaluator("all"), engine.alphabet - 1
+
+        def score(tokens: Array, spelled: Array) -> Array:
+            tokens, is_new, parts = tokens.copy(), tokens == UNKNOWN, []
+            new = spelled[is_new].tolist()
+            tokens[is_new] = [numbers.setdefault(word, last + len(numbers)) for word in new]
+            # The first spares come with the first new word, and more after the last is taken.
+            while len(due := np.flatnonzero(tokens >= max(engine.alphabet - 1, last + 1))):
+                size = engine.alphabet
+                done, tokens = np.split(tokens, [due[0] + (tokens[due[0]] < size)])
+                parts.append(predict(done))
+                spare = range(size, size + 1 + size // _SPARE_SHARE)
+                self._add_words(NewWords([f"spare {number}" for number in spare]))
+            return np.log(np.concatenate([*parts, predict(tokens)]))
+
+        return score
 
 
 class MixtureModel(OnlineModel):
@@ -306,10 +325,14 @@ class MixtureModel(OnlineModel):
     @classmethod
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> "MixtureModel":
+    ) -> Self:
         settings = stored_settings(stored.about)
         check_tree(stored.arrays, len(vocabulary), settings.depth)
-        return cls(vocabulary, preparation, OnlineMixture(len(vocabulary), settings, stored.arrays))
+        mixture = OnlineMixture(len(vocabulary), settings, stored.arrays)
+        model = cls(vocabulary, preparation, mixture)
+        # A migration, for files that do not say: it kept every word if it never counted <unk>.
+        model._keeps_every_word = not mixture.tree.nodes["count"][FIRST_WORD + UNKNOWN]
+        return model
 
     def _explain(self, context: Array, word: int) -> list[Contribution]:
         history = self._spelled(context)
@@ -318,15 +341,17 @@ class MixtureModel(OnlineModel):
             for depth, row in enumerate(self._engine.explain(context, word))
         ]
 
-    def _add_words(self, words: Sequence[str], coming: Array, widened: Widened) -> None:
-        if self._widen(words, widened):
+    def _add_words(self, new: NewWords) -> None:
+        if self._widen(new):
             self._engine.add_words(len(self._vocabulary))
 
-    def _learn_token(self, token: Array) -> float:
+    def _learn_word(self, word: str, number: int) -> float:
+        if number == UNKNOWN and self._keeps_every_word:
+            return super()._learn_word(word, number)
         # One call of a kernel makes the whole change, so there is no interrupt to delay.
         self._history_scorer = None
         self._engine.make_room(1, 1)
-        return float(self._engine.learn_batch(token, counting=True)[0])
+        return float(self._engine.learn_batch(np.array([number], np.int32), counting=True)[0])
 
     def _stored(self) -> storage.Stored:
         mixture = self._engine

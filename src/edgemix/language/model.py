@@ -1,6 +1,7 @@
 """What every language model can do."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict
@@ -10,7 +11,7 @@ import numpy as np
 
 from edgemix.backoff.table import BackoffTable
 from edgemix.base import storage
-from edgemix.base.arrays import END, Array
+from edgemix.base.arrays import END, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.files import PathLike, require_writable
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history
@@ -32,7 +33,7 @@ from edgemix.language.scores import (
     score_sentences,
 )
 from edgemix.language.scores import ScoredSentence as ScoredSentence
-from edgemix.language.text import Reader, Text, Words, item_batches
+from edgemix.language.text import NO_WORDS, Reader, Text, Words, item_batches
 from edgemix.language.word_ids import WordIds
 from edgemix.mixture.formulas.odds import ADAPTATIONS
 from edgemix.mixture.online.settings import MAX_DEPTH
@@ -59,6 +60,8 @@ class LanguageModel(ABC):
     _KIND: ClassVar[str]  # what a file calls it
     _TRAINS: ClassVar[Mapping[str, Collection[str]]] = {}  # `train`'s models, with their options
     _CANNOT = "this model cannot {}; use an edge or node mixture"
+    _cut_words = 0  # how many different words `<unk>` stood for in training, if that is known
+    _keeps_every_word: bool | None = None  # as opposed to a vocabulary that was chosen
 
     def __init__(
         self, vocabulary: Vocabulary, preparation: Preparation, engine: TokenModel
@@ -156,18 +159,12 @@ class LanguageModel(ABC):
         Returns
         -------
         Evaluation
-            The perplexity, with the numbers of tokens and of unknown words behind it.
+            The perplexity with and without unknown words, and the numbers of tokens behind it.
 
         Raises
         ------
         EdgemixError
             If the text cannot be read or has no words, or a back-off model is asked to adapt.
-
-        Warns
-        -----
-        EdgemixWarning
-            If unknown words decide the perplexity: they are over a quarter of the tokens, or they
-            raise it by more than a quarter.
 
         Examples
         --------
@@ -180,14 +177,16 @@ class LanguageModel(ABC):
 
             def scored() -> Iterator[tuple[Array, Array]]:
                 pieces = self._new_reader().pieces(text, ReadOptions(**reading))
-                score = self._checked_scorer(adapt)
+                score = self._undivided_scorer(adapt)
                 for numbers, logs in stream_threads(
-                    lambda piece: (piece[0], score(piece[0])), pieces, _threads(adapt)
+                    lambda piece: (piece[0], score(*piece)), pieces, _threads(adapt)
                 ):
                     bar.update(len(numbers))
                     yield numbers, logs
 
-            return evaluate(scored())
+            if not (evaluation := evaluate(scored())).tokens:
+                raise EdgemixError(NO_WORDS)
+        return evaluation
 
     @overload
     def score(
@@ -203,6 +202,9 @@ class LanguageModel(ABC):
         self, text: Text, adapt: str = "none", *, per: str = "sentence", **reading: Any
     ) -> Iterator[ScoredSentence | ScoredItem]:
         """Score each sentence of a text, or each line or record.
+
+        If training cut some words from the vocabulary, an unknown word gets the probability of
+        ``<unk>`` divided by their number.
 
         Parameters
         ----------
@@ -239,7 +241,7 @@ class LanguageModel(ABC):
         """
         require_choice("value of `per`", per, ("sentence", "item"))
         reader, options = self._new_reader(), ReadOptions(**reading)
-        score = self._checked_scorer(adapt)
+        score = self._scorer(adapt)
         if per == "item":
             yield from score_items(item_batches(text, options), reader, score)
         else:
@@ -249,6 +251,8 @@ class LanguageModel(ABC):
         self, items: Text, by: str = "word", *, adapt: str = "none", **reading: Any
     ) -> "pd.DataFrame":
         """Tabulate each word's surprisal, -log2 P(word | the sentence so far).
+
+        An unknown word gets its share of ``<unk>``'s probability, as in `score`.
 
         Parameters
         ----------
@@ -294,7 +298,7 @@ class LanguageModel(ABC):
         from edgemix.language.surprisal import surprisal_table  # pandas is slow to import.
 
         require_choice("value of `by`", by, ("word", "token"))
-        batches, score = item_batches(items, ReadOptions(**reading)), self._checked_scorer(adapt)
+        batches, score = item_batches(items, ReadOptions(**reading)), self._scorer(adapt)
         mean_depths = self._engine.mean_depths if adapt == "none" else None
         return surprisal_table(batches, by, self._new_reader(), score, mean_depths, _threads(adapt))
 
@@ -311,7 +315,8 @@ class LanguageModel(ABC):
             How many to list. None gives the whole distribution.
         prefix : str, default ""
             List only the words that start so, to complete a word that is being typed. It is
-            prepared as the model's words were, and changes no probability.
+            prepared as the model's words were, and changes no probability. If the model reads it
+            as several tokens, such as ``well-k``, the last is completed after the others.
 
         Returns
         -------
@@ -328,7 +333,11 @@ class LanguageModel(ABC):
         """
         require_integer("top", 1 if top is None else top, 1)
         history, top = self._word_ids.context(context), top or len(self.words)
-        words = self._engine.candidates(history, top) if prefix == "" else self._matching(prefix)
+        if prefix == "":
+            words = self._engine.candidates(history, top)
+        else:
+            before, words = self._matching(prefix)
+            history = np.append(history, self._vocabulary.encode(before))
         if len(words) == 0:
             return []
         best, probabilities = next_words.likeliest(self._engine, history, words, top)
@@ -368,10 +377,10 @@ class LanguageModel(ABC):
         Returns
         -------
         dict
-            Its `kind` and settings, how its text is prepared, the size of its `vocabulary`, and
-            its size in `bytes`.
+            Its `kind` and settings, how its text is prepared, the size of its `vocabulary`, the
+            number of `cut_words` if training left any out, and its size in `bytes`.
         """
-        kind, about, arrays = self._stored()
+        kind, about, arrays = self._described()
         size = {"vocabulary": len(self.words) - 2, "bytes": sum(a.nbytes for a in arrays.values())}
         return {"kind": kind, **about, **asdict(self._preparation), **size}
 
@@ -487,13 +496,22 @@ class LanguageModel(ABC):
         """Pickles name this method."""
         about, words = dict(stored.about), Vocabulary.from_array(stored.arrays["words"])
         preparation = Preparation(**about.pop("preparation"))
-        return cls._restore(words, preparation, storage.writable(stored._replace(about=about)))
+        return cls._opened(words, preparation, storage.writable(stored._replace(about=about)))
+
+    @classmethod
+    def _opened(cls, words: Vocabulary, way: Preparation, stored: storage.Stored) -> Self:
+        """`_restore`, with what `_described` added."""
+        model = cls._restore(words, way, stored)
+        model._cut_words = stored.about.get("cut_words", 0)
+        require_integer("cut_words", model._cut_words, 0)
+        model._keeps_every_word = stored.about.get("keeps_every_word", model._keeps_every_word)
+        return model
 
     @classmethod
     @abstractmethod
     def _restore(
         cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> "LanguageModel": ...
+    ) -> Self: ...
 
     @classmethod
     def _settings(cls, **options: Any) -> Any:
@@ -506,8 +524,15 @@ class LanguageModel(ABC):
     ) -> "LanguageModel":
         raise NotImplementedError
 
+    def _described(self) -> storage.Stored:
+        """`_stored`, with what is known of the words that training left out."""
+        stored = self._stored()
+        known = {"keeps_every_word": self._keeps_every_word, "cut_words": self._cut_words or None}
+        known = {name: value for name, value in known.items() if value is not None}
+        return stored._replace(about=stored.about | known)
+
     def _whole(self) -> storage.Stored:
-        kind, about, arrays = self._stored()
+        kind, about, arrays = self._described()
         about = about | {"preparation": asdict(self._preparation)}
         return storage.Stored(kind, about, {**arrays, "words": self._vocabulary.as_array()})
 
@@ -519,18 +544,30 @@ class LanguageModel(ABC):
         self._history_scorer: HistoryScorer | None = None
         self._prefix_index: PrefixIndex | None = None
 
-    def _matching(self, prefix: str) -> Array:
+    def _matching(self, prefix: str) -> tuple[list[str], Array]:
         self._prefix_index = self._prefix_index or PrefixIndex(self.words, self._preparation)
-        return self._prefix_index.matching(prefix)
+        return self._prefix_index.matching(prefix, self._word_ids.reader.tokenizer.split)
 
     def _new_history_scorer(self) -> HistoryScorer:
         self._history_scorer = history_scorer = self._engine.history_scorer()
         return history_scorer
 
     def _scorer(self, adapt: str) -> ScoreFunction:
-        if adapt != "none":
-            raise EdgemixError(self._CANNOT.format("adapt"))
-        return self._engine.log_probabilities
+        """For words as written. Each that was cut gets an equal part of P(<unk>)."""
+        score = self._undivided_scorer(adapt)
+        if not self._cut_words or (adapt == "all" and self._keeps_every_word):
+            return score
+        log = math.log(self._cut_words)
+        return lambda tokens, spelled: score(tokens, spelled) - log * (tokens == UNKNOWN)
+
+    def _undivided_scorer(self, adapt: str) -> ScoreFunction:
+        require_choice("adaptation", adapt, ADAPTATIONS)
+        if adapt == "none":
+            return lambda tokens, _: self._engine.log_probabilities(tokens)
+        return self._adapting(adapt)
+
+    def _adapting(self, adapt: str) -> ScoreFunction:
+        raise EdgemixError(self._CANNOT.format("adapt"))
 
     @abstractmethod
     def _compacted(self, megabytes: float | None) -> "LanguageModel":
@@ -557,7 +594,3 @@ class LanguageModel(ABC):
 
     def _word(self, word: str) -> int:
         return self._word_ids.reader.number(word)
-
-    def _checked_scorer(self, adapt: str) -> ScoreFunction:
-        require_choice("adaptation", adapt, ADAPTATIONS)
-        return self._scorer(adapt)

@@ -9,18 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
-from edgemix.base.errors import EdgemixError
-from edgemix.base.unknown_words import warn_of_unknown_words
 from edgemix.corpus.io.records import Batch
-from edgemix.language.text import NO_WORDS, Reader
+from edgemix.language.text import Reader
 from edgemix.language.token_table import tokenize_batch
 
-ScoreFunction = Callable[[Array], Array]  # from whole sentences to each token's ln p
+# From whole sentences, in a model's numbers and as indices into spellings, to each token's ln p.
+ScoreFunction = Callable[[Array, Array], Array]
 _MAX_LOG = 700  # An ARPA file can hold probabilities whose inverse no float does.
 
 
 def _perplexity(log_probability: float, tokens: int) -> float:
-    return math.exp(min(-log_probability / tokens, _MAX_LOG))
+    return math.exp(min(-log_probability / max(tokens, 1), _MAX_LOG))
 
 
 @dataclass(frozen=True)
@@ -36,9 +35,11 @@ class Evaluation:
     tokens : int
         The number of words, unknown ones too, and of sentence ends.
     unknown : int
-        How many of the words were scored as ``<unk>``.
+        How many of the words are outside the vocabulary.
     sentences : int
         The number of sentences.
+    perplexity_without_unknown : float
+        The perplexity of the other tokens alone, which KenLM calls "excluding OOVs".
     """
 
     perplexity: float
@@ -46,13 +47,7 @@ class Evaluation:
     tokens: int
     unknown: int
     sentences: int
-
-    @classmethod
-    def _of(cls, pieces: Iterable[tuple[Array, float]]) -> "Evaluation":
-        totals = _Totals()
-        for numbers, log_probability in pieces:
-            totals.count(numbers, log_probability)
-        return totals.evaluation()
+    perplexity_without_unknown: float = math.nan  # The first release's pickles lack it.
 
 
 class ScoredSentence(NamedTuple):
@@ -63,9 +58,9 @@ class ScoredSentence(NamedTuple):
     words : list of str
         Its tokens, of which the last is ``</s>``. An unknown word keeps its spelling.
     log_probabilities : list of float
-        Each token's ln P.
+        Each token's ln P. An unknown word gets its share of ``<unk>``'s probability.
     unknown : list of bool
-        Whether each token was scored as ``<unk>``.
+        Whether each token is outside the vocabulary.
     """
 
     words: list[str]
@@ -87,9 +82,9 @@ class ScoredItem(NamedTuple):
     words : list of str
         Its tokens, with ``</s>`` after each sentence. A blank item is one empty sentence.
     log_probabilities : list of float
-        Each token's ln P.
+        Each token's ln P. An unknown word gets its share of ``<unk>``'s probability.
     unknown : list of bool
-        Whether each token was scored as ``<unk>``.
+        Whether each token is outside the vocabulary.
     fields : mapping
         All the fields of a record from a CSV or JSON file. Other items have none.
     """
@@ -103,47 +98,16 @@ class ScoredItem(NamedTuple):
     fields: Mapping[str, Any]
 
 
-@dataclass
-class _Totals:
-    log_probability: float = 0.0
-    unknown_log_probability: float = 0.0
-    tokens: int = 0
-    unknown: int = 0
-    sentences: int = 0
-
-    def count(self, numbers: Array, log_probability: float) -> None:
-        self.log_probability += log_probability
-        self.tokens += len(numbers)
-        self.unknown += int(np.count_nonzero(numbers == UNKNOWN))
-        self.sentences += int(np.count_nonzero(numbers == END))
-
-    def add(self, numbers: Array, logs: Array) -> None:
-        self.count(numbers, float(logs.sum()))
-        self.unknown_log_probability += float(logs[numbers == UNKNOWN].sum())
-
-    def evaluation(self) -> Evaluation:
-        if self.tokens == 0:
-            raise EdgemixError(NO_WORDS)
-        perplexity = _perplexity(self.log_probability, self.tokens)
-        return Evaluation(
-            perplexity, self.log_probability, self.tokens, self.unknown, self.sentences
-        )
-
-    def warn_if_misleading(self) -> None:
-        if self.unknown:
-            known_log = self.log_probability - self.unknown_log_probability
-            of_known = _perplexity(known_log, self.tokens - self.unknown)
-            inflation = self.evaluation().perplexity / of_known
-            warn_of_unknown_words(self.unknown / self.tokens, inflation=inflation)
-
-
 def evaluate(scored: Iterable[tuple[Array, Array]]) -> Evaluation:
     """Sum a text's pieces, each its tokens and their ln p."""
-    totals = _Totals()
+    total, of_unknown, tokens, unknown, sentences = 0.0, 0.0, 0, 0, 0
     for numbers, logs in scored:
-        totals.add(numbers, logs)
-    totals.warn_if_misleading()
-    return totals.evaluation()
+        lost = logs[numbers == UNKNOWN]
+        total, of_unknown = total + float(logs.sum()), of_unknown + float(lost.sum())
+        tokens, unknown = tokens + len(numbers), unknown + len(lost)
+        sentences += int(np.count_nonzero(numbers == END))
+    without = _perplexity(total - of_unknown, tokens - unknown)
+    return Evaluation(_perplexity(total, tokens), total, tokens, unknown, sentences, without)
 
 
 def _cut(
@@ -160,26 +124,23 @@ def score_sentences(
 ) -> Iterator[ScoredSentence]:
     """Each sentence in the `pieces` of a reader."""
     for numbers, spelled in pieces:
-        yield from _cut(
-            sentence_bounds(numbers), reader.spellings, spelled, numbers, score(numbers)
-        )
+        logs = score(numbers, spelled)
+        yield from _cut(sentence_bounds(numbers), reader.spellings, spelled, numbers, logs)
 
 
 def score_items(
     batches: Iterable[Batch], reader: Reader, score: ScoreFunction
 ) -> Iterator[ScoredItem]:
     """Exactly one answer for each item."""
-    totals = _Totals()
     for batch in batches:
         tokenized = tokenize_batch(batch, reader.tokenizer)
         lengths = np.bincount(tokenized.item, minlength=len(batch.texts))
         spelled = np.insert(tokenized.tokens, np.cumsum(lengths)[lengths == 0], END)
         numbers = reader.numbered(spelled)
-        totals.add(numbers, logs := score(numbers))
+        logs = score(numbers, spelled)
         bounds = np.append(0, np.cumsum(np.maximum(lengths, 1)))
         for index, scored in enumerate(_cut(bounds, reader.spellings, spelled, numbers, logs)):
             total = math.fsum(scored.log_probabilities)
             perplexity = _perplexity(total, len(scored.words))
             fields = batch.records[index].fields if batch.records else {}
             yield ScoredItem(batch.texts[index], total, perplexity, *scored, fields)
-    totals.warn_if_misleading()

@@ -1,25 +1,24 @@
-"""Noticing that the members of a blend spell words differently, from their vocabularies alone."""
+"""Refusing a blend whose members spell words differently, from their vocabularies alone."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import combinations
+from itertools import permutations
 
 from edgemix.base.arrays import RESERVED_WORDS
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.errors import EdgemixError
 from edgemix.corpus.characters import GRAPHEME
 from edgemix.corpus.io.formats import ReadOptions
 from edgemix.language.model import LanguageModel
 
 _SAMPLE = 20_000  # words of each member
-_NOTICEABLE, _MOST = 0.01, 0.5  # shares of a member's words
-_RARER = 10  # how many times as rare a spelling must be in the member that avoids it
+_MOST_LOST = 0.25  # of a member's words. Any toolkit's list has some odd ones, such as `u.s.`.
+_MOST_RESPELLED = 0.5  # Fewer are the names in a vocabulary with capitals.
+_RARER = 10  # A member follows a convention if under one word in so many breaks it.
 # How a member may spell its words, and what that makes of another's word.
 _CONVENTIONS: dict[str, Callable[[str], list[str]]] = {
     "in small letters": lambda word: [word.lower()],
     "in capitals": lambda word: [word.upper()],
     "as single characters": GRAPHEME.findall,
-    "with punctuation split off": re.compile(r"[^\s!-/:-@\[-`{-~]+|\S").findall,
 }
 
 
@@ -43,37 +42,28 @@ def _clash(one: LanguageModel, other: LanguageModel) -> tuple[str, str] | None:
     words, others, known = _sample(one), _sample(other), other._vocabulary
     lacking = [word for word in words if word not in known]
     for convention, respell in _CONVENTIONS.items():
-        changed = [word for word in lacking if respell(word) != [word]]
-        if len(changed) <= _MOST * len(words):  # Then `other` must have them in its own spelling.
-            changed = [word for word in changed if all(part in known for part in respell(word))]
-        share = len(changed) / max(len(words), 1)
-        if share >= _NOTICEABLE and others:
-            exceptions = sum(respell(word) != [word] for word in others)
-            if _RARER * exceptions / len(others) < share:
-                return convention, changed[0]
+        found = [word for word in lacking if all(part in known for part in respell(word))]
+        exceptions = (respell(word) != [word] for word in others)
+        if len(found) > _MOST_RESPELLED * len(words) and _RARER * sum(exceptions) < len(others):
+            return convention, found[0]
     return None
 
 
-def warn_of_spellings(
+def require_matching_spellings(
     members: Sequence[LanguageModel], names: Sequence[str], blend: LanguageModel
 ) -> None:
-    """Warn where a text that suits one member cannot reach another's words."""
-    sound = []
+    """Refuse if a text that suits one member cannot reach another's words."""
     for name, member in zip(names, members, strict=True):
         lost, size = _unreachable(member, blend), len(_sample(member))
-        if lost and len(lost) >= _NOTICEABLE * size:
-            warn(
+        if len(lost) > _MOST_LOST * size:
+            raise EdgemixError(
                 f"{len(lost) / size:.0%} of the words of {name}, such as {lost[0]!r}, can never "
                 "occur in text that is prepared as the other models prepare it; train those with "
                 "--tokenized (`tokenized`), on text that is spelled the same way"
             )
-        else:
-            sound.append((name, member))
-    for pair in combinations(sound, 2):
-        for (name, one), (other_name, other) in (pair, pair[::-1]):
-            if clash := _clash(one, other):
-                warn(
-                    f"{other_name} spells words {clash[0]}, but {name} has such words as "
-                    f"{clash[1]!r}, so no text suits both; train them on text that is spelled alike"
-                )
-                break
+    for (name, one), (other_name, other) in permutations(zip(names, members, strict=True), 2):
+        if clash := _clash(one, other):
+            raise EdgemixError(
+                f"{other_name} spells words {clash[0]}, but {name} has such words as "
+                f"{clash[1]!r}, so no text suits both; train them on text that is spelled alike"
+            )

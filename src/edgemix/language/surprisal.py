@@ -58,7 +58,7 @@ def surprisal_table(
 
     def rows(piece: tuple[Batch, TokenizedBatch, Array]) -> tuple[Batch, pd.DataFrame]:
         batch, tokenized, numbers = piece
-        bits = -score(numbers).astype(np.float64) / math.log(2) if len(numbers) else np.zeros(0)
+        bits = -score(numbers, tokenized.tokens) / math.log(2) if len(numbers) else np.zeros(0)
         unknown = numbers == UNKNOWN
         if by == "word":
             is_split = batch.is_split or reader.tokenizer.preparation.tokenized

@@ -83,8 +83,8 @@ def read_numbered(
     vocabulary: int | Iterable[str] | None,
     reading: ReadOptions,
     progress: bool = False,
-) -> tuple[Array, Vocabulary]:
-    """A whole text as token numbers, and the words that are kept of it."""
+) -> tuple[Array, Vocabulary, int]:
+    """A whole text as token numbers, the words that are kept of it, and how many were cut."""
     if vocabulary is not None and not isinstance(vocabulary, Iterable):
         require_integer("vocabulary", vocabulary, 1)
     tokenizer = Tokenizer(preparation)
@@ -93,7 +93,7 @@ def read_numbered(
     number_of = kept.encode(tokenizer.words)
     for block in blocks(len(tokens)):
         tokens[block] = number_of.take(tokens[block])
-    return tokens, kept
+    return tokens, kept, int(np.count_nonzero(number_of[len(RESERVED_WORDS) :] == UNKNOWN))
 
 
 def _class_numbers(
@@ -189,10 +189,10 @@ def train(
         8 for a mixture, 2 with the paper's estimators and for Katz, and 4 for Kneser-Ney.
     estimator : {"kneser-ney", "witten-bell", "good-turing"}, optional
         How each context in a mixture predicts from its counts. The default is "kneser-ney", and
-        the other two are the paper's.
+        the other two are the paper's. A function of your own is for `edgemix.study`.
     vocabulary : int or iterable of str, optional
         How many of the most frequent words to keep, or which words. The rest become ``<unk>``.
-        By default all are kept, so ``<unk>`` is never seen, and gets a tiny probability.
+        By default all are kept, now and in later learning, so ``<unk>`` gets a tiny probability.
     tokenized : bool, default False
         The text has a sentence on each line, and its words are split at white space alone.
         The model remembers this option and the next three, and reads all later text by them.
@@ -255,6 +255,11 @@ def train(
     ('<unk>', '</s>', 'the', '.', ',')
     """
     require_choice("model", model, TRAINED)
+    if not isinstance(estimator, str | None):
+        raise EdgemixError(
+            "`estimator` must be a name, since a saved model could not hold a function of yours; "
+            "measure yours with `edgemix.study`"
+        )
     kind, depth = TRAINED[model], MAX_DEPTH if depth == "unbounded" else depth
     require_integer("depth", 0 if depth is None else depth, 0, MAX_DEPTH)
     options = {"depth": depth, "estimator": estimator, "prior": prior, "step": step}
@@ -267,9 +272,14 @@ def train(
     preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
     reading = ReadOptions(encoding, format, column, strip_html)
 
-    tokens, kept = read_numbered(text, preparation, vocabulary, reading, progress)
+    tokens, kept, cut = read_numbered(text, preparation, vocabulary, reading, progress)
+
+    def noted(trained: LanguageModel) -> LanguageModel:
+        trained._keeps_every_word, trained._cut_words = vocabulary is None, cut
+        return trained
+
     if not numbers:
-        return kind._trained(kept, preparation, tokens, settings, progress)
+        return noted(kind._trained(kept, preparation, tokens, settings, progress))
     held = None if valid is None else Reader(preparation, kept).whole_numbered(valid, reading)
     numbers = _at_most(numbers, len(kept))
     with progress_bar("clustering and learning", len(tokens), progress) as bar:
@@ -278,4 +288,4 @@ def train(
         )
     by_classes = [ClassModel(kept, preparation, member) for member in found.by_classes]
     members = [MixtureModel(kept, preparation, found.words), *by_classes]
-    return Blend(kept, preparation, members, found.weights)
+    return Blend(kept, preparation, list(map(noted, members)), found.weights)

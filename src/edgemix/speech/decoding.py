@@ -81,7 +81,9 @@ class Grammar:
             [n for words in sentences for n in (*map(self.numbers.get, words), END)], np.int32
         )
         assert self.model is not None
-        changes = self.model._scorer("none")(tokens) - self.table.log_probabilities(tokens)
+        changes = self.model._engine.log_probabilities(tokens) - self.table.log_probabilities(
+            tokens
+        )
         return np.add.reduceat(
             changes, np.cumsum([0, *(len(words) + 1 for words in sentences[:-1])])
         )

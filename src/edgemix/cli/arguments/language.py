@@ -1,6 +1,6 @@
 """The options of the commands for language models."""
 
-from argparse import ArgumentTypeError
+from argparse import ArgumentTypeError, BooleanOptionalAction
 from typing import Any
 
 from edgemix.cli.arguments.common import FLAG, READING, add_command
@@ -92,7 +92,11 @@ def add_commands(commands: Any) -> None:
         commands, "language.update", "learn more text", f"model arpa text {READING} json"
     )
     add("-o", "--output", metavar="FILE", help="where to write (default: over MODEL)")
-    add("--add-words", **FLAG, help="add new words to the vocabulary (default: learn <unk>)")
+    add(
+        "--add-words",
+        action=BooleanOptionalAction,
+        help="add new words, or learn them as <unk> (default: add, unless the words were chosen)",
+    )
     add_command(commands, "language.classes", "list a model's word classes", "model arpa json")
     add_command(commands, "language.info", "describe any saved model", "model arpa json")
     summary = "write a small, read-only model to deploy"

@@ -141,14 +141,15 @@ class ClassMixture(Learner):
             self.learn(np.array([END], np.int32))
 
     def add_words(self, alphabet: int, coming: Array) -> None:
-        """Add words between sentences, and place each by its neighbours in the `coming` text."""
-        counted, bigrams = self._bigrams or (0, np.zeros((self.classes,) * 2, np.int32))
-        clustering.count_class_bigrams(self.text[counted:], self.class_of, bigrams)
-        self._bigrams = self._length - 1, bigrams
-        initial = (1 + np.arange(self.alphabet, alphabet) % (self.classes - 1)).astype(np.int32)
+        """Add words to the classes in turn, and move each by its neighbours in a `coming` text."""
+        first, self.alphabet = self.alphabet, alphabet
+        initial = (1 + np.arange(first, alphabet) % (self.classes - 1)).astype(np.int32)
         self.class_of, sizes = np.append(self.class_of, initial), tally(initial, self._sizes)
-        clustering.place_new(coming, self.alphabet, self.class_of, sizes, bigrams)
-        self.alphabet = alphabet
+        if len(coming):
+            counted, bigrams = self._bigrams or (0, np.zeros((self.classes,) * 2, np.int32))
+            clustering.count_class_bigrams(self.text[counted:], self.class_of, bigrams)
+            self._bigrams = self._length - 1, bigrams
+            clustering.place_new(coming, first, self.class_of, sizes, bigrams)
 
     def mean_depths(self, tokens: Array) -> Array:
         """Along the class factor's path, as in `explain`. A word's class counts as a word."""

@@ -8,7 +8,7 @@ import numpy as np
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import END, Array, read_only
 from edgemix.base.jit import available_threads, bound
-from edgemix.engine.token_model import HistoryScorer, Learner
+from edgemix.engine.token_model import HistoryScorer, Learner, for_threads
 from edgemix.mixture.formulas.estimators import make_predictor
 from edgemix.mixture.online import kernels, parallel, path, queries
 from edgemix.mixture.online.add_words import spare_nodes, with_more_words
@@ -109,6 +109,7 @@ class OnlineMixture(GrowingTree, Learner):
                 return repeated
         return listed(singletons=True)
 
+    @for_threads
     def history_scorer(self) -> HistoryScorer:
         return bound(queries.history_scorer, (self.tree, self.rules, *self.new_path()), (b"", 0))
 
