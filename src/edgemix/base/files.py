@@ -10,6 +10,11 @@ from typing import BinaryIO
 
 from edgemix.base.errors import EdgemixError
 
+try:
+    import fcntl
+except ImportError:  # Windows
+    fcntl = None  # type: ignore[assignment]
+
 PathLike = str | os.PathLike[str]
 _unfinished: set[Path] = set()
 
@@ -66,8 +71,10 @@ def _descriptor(path: Path) -> Iterator[int]:
 def _put_in_place(partial: Path, target: Path) -> None:
     """Rename once the content is on disk, or a power cut could leave the name on an empty file."""
     for path in (path for path in [partial, *partial.rglob("*")] if path.is_file()):
-        with _descriptor(path) as number:
-            os.fsync(number)
+        with path.open("r+b") as file:  # Windows syncs only what is open for writing.
+            os.fsync(file.fileno())
+    if target.is_file():
+        shutil.copymode(target, partial)
     partial.replace(target)
     with suppress(OSError), _descriptor(target.parent) as number:  # Not all systems sync folders.
         os.fsync(number)
@@ -81,8 +88,6 @@ def atomic(path: PathLike) -> Iterator[Path]:
     # The suffix stays, since writers choose a format by it.
     with temporary(target.with_name(f".partial-{secrets.token_hex(4)}{target.suffix}")) as partial:
         yield partial
-        if target.exists():
-            shutil.copymode(target, partial)
         _put_in_place(partial, target)
 
 
@@ -119,9 +124,7 @@ def _give_name(file: BinaryIO, path: Path) -> None:
 @contextmanager
 def locked(path: PathLike) -> Iterator[None]:
     """Wait until no other process is changing the file at `path`. No lock file is needed."""
-    import fcntl  # Only the commands lock, so the library still imports where this is missing.
-
-    while os.path.isfile(path):
+    while fcntl and os.path.isfile(path):
         with open(path, "r+b" if os.access(path, os.W_OK) else "rb") as file:
             fcntl.flock(file, fcntl.LOCK_EX)
             # Whoever held the lock may have put a new file in this one's place.

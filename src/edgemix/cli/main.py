@@ -78,9 +78,11 @@ def main() -> NoReturn:
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     warnings.simplefilter("always", EdgemixWarning)
     warnings.showwarning = _show_warning
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as by nohup
-            signal.signal(number, _stop)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    # Windows has no hang-up, and nohup ignores it.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, _stop)
     # Python handles a signal only between kernels, so they run on another thread.
     status: list[int] = []
     worker = threading.Thread(target=lambda: status.append(_run(arguments)), daemon=True)
