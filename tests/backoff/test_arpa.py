@@ -171,7 +171,6 @@ def test_an_export_loses_under_one_per_cent_on_the_penn_treebank(ptb_text, optio
             "repeats 1",
         ),
         (FOREIGN.replace("-0.05", "-inf"), "are -inf"),
-        (FOREIGN.replace("\\end\\", ""), "may be cut short"),
     ],
 )
 def test_what_is_altered_or_left_out_gets_a_warning(load, saved, message):
@@ -214,3 +213,17 @@ def test_random_files_mean_what_they_mean_to_kenlm(tmp_path, random):
         for length in random.integers(6, size=20):
             sentence = " ".join(random.choice(["a", "b", "c", "new", "<UNK>"], length))
             assert log10(ours, sentence) == pytest.approx(peer.score(sentence), abs=1e-3)
+
+
+def test_a_file_cut_at_any_byte_is_refused_or_scores_as_the_whole_one(load):
+    whole, opened = FOREIGN.encode(), 0
+    expected = log10(load(whole), "café b")
+    for size in range(len(whole)):
+        try:
+            model = load(whole[:size])
+        except EdgemixError:
+            continue
+        opened += 1
+        assert whole[:size].endswith((b"\n", b"\\end\\"))
+        assert log10(model, "café b") == expected
+    assert opened  # Nothing is lost with only `\end\` missing.

@@ -88,6 +88,10 @@ class _Parser:
                 return line.strip()
         return None
 
+    def ends_a_line(self) -> bool:
+        """Whether the last piece that was read does."""
+        return self._chunk.data.endswith(b"\n")
+
     def error(self, cause: object, at: int | None = None) -> EdgemixError:
         """The error for the last line, or for the one at a byte."""
         place = self._chunk.place_of_byte(self._line_start if at is None else at)
@@ -186,8 +190,10 @@ def _sections(parser: _Parser, path: PathLike) -> list[Listed]:
             f"{path} is damaged or cut short: it declares {declared} n-grams and holds {found}; "
             "get a fresh copy"
         )
-    if line is None:
-        warn(f"{path} does not end with \\end\\, so its last line may be cut short")
+    if line is None and not parser.ends_a_line():
+        raise EdgemixError(
+            f"{path} stops within a line and has no \\end\\, so it is cut short; get a fresh copy"
+        )
     return sections
 
 
