@@ -1,5 +1,6 @@
 """Compact models of every kind of model: their sizes, their probabilities and their use."""
 
+import itertools
 import math
 import re
 import warnings
@@ -99,7 +100,7 @@ def assert_is_a_distribution(model):
             assert math.exp(model.log_probability(word, context)) == pytest.approx(found[word])
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "rough ARPA"])
 def test_any_model_fits_any_size_down_to_the_least_and_sums_to_1(sources, kind, tmp_path):
     source, least = sources[kind], least_megabytes(sources[kind])
     with pytest.raises(EdgemixError, match=f"at least {least:.6f}"):
@@ -128,6 +129,49 @@ def test_by_default_a_back_off_model_is_only_rounded(sources, kind):
     for context in CONTEXTS:
         expected = dict(source.predict(context, top=None))
         assert dict(model.predict(context, top=None)) == pytest.approx(expected, rel=0.08)
+
+
+def all_logs(model, contexts):
+    return np.array([[model.log_probability(w, own) for w in model.words] for own in contexts])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_scores_that_do_not_sum_to_1_are_kept_and_never_pruned(seed, tmp_path):
+    """Any weights, also on contexts with no n-grams, and n-grams that lack their suffixes."""
+    random, words = np.random.default_rng(seed), ["a", "b", "c", "d"]
+    sections = [[*words, "<unk>", "</s>", "<s>"]]
+    for order in (2, 3, 4):
+        sections.append(sorted({" ".join(random.choice(words, order)) for _ in range(6)}))
+    lines = ["\\data\\", *(f"ngram {n}={len(own)}" for n, own in enumerate(sections, 1))]
+    for order, section in enumerate(sections, 1):
+        lines.append(f"\\{order}-grams:")
+        for ngram in section:
+            lines.append(f"{-2 * random.random()} {ngram} {-random.random() * (order < 4)}")
+    (tmp_path / "arpa").write_text("\n".join([*lines, "\\end\\"]))
+    source = edgemix.load(tmp_path / "arpa")
+    contexts = [list(own) for size in range(4) for own in itertools.product(words, repeat=size)]
+    expected = all_logs(source, contexts)
+    assert all_logs(source.compact(), contexts) == pytest.approx(expected, abs=0.03)
+    with pytest.raises(EdgemixError, match="do not sum to 1"):
+        source.compact(least_megabytes(source))
+
+
+@pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
+@pytest.mark.parametrize(
+    "options", [{"model": "kneser-ney"}, {"model": "katz"}, {"estimator": "witten-bell"}]
+)
+def test_the_surprise_after_a_nearly_certain_context_is_kept(options):
+    source = train(["a b c d"] * 200_000 + ["b a d", "d c", "a c e"], depth=2, **options)
+    contexts = [[], ["a"], ["a", "b"], ["a", "b", "c"]]
+    expected = all_logs(source, contexts)[:, 1:]
+    assert expected.min() < -12
+    assert all_logs(source.compact(), contexts)[:, 1:] == pytest.approx(expected, abs=0.3)
+
+
+def test_a_mixtures_surprise_grows_with_the_certainty_of_its_context():
+    texts = (["a b c d"] * count + ["b a d", "d c"] for count in (2000, 200_000))
+    less, more = (train(text, depth=2).compact().log_probability("a", "a b") for text in texts)
+    assert less - more == pytest.approx(math.log(100), abs=0.7)
 
 
 def test_a_small_file_keeps_fewer_members(sources):

@@ -14,12 +14,13 @@ from edgemix.backoff.table import (
     contexts_of,
     find_ngrams,
 )
-from edgemix.base.arrays import Array, blocks
+from edgemix.base.arrays import END, Array, blocks
 from edgemix.base.counting import count_symbols, sorting_order
 from edgemix.base.jit import available_threads, map_threads
 
 # Below this, a weight could not be found from one less the sum of the other probabilities.
 LEAST_PROBABILITY = 1e-10
+_ROUNDING = 1e-5
 _ROWS_AT_ONCE = 1 << 17
 
 
@@ -105,6 +106,23 @@ def with_values(table: BackoffTable) -> BackoffTable:
             logs[blank] = table.next_log_probabilities(rows[:, :-1], rows[:, -1])
             levels[order - 1] = level._replace(log_probability=logs)
     return BackoffTable(levels)
+
+
+def sums_to_one(table: BackoffTable, tolerance: float) -> bool:
+    """Whether every context gives a distribution. The table must be `closed`."""
+    links, lower, sums = suffixes(table) or [], np.zeros(1), np.zeros(1)
+    for order, (level, suffix) in enumerate(zip(table.levels, links, strict=True)):
+        own, contexts = np.exp(level.log_probability, dtype=np.float64), contexts_of(level)
+        shorter = sums[links[order - 1]] if order else sums
+        unlisted = shorter - np.bincount(contexts, lower[suffix], len(shorter))
+        weights = np.exp(level.log_backoff, dtype=np.float64)
+        sums, lower = np.bincount(contexts, own, len(shorter)) + weights * unlisted, own
+        if order > 1:  # Nothing follows `</s>`.
+            sums[table.levels[order - 1].word == END] = 1
+        # A large weight magnifies the rounding of the probabilities below it.
+        if (np.abs(sums - 1) > tolerance + _ROUNDING * weights).any():
+            return False
+    return True
 
 
 def joined(parts: Sequence[tuple[BackoffTable, Array]], alphabet: int) -> BackoffTable:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 from edgemix.backoff import pruning
+from edgemix.backoff.building import closed, sums_to_one
+from edgemix.base.errors import EdgemixError
 from edgemix.compact.factors import Factor, from_table, one_class
 from edgemix.compact.packing import FactoredMember, Packed, Quantised, pack, quantise
 from edgemix.compact.pruning import CountedFactor
@@ -20,6 +22,7 @@ _AMPLE_CLASSES, _AMPLE_WORDS = 1, 2
 _BYTES_FOR_AN_NGRAM = 2.5  # fewer than any table takes
 _CAUTION = 0.75
 _SLACK = 0.05
+_TOLERANCE = 0.005  # of a sum that counts as 1
 
 
 def _size(members: Sequence[Quantised]) -> int:
@@ -98,13 +101,20 @@ def _fitted(source: Source, budget: float) -> list[Quantised]:
     """Any other member, as the back-off table that is most like it."""
     order, alphabet = source.model.depth + 1, source.model.alphabet
     most = None if budget == math.inf else int(budget / _BYTES_FOR_AN_NGRAM)
-    table, bits, bare = source.model.table(order, most), _WHOLE_BITS, bare_bytes(source)
+    table = source.model.table(order, most) if source.table is None else closed(source.table)
+    is_normalised = source.table is None or sums_to_one(table, _TOLERANCE)
+    bits, bare = _WHOLE_BITS, bare_bytes(source)
     while True:
-        words, factor = from_table(table)
+        words, factor = from_table(table, is_normalised)
         member = FactoredMember(source.weight, source.numbers, words, [one_class(), factor])
         if (size := _size(members := [quantise(member, bits)])) <= budget:
             return members
         if bits == _PRUNED_BITS:
+            if not is_normalised:
+                raise EdgemixError(
+                    "the back-off model's scores do not sum to 1, so pruning would change them; "
+                    "give more megabytes or no size, and it keeps them all"
+                )
             # Bytes can fall faster than n-grams do, so aim short of the budget, and look again.
             share = 0.995 * ((budget - bare) / (size - bare)) ** _CAUTION
             longer = sum(len(level.word) for level in table.levels[1:])

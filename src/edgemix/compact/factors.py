@@ -31,13 +31,14 @@ class ContextLevel(NamedTuple):
     occurrences: Array  # how often it followed,
     probability: Array  # its probability,
     listed: Array  # and whether it will be stored. If not, it only links a deeper entry.
+    log_backoff: Array  # for each context again
 
 
 def new_level(contexts: Sequence[Array], bounds: Array, entries: Sequence[Array]) -> ContextLevel:
     """From the fields before `bounds`, and the three after it."""
-    size = len(entries[0])
+    size, weights = len(entries[0]), np.zeros(len(contexts[0]), np.float32)
     return ContextLevel._make(
-        (*contexts, bounds, *entries, np.zeros(size, np.float32), np.ones(size, np.bool_))
+        (*contexts, bounds, *entries, np.zeros(size, np.float32), np.ones(size, np.bool_), weights)
     )
 
 
@@ -132,6 +133,7 @@ class Factor:
 
     steps: Sequence[Step]
     levels: list[ContextLevel]
+    sums_to_one: bool = True
 
     def shapes(self, bits: int) -> list[LevelShape]:
         """Its levels' sizes, with at most so many `bits` for an entry's value."""
@@ -152,24 +154,31 @@ def one_class() -> Factor:
     return Factor([], [roots])
 
 
-def from_table(table: BackoffTable) -> tuple[Ranking, Factor]:
-    """A back-off table that sums to 1 and lists every n-gram's suffix."""
+def from_table(table: BackoffTable, sums_to_one: bool) -> tuple[Ranking, Factor]:
+    """A back-off table that lists every n-gram's suffix."""
     unigrams, links = np.exp(table.levels[0].log_probability), suffixes(table)
     assert links is not None
     words = ranking(unigrams)
     levels = [root_level(words.sizes, np.ones(len(unigrams), np.int32))]
     levels[0].probability[words.rank] = unigrams
+    # A context is needed if it has entries, or if it or a longer one changes the scores' sum.
+    needed = [
+        (np.diff(own.bounds) > 0) | ((own.log_backoff != 0) & (not sums_to_one))
+        for own in table.levels[1:]
+    ]
+    for depth in range(len(needed) - 1, 0, -1):
+        needed[depth - 1][links[depth][needed[depth]]] = True
     # For each n-gram of the last order: its first word's rank, and its suffix as a context.
     first, parent = words.rank, np.zeros(len(unigrams), np.int32)
-    for ngrams, suffix in zip(table.levels[1:], links[1:], strict=True):
-        if not len(suffix):
+    for ngrams, suffix, used in zip(table.levels[1:], links[1:], needed, strict=True):
+        if not used.any():
             break
         sizes = np.diff(ngrams.bounds)
-        used = sizes > 0
         contexts = [column[used] for column in (parent, first, sizes, sizes)]
         lower = words.rank[suffix] if len(levels) == 1 else suffix
         entries = words.rank[ngrams.word], lower, np.ones_like(ngrams.word)
         levels.append(new_level(contexts, offsets(sizes[used]), entries))
         np.exp(ngrams.log_probability, out=levels[-1].probability)
+        levels[-1].log_backoff[:] = ngrams.log_backoff[used]
         first, parent = np.repeat(first, sizes), (np.cumsum(used, dtype=np.int32) - 1)[suffix]
-    return words, Factor([(back, False) for back in range(1, len(levels))], levels)
+    return words, Factor([(back, False) for back in range(1, len(levels))], levels, sums_to_one)

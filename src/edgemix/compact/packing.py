@@ -2,6 +2,7 @@
 
 Entries are rounded first. Each back-off weight is then chosen to make its context sum to 1, given
 all the rounding above it. So a factor's sum is off by half a `STEP` at most, however deep it is.
+A source whose scores do not sum to 1 keeps its own back-off weights.
 """
 
 import math
@@ -18,8 +19,7 @@ from edgemix.compact.layout import ROOT_BITS, STEP, LevelShape, MemberShape
 from edgemix.compact.tables import group_of, whole_key, write_fields, write_table
 
 _GRID = 0.002  # nats; values that are closer share a code
-_LEAST_MASS, _LEAST_PROBABILITY = 1e-6, 1e-16
-_MOST_BACKOFF = 1e4  # and the least is its inverse
+_LEAST_PROBABILITY = 1e-16  # as at the roots. A back-off weight lies between this and its inverse.
 
 
 class FactoredMember(NamedTuple):
@@ -48,24 +48,6 @@ class _Codes(NamedTuple):
     backoffs: Array
     entries: Array
     codebook: Array
-
-
-@kernel
-def _ratios(level: ContextLevel, lower: Array, out: Array) -> int:
-    """Each listed entry's r, its probability over its context's back-off weight; and how many."""
-    listed = np.uint32(0)
-    for context in range(len(level.parent)):
-        start, stop = np.uint32(level.bounds[context]), np.uint32(level.bounds[context + 1])
-        left = below = 1.0
-        for entry in range(start, stop):
-            left -= level.listed[entry] * level.probability[entry]
-            below -= level.listed[entry] * lower[np.uint32(level.lower[entry])]
-        inverse = max(below, _LEAST_MASS) / max(left, _LEAST_MASS)
-        inverse = min(max(inverse, 1 / _MOST_BACKOFF), _MOST_BACKOFF)
-        for entry in range(start, stop):
-            out[listed] = max(level.probability[entry], _LEAST_PROBABILITY) * inverse
-            listed = np.uint32(listed + level.listed[entry])
-    return int(listed)
 
 
 def _rounded(values: Array, weights: Array, bits: int) -> tuple[Array, Array]:
@@ -116,7 +98,7 @@ def _normalise(
                 unlisted -= rounded[entry]
                 rounded[entry], done = ratios[codes[done]], np.uint32(done + 1)
                 listed += rounded[entry]
-        total = listed + max(unlisted, 0.0)
+        total = max(listed + max(unlisted, 0.0), _LEAST_PROBABILITY)
         backoffs[context] = steps = round(-math.log(total) * (1 / STEP))
         weight = math.exp(STEP * steps)
         sums[context] = weight * total
@@ -133,16 +115,18 @@ def _quantise(factor: Factor, bits: int) -> tuple[list[LevelShape], list[_Codes]
     lower = np.exp(-STEP * _root_codes(factor))
     stored = lower, np.add.reduceat(lower, factor.levels[0].bounds[:-1])
     shapes, found = [], []
-    for above, level, shape in zip(
-        factor.levels, factor.levels[1:], factor.shapes(bits), strict=False
-    ):
-        ratios = np.empty(len(level.symbol), np.float32)
-        ratios = ratios[: _ratios(level, above.probability, ratios)]
+    for level, shape in zip(factor.levels[1:], factor.shapes(bits), strict=False):
+        wanted = level.log_backoff.clip(math.log(_LEAST_PROBABILITY), -math.log(_LEAST_PROBABILITY))
+        # An entry's r is its probability over its context's back-off weight.
+        ratios = np.log(np.maximum(level.probability, _LEAST_PROBABILITY))
+        ratios -= np.repeat(wanted, np.diff(level.bounds))
         weights = level.occurrences[level.listed]
-        codes, codebook = _rounded(np.log(ratios, out=ratios), weights, shape.value_bits)
+        codes, codebook = _rounded(ratios[level.listed], weights, shape.value_bits)
         own = np.empty(len(level.symbol)), np.empty(len(level.parent))
         backoffs = np.empty(len(level.parent), np.int32)
         _normalise(level, codes, np.exp(codebook, dtype=np.float64), stored, own, backoffs)
+        if not factor.sums_to_one:
+            backoffs = np.rint(wanted / STEP).astype(np.int32)
         least, most = int(backoffs.min()), int(backoffs.max())
         shapes.append(shape._replace(least_backoff=least, backoff_bits=(most - least).bit_length()))
         found.append(_Codes((backoffs - least).astype(np.uint16), codes, codebook))

@@ -19,7 +19,7 @@ _HANDED_UP = 0.6  # A listed entry with count c hands up 1 + this times ln c.
 _SHARED = 0.4  # of the pruned entries' mass goes to all symbols, and the rest to the unlisted ones
 _UNRELIABLE = 0.8  # of an entry's occurrences would not recur in new text
 _CONTEXT_PRICE = 2.0  # in entries
-_SLIGHT, _TINY = 1e-3, 1e-30
+_SLIGHT, _LEAST_MASS, _TINY = 1e-3, 1e-6, 1e-30
 
 
 @inlined
@@ -65,6 +65,8 @@ def _estimate(
         escape = max(total - kept, freed)
         shared = freed + _SHARED * (escape - freed)
         unlisted = shared + (escape - shared) / max(below, _SLIGHT)
+        weight = (shared + (escape - shared) / max(below, _LEAST_MASS)) / (kept + escape)
+        level.log_backoff[context] = math.log(weight)
         for entry in range(start, stop):
             parent = lower[np.uint32(level.lower[entry])] if depth else 1 / (stop - start)
             mass = counts[entry] - _discount(own, counts[entry])
@@ -160,9 +162,9 @@ class CountedFactor(Factor):
             level, lower = levels[depth], np.zeros(len(levels[depth - 1].symbol), np.int32)
             numbers = np.empty(len(level.parent), np.int32), linked
             contexts, entries = _keep(level, self._limits.pop(), np.float32(price), numbers, lower)
-            shortened(level[:4], contexts)
+            shortened([*level[:4], level.log_backoff], contexts)
             shortened([level.bounds], contexts + 1)
-            shortened(level[5:], entries)
+            shortened(level[5:-1], entries)
             if depth + 1 < len(levels):
                 deeper = levels[depth + 1]
                 deeper.parent[:], deeper.lower[:] = numbers[0][deeper.parent], linked[deeper.lower]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import Array
 from edgemix.base.counting import count_symbols
 from edgemix.compact import layout
@@ -19,6 +20,7 @@ from edgemix.compact.packing import FactoredMember
 from edgemix.compact.pruning import CountedFactor
 from edgemix.compact.tree_counting import count_tree, word_counts
 from edgemix.engine.interpolation import LinearInterpolation
+from edgemix.engine.static import StaticBackoff
 from edgemix.engine.token_model import TokenModel
 from edgemix.mixture.classes.model import ClassMixture
 from edgemix.mixture.online.driver import OnlineMixture
@@ -40,6 +42,7 @@ class Source(NamedTuple):
     tokens: float = math.inf  # that it has learned. A fixed model does not say.
     # If it predicts by Kneser-Ney from counts: its factors, each with about so many entries.
     factors: Callable[[Ranking, float], Iterator[Factor]] | None = None
+    table: BackoffTable | None = None  # if it is a back-off model
 
     def bare(self) -> FactoredMember:
         """With no factors yet."""
@@ -70,7 +73,8 @@ def _source(model: TokenModel, weight: float, numbers: Array, family: int) -> So
             partial(_word_factors, model) if model.settings.estimator == "kneser-ney" else None
         )
         return source(ranking(word_counts(model)), int(model.tree.used[TOKENS]), factors)
-    return source(ranking(np.zeros(model.alphabet)))
+    table = model.ngrams(model.depth + 1) if isinstance(model, StaticBackoff) else None
+    return source(ranking(np.zeros(model.alphabet)), table=table)
 
 
 def member_bytes(shape: MemberShape, alphabet: int) -> int:
