@@ -60,7 +60,7 @@ def milliseconds(work: Work, rounds: int, calls: int = 1) -> str:
 
 
 def _hold(path: Path, barrier: Barrier, sizes: Any) -> None:
-    (model := edgemix.load(path)).info()  # This reads every page.
+    (model := edgemix.load(path, lazy=True)).info()  # This reads every page.
     barrier.wait()
     pattern = re.escape(str(path)) + r"\n(?s:.*?)\nPss: +(\d+) kB"
     sizes.put(1024 * sum(map(int, re.findall(pattern, Path("/proc/self/smaps").read_text()))))
@@ -132,15 +132,16 @@ def speeds(arguments: Namespace, trie: Path, paths: dict[str, Path], corpus: str
     for name, prefix in (("the top five words", ""), ("those that start with s", "s")):
         each = (milliseconds(partial(predict_all, own, prefix), rounds, CONTEXTS) for own in models)
         rows.append([name, "", *each])
-    opening = (milliseconds(partial(edgemix.load, path), rounds) for path in paths.values())
+    for name, lazy in (("opening the file", False), ("opening it with lazy", True)):
+        opening = (partial(edgemix.load, path, lazy=lazy) for path in paths.values())
+        rows.append([name, "", *(milliseconds(own, rounds) for own in opening)])
     rows += [
-        ["opening the file", "", *opening],
         [
             "a new process's first answer, over a tiny model's",
             "",
             *map(first_answer, paths.values()),
         ],
-        [f"copies in memory, for {WORKERS} workers", "", *shared],
+        [f"copies in memory, for {WORKERS} workers with lazy", "", *shared],
     ]
     caption = (
         f"CPU time on {corpus}, with {len(models[0].words):,} words, as medians of {rounds} "

@@ -18,6 +18,7 @@ from edgemix.base.decoding import EncodingError
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.base.histories import BOUNDARY, WIDTH, as_history, as_tokens
+from edgemix.base.storage import require_unchanged, watched
 from edgemix.corpus.interning import Interner
 from edgemix.engine.static import StaticBackoff
 from edgemix.language.backoff_model import BackoffModel
@@ -42,7 +43,7 @@ class _LoadError(EdgemixError, OSError):
 
 
 class LoadMethod(IntEnum):
-    """KenLM's ways to load a file, for `Config.load_method`. They have no effect here."""
+    """KenLM's ways to load a file, for `Config.load_method`. All but `LAZY` do the same here."""
 
     LAZY = 0
     POPULATE_OR_LAZY = 1
@@ -60,7 +61,7 @@ class ARPALoadComplain(IntEnum):
 
 
 class Config:
-    """KenLM's options for loading. They are accepted so that callers need no change, and ignored.
+    """KenLM's options for loading. Only `LoadMethod.LAZY` has an effect: see `edgemix.load`.
 
     Attributes
     ----------
@@ -144,7 +145,7 @@ class Model:
     path : str, bytes or path
         A saved language model, or an ARPA file in UTF-8, which may be compressed.
     config : Config, optional
-        It is ignored.
+        With `LoadMethod.LAZY` the file is opened as by ``edgemix.load(path, lazy=True)``.
 
     Attributes
     ----------
@@ -173,8 +174,9 @@ class Model:
 
     def __init__(self, path: PathLike | bytes, config: Config | None = None) -> None:
         self.path = os.path.abspath(os.fsencode(path))
+        lazy = config is not None and config.load_method == LoadMethod.LAZY
         try:
-            self._model = model = load(os.fsdecode(path))
+            self._model = model = load(os.fsdecode(path), lazy=lazy)
         except EncodingError as error:
             raise _LoadError(f"{error.fault} convert it to UTF-8") from None
         except EdgemixError as error:
@@ -186,7 +188,7 @@ class Model:
             if isinstance(model, BackoffModel)
             else model._engine
         )
-        self._score_history = engine.history_scorer()
+        self._score_history = watched(engine.history_scorer(), model._files, is_brief=True)
         # These two are made as they are needed, so that a large vocabulary opens quickly.
         self._ids: dict[str, bytes] = {}
         self._read: Callable[[bytes], bytes] | None = None
@@ -352,6 +354,7 @@ class Model:
     def _score_start(self, history: bytes) -> float:
         """No model predicts `<s>`, but an ARPA file gives it a value, and KenLM backs off to it."""
         model = self._model
+        require_unchanged(model._files)
         if not isinstance(model, BackoffModel):
             return START_LOG10
         weights = model._ngrams.log_backoff_from(as_tokens(history, len(model.words)))

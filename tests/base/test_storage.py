@@ -1,6 +1,8 @@
 """Saved models, and the promise that old ones open."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -35,13 +37,9 @@ def saved(tmp_path):
     return tmp_path / "model"
 
 
-def test_it_is_a_safetensors_file_and_is_mapped(saved):
+def test_it_is_a_safetensors_file(saved):
     words = safetensors.numpy.load_file(saved)["words"]
     assert words.tobytes().startswith(b"<unk>\n</s>\nthe\n")
-    base = storage.load(saved).arrays["entries"]
-    while not isinstance(base, np.memmap):
-        base = base.base
-    assert base.filename == str(saved)
 
 
 def test_any_damage_is_noticed(saved, random):
@@ -80,3 +78,20 @@ def test_a_failed_write_leaves_the_old_model_and_nothing_else(saved, monkeypatch
         edgemix.load(saved).save(saved)
     assert saved.read_bytes() == before
     assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.mark.slow
+def test_the_commands_work_with_only_what_windows_has(tmp_path):
+    program = """
+import fcntl, os, runpy, signal, sys
+def fsync(number):
+    if fcntl.fcntl(number, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+        raise OSError(9, "Bad file descriptor")
+os.fsync, sys.modules["fcntl"] = fsync, None
+del signal.SIGHUP
+vars(os).pop("O_TMPFILE", None)
+runpy.run_module("edgemix", run_name="__main__")
+"""
+    command = ["train", EXAMPLES / "story.txt", "-o", tmp_path / "model"]
+    subprocess.run([sys.executable, "-c", program, *command], check=True)
+    assert "ferry" in edgemix.load(tmp_path / "model").words

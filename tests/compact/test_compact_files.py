@@ -39,7 +39,7 @@ def path(model, tmp_path):
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(storage, "_ALWAYS_VERIFIED", 0)
+    monkeypatch.setattr(storage, "MOST_READ", 0)
 
 
 def bits_start(path):
@@ -73,12 +73,12 @@ def test_saving_pickling_and_copying_change_nothing(model, path, tmp_path):
         assert (tmp_path / "again").read_bytes() == path.read_bytes()
 
 
-def test_it_holds_no_text_and_is_used_where_it_is_mapped(path):
+def test_it_holds_no_text_and_a_lazy_one_is_used_where_it_is_mapped(path):
     assert set(storage.load(path).arrays) == {"bits", "codebooks", "spellings"}
-    bits = edgemix.load(path)._engine._arrays[0]
+    bits = edgemix.load(path, lazy=True)._engine._arrays[0]
     while not isinstance(bits, np.memmap):
         bits = bits.base
-    assert bits.mode == "r"
+    assert bits.filename == str(path)
 
 
 @pytest.mark.usefixtures("as_if_large")
@@ -90,29 +90,40 @@ def test_a_cut_or_lengthened_file_is_refused(path):
             edgemix.load(path)
 
 
-def test_a_small_file_is_verified_as_it_is_opened(path):
+@pytest.mark.parametrize("most_read", [0, 10**9])
+def test_a_file_of_any_size_is_verified_as_it_is_opened(path, most_read, monkeypatch):
+    monkeypatch.setattr(storage, "MOST_READ", most_read)
     with pytest.raises(EdgemixError, match="checksum"):
         edgemix.load(with_flipped(path, bits_start(path) + 500))
 
 
-@pytest.mark.usefixtures("as_if_large")
-def test_damage_to_a_large_files_bits_is_found_by_info_and_is_not_hidden_by_saving(path):
-    loaded = edgemix.load(with_flipped(path, bits_start(path) + 500))
-    loaded.save(path)
-    for refusing in (loaded.info, edgemix.load(path).info, lambda: loaded.compact(0.01)):
+def test_damage_that_was_let_in_lazily_gets_no_new_checksum(path, source):
+    loaded = edgemix.load(with_flipped(path, bits_start(path) + 500), lazy=True)
+    for refusing in (
+        loaded.info,
+        lambda: loaded.save(path),
+        lambda: loaded.compact(0.01),
+        lambda: edgemix.blend([loaded, source], weights=[1, 1]),
+    ):
         with pytest.raises(EdgemixError, match="checksum"):
             refusing()
+
+
+def test_a_blend_that_was_made_of_a_damaged_file_is_refused(model, source, path):
+    edgemix.blend([model, source], weights=[1, 1]).save(path)
+    stored = storage.load(path)
+    stored.arrays["0/bits"][500] ^= 1
+    storage.save(stored, path)
     with pytest.raises(EdgemixError, match="checksum"):
-        loaded.export_arpa(path.with_name("model.arpa"), loaded.depth + 1)
+        edgemix.load(path)
 
 
-@pytest.mark.usefixtures("as_if_large")
 def test_damage_to_anything_else_is_refused_or_changes_nothing(model, path):
     start, size = bits_start(path), path.stat().st_size
     stop, refused = start + len(model._engine.packed.bits), 0
     for position in (positions := [*range(10, start, 23), *range(stop, size, 23)]):
         try:
-            loaded = edgemix.load(with_flipped(path, position))
+            loaded = edgemix.load(with_flipped(path, position), lazy=True)
         except EdgemixError:
             refused += 1
         else:

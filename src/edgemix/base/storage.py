@@ -4,10 +4,13 @@ docs/model-format.md describes the format. What one release wrote, every later o
 """
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+import math
+import os
+import weakref
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, TypeVar, cast
 
 import numpy as np
 import xxhash
@@ -19,8 +22,9 @@ from edgemix.base.files import PathLike, atomic_stream, require_named
 FORMAT_VERSION = 1
 _KEY = "edgemix"
 _WRITTEN_AT_ONCE = 1 << 26  # bytes; a signal is handled between them
-_ALWAYS_VERIFIED = 1 << 24  # bytes; so many take a few milliseconds
+MOST_READ = 256_000_000  # bytes of a language model; a larger one is mapped
 _DTYPES = {"U8": "u1", "I32": "<i4", "U32": "<u4", "I64": "<i8", "F32": "<f4", "F64": "<f8"}
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Stored(NamedTuple):
@@ -84,7 +88,7 @@ def saved_size(stored: Stored) -> int:
     return len(_head(stored, checksum(stored))[0]) + sum(a.nbytes for a in stored.arrays.values())
 
 
-def save(stored: Stored, path: PathLike) -> None:
+def save(stored: Stored, path: PathLike, files: Sequence["MappedFile"] = ()) -> None:
     """Write a model. An existing file is replaced only by a whole new one."""
     arrays = {name: np.ascontiguousarray(array) for name, array in stored.arrays.items()}
     stored = stored._replace(arrays=arrays)
@@ -94,6 +98,7 @@ def save(stored: Stored, path: PathLike) -> None:
         for name in names:
             flat = arrays[name].reshape(-1).view(np.uint8)
             file.writelines(flat[block].data for block in blocks(len(flat), _WRITTEN_AT_ONCE))
+        require_unchanged(files)
         if checksum(stored) != digest:
             raise EdgemixError(
                 f"the model changed while it was being saved, so {path} was left as it was; "
@@ -167,10 +172,45 @@ def writable(stored: Stored) -> Stored:
     return stored._replace(arrays=arrays)
 
 
-def load(path: PathLike, lazy: Sequence[str] = ()) -> Stored:
-    """Map a saved model into memory, and verify it.
+class MappedFile:
+    """A file that a model is still read from, as it was when it was opened."""
 
-    A `lazy` kind is read-only and checks itself, so a large one is not read here.
+    def __init__(self, file: BinaryIO) -> None:
+        self.name, self.number = file.name, os.dup(file.fileno())
+        self.opened = os.fstat(self.number)
+        weakref.finalize(self, os.close, self.number)
+
+
+def require_unchanged(files: Sequence[MappedFile]) -> None:
+    """`cp` over a mapped file changes the model. Renaming, replacing or deleting it does not."""
+    for file in files:
+        now = os.fstat(file.number)
+        if now.st_mtime_ns != file.opened.st_mtime_ns or now.st_size != file.opened.st_size:
+            raise EdgemixError(
+                f"{file.name} has changed since it was opened; load it again, and replace a large "
+                "model that is in use with `mv`, not with `cp`"
+            )
+
+
+def watched(function: Function, files: Sequence[MappedFile], is_brief: bool = False) -> Function:
+    """A function that reads from `files`, made to refuse if they have changed.
+
+    A check takes longer than scoring a word, so a brief function is checked only as it starts.
+    """
+
+    def checked(*arguments: Any) -> Any:
+        require_unchanged(files)
+        result = function(*arguments)
+        require_unchanged(() if is_brief else files)
+        return result
+
+    return cast(Function, checked) if files else function
+
+
+def opened(path: PathLike, most_read: float, lazy: bool = False) -> tuple[Stored, list[MappedFile]]:
+    """Verify a saved model, and read it; or map it, if it has over `most_read` bytes.
+
+    The caller must then watch the file that is returned. A `lazy` one is mapped with no check.
     """
     require_named(path)
     foreign = f"{path} is not an edgemix model; give a file that edgemix saved, unpacked"
@@ -180,27 +220,30 @@ def load(path: PathLike, lazy: Sequence[str] = ()) -> Stored:
         raise EdgemixError(foreign)
     # All comes from one open file, since another process may replace it at any time.
     with checking(path), open(path, "rb") as file:
-        mapped = np.asarray(np.memmap(file, np.uint8, "r"))
-        start = 8 + int.from_bytes(mapped[:8].tobytes(), "little")
-        layout = json.loads(mapped[8:start].tobytes())
+        is_mapped = lazy or os.fstat(file.fileno()).st_size > most_read
+        watched = [MappedFile(file)] if is_mapped and not lazy else []
+        # Copy-on-write pages let a mapped model go on learning.
+        data = np.asarray(np.memmap(file, np.uint8, "c") if is_mapped else np.fromfile(file, "u1"))
+        start = 8 + int.from_bytes(data[:8].tobytes(), "little")
+        layout = json.loads(data[8:start].tobytes())
         header = json.loads(layout.pop("__metadata__", {}).get(_KEY, "null"))
-        if header is not None:
-            require_version(header["format_version"], FORMAT_VERSION)
-        if not (is_lazy := header is not None and header.get("kind") in lazy):
-            # Copy-on-write pages let a mapped model go on learning.
-            mapped = np.asarray(np.memmap(file, np.uint8, "c"))
     if header is None:
         raise EdgemixError(foreign)
     with checking(path):
+        require_version(header["format_version"], FORMAT_VERSION)
         arrays = {
-            name: mapped[start:][slice(*place["data_offsets"])]
+            name: data[start:][slice(*place["data_offsets"])]
             .view(_DTYPES[place["dtype"]])
             .reshape(place["shape"])
             for name, place in layout.items()
         }
         stored = Stored(header["kind"], header["about"], arrays)
         ends = [place["data_offsets"][1] for place in layout.values()]
-        require(start + max(ends) == len(mapped) and header["format_version"] >= 1, "length")
-        if not is_lazy or len(mapped) <= _ALWAYS_VERIFIED:
-            require(checksum(stored) == header["checksum"], "checksum")
-    return stored
+        require(start + max(ends) == len(data) and header["format_version"] >= 1, "length")
+        require(lazy or checksum(stored) == header["checksum"], "checksum")
+    return stored, watched
+
+
+def load(path: PathLike) -> Stored:
+    """Read a saved model into memory, and verify it."""
+    return opened(path, math.inf)[0]

@@ -205,7 +205,7 @@ def info(arguments: Namespace) -> None:
     if not storage.looks_saved(arguments.path):
         print_figures(_model(arguments).info(), arguments.json)
         return
-    stored = storage.load(arguments.path)
+    stored = storage.opened(arguments.path, storage.MOST_READ)[0]
     restorer: Any = edgemix.Transducer if stored.kind == "transducer" else restore
     if stored.kind == "speech":
         from edgemix.speech.model import restore as restorer  # It needs an extra.

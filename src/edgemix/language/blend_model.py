@@ -45,6 +45,7 @@ class Blend(OnlineModel):
         engine = LinearInterpolation([member._engine for member in members], weights, numbers)
         super().__init__(vocabulary, preparation, engine)
         self._members = list(members)
+        self._files = [file for member in members for file in member._files]
         self._learners = [own for own in members if isinstance(own, OnlineModel) and own._learns]
         self._learns = bool(self._learners)
         self._keeps_every_word = any(member._keeps_every_word for member in self._learners)

@@ -10,7 +10,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from edgemix.backoff.table import BackoffTable
 from edgemix.base import storage
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, warn
@@ -51,7 +50,7 @@ class CompactModel(LanguageModel):
     """A small, read-only language model. Get one from `LanguageModel.compact` or `edgemix.load`.
 
     It scores, predicts and samples as any `LanguageModel` does, and each of its distributions sums
-    to 1 within 1 %. It cannot learn, adapt or explain. Processes that load one file share it.
+    to 1 within 1 %. It cannot learn, adapt or explain.
 
     Examples
     --------
@@ -93,12 +92,14 @@ class CompactModel(LanguageModel):
     ) -> Self:
         _, about, arrays = stored
         _require_version(about)
+        if "spellings" not in arrays:  # An earlier release may have blended it while damaged.
+            storage.require(_bits_checksum(arrays["bits"]) == about["bits_checksum"], "checksum")
         members = layout.checked_shapes(about["members"], len(vocabulary))
         packed = Packed(members, arrays["codebooks"], arrays["bits"])
         return cls(vocabulary, preparation, packed, about["bits_checksum"], arrays.get("spellings"))
 
     def info(self) -> dict[str, Any]:
-        """Verify the model's checksum, which reads all of its file, and describe it.
+        """Describe the model. One that was loaded with `lazy` is verified now.
 
         Returns
         -------
@@ -111,7 +112,6 @@ class CompactModel(LanguageModel):
         EdgemixError
             If the file is damaged.
         """
-        self._verify()
         members, about = self._engine.packed.members, super().info()
         del about["bits_checksum"]
         return about | {
@@ -124,26 +124,15 @@ class CompactModel(LanguageModel):
             "entries": self._engine.entries,
         }
 
-    def _verify(self) -> None:
-        with storage.checking("the compact model's file"):
-            storage.require(_bits_checksum(self._engine.packed.bits) == self._checksum, "checksum")
-
-    def _table(self, order: int) -> BackoffTable:
-        self._verify()
-        return super()._table(order)
-
-    def _pruned(self, order: int, sizes: list[int]) -> list[BackoffTable]:
-        self._verify()
-        return super()._pruned(order, sizes)
-
     def _compacted(self, megabytes: float | None) -> LanguageModel:
-        self._verify()
         budget = checked_bytes(megabytes)
         fits = budget is None or storage.saved_size(self._whole()) <= budget
         return self if fits else compacted(self, megabytes)
 
     def _stored(self) -> storage.Stored:
         members, codebooks, bits = self._engine.packed
+        with storage.checking("the compact model's file"):  # A new checksum must hide no damage.
+            storage.require(_bits_checksum(bits) == self._checksum, "checksum")
         plain = json.loads(json.dumps(members))  # A pickle must name no class of the layout's.
         about = {"version": layout.VERSION, "members": plain, "bits_checksum": self._checksum}
         return storage.Stored(KIND, about, {"codebooks": codebooks, "bits": bits})

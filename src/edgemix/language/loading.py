@@ -7,7 +7,6 @@ from edgemix.base.arrays import RESERVED_WORDS
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.vocabulary import Vocabulary
-from edgemix.language import compact_model
 from edgemix.language.backoff_model import BackoffModel
 from edgemix.language.blend_model import KINDS
 from edgemix.language.formats import noted_preparation
@@ -26,16 +25,20 @@ def restore(stored: storage.Stored) -> LanguageModel:
     return KINDS[stored.kind]._from_stored(stored)
 
 
-def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
+def load(path: PathLike, *, encoding: str = "utf-8", lazy: bool = False) -> LanguageModel:
     """Open a language model that edgemix saved, or an ARPA file from any toolkit.
 
     Parameters
     ----------
     path : path
-        The file, whose content shows which it is. A saved model is mapped into memory, and an
-        ARPA file may be compressed.
+        The file, whose content shows which it is. An ARPA file may be compressed. A saved model is
+        verified, and read into memory. One of over 256 MB is mapped instead, and refuses to answer
+        once its file has been overwritten.
     encoding : str, default "utf-8"
         The encoding of an ARPA file that has no byte-order mark.
+    lazy : bool, default False
+        Map a saved model of any size and do not verify it, so that processes share one copy.
+        A damaged or overwritten file then gives wrong answers, or crashes the process.
 
     Returns
     -------
@@ -55,10 +58,12 @@ def load(path: PathLike, *, encoding: str = "utf-8") -> LanguageModel:
     """
     if not storage.looks_saved(path):
         return _from_arpa(path, encoding)
-    stored = storage.load(path, lazy=[compact_model.KIND])
+    stored, files = storage.opened(path, storage.MOST_READ, lazy)
     if str(stored.kind) not in KINDS:
         raise EdgemixError(
             f"{path} is a {stored.kind} model, not a language model; see `edgemix --help`"
         )
     with storage.checking(path):
-        return restore(stored)
+        model = restore(stored)
+    model._files = files
+    return model

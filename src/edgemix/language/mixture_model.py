@@ -211,6 +211,7 @@ class OnlineModel(LanguageModel):
         return [START_WORD, *(self.words[number] for number in context[1:])]
 
     def _changing(self) -> AbstractContextManager[Callable[[], bool]]:
+        storage.require_unchanged(self._files)
         self._history_scorer = None
         return in_place(self)
 

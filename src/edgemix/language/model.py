@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, overload
 
@@ -62,11 +62,12 @@ class LanguageModel(ABC):
     _CANNOT = "this model cannot {}; use an edge or node mixture"
     _cut_words = 0  # how many different words `<unk>` stood for in training, if that is known
     _keeps_every_word: bool | None = None  # as opposed to a vocabulary that was chosen
+    _files: Sequence[storage.MappedFile] = ()  # that its arrays are still read from
 
     def __init__(
         self, vocabulary: Vocabulary, preparation: Preparation, engine: TokenModel
     ) -> None:
-        self._preparation, self._engine = preparation, engine
+        self._preparation, self._token_model = preparation, engine
         self._use(vocabulary)
 
     @property
@@ -402,7 +403,7 @@ class LanguageModel(ABC):
         EdgemixWarning
             If the name promises another format, as ``lm.arpa`` does. See `export_arpa`.
         """
-        storage.save(self._whole(), path)
+        storage.save(self._whole(), path, self._files)
         formats.warn_of_name(path)
 
     def compact(self, megabytes: float | None = None) -> "LanguageModel":
@@ -436,7 +437,7 @@ class LanguageModel(ABC):
         >>> small.predict("The ferry", top=1)
         [('leaves', 0...)]
         """
-        return self._compacted(megabytes)
+        return storage.watched(self._compacted, self._files)(megabytes)
 
     def export_arpa(
         self, path: PathLike, order: int | None = None, *, ngrams: int | None = None
@@ -477,7 +478,7 @@ class LanguageModel(ABC):
                     "from it"
                 )
             table = self._table(min(order, self.depth + 1))
-        formats.export(table, self.words, self._preparation, path)
+        storage.watched(formats.export, self._files)(table, self.words, self._preparation, path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle what `save` stores, and nothing else."""
@@ -485,7 +486,7 @@ class LanguageModel(ABC):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A migration: the first release's pickles hold the object's attributes."""
-        vars(self).update(state, _engine=state.get("_mixture"))
+        vars(self).update(state, _token_model=state.get("_mixture"))
         self.__dict__ = vars(self._from_stored(self._whole()))
 
     def __copy__(self) -> Self:
@@ -531,8 +532,13 @@ class LanguageModel(ABC):
         known = {name: value for name, value in known.items() if value is not None}
         return stored._replace(about=stored.about | known)
 
+    @property
+    def _engine(self) -> TokenModel:
+        storage.require_unchanged(self._files)
+        return self._token_model
+
     def _whole(self) -> storage.Stored:
-        kind, about, arrays = self._described()
+        kind, about, arrays = storage.watched(self._described, self._files)()
         about = about | {"preparation": asdict(self._preparation)}
         return storage.Stored(kind, about, {**arrays, "words": self._vocabulary.as_array()})
 
@@ -549,8 +555,8 @@ class LanguageModel(ABC):
         return self._prefix_index.matching(prefix, self._word_ids.reader.tokenizer.split)
 
     def _new_history_scorer(self) -> HistoryScorer:
-        self._history_scorer = history_scorer = self._engine.history_scorer()
-        return history_scorer
+        self._history_scorer = storage.watched(self._engine.history_scorer(), self._files, True)
+        return self._history_scorer
 
     def _scorer(self, adapt: str) -> ScoreFunction:
         """For words as written. Each that was cut gets an equal part of P(<unk>)."""
@@ -563,8 +569,9 @@ class LanguageModel(ABC):
     def _undivided_scorer(self, adapt: str) -> ScoreFunction:
         require_choice("adaptation", adapt, ADAPTATIONS)
         if adapt == "none":
-            return lambda tokens, _: self._engine.log_probabilities(tokens)
-        return self._adapting(adapt)
+            score = storage.watched(self._engine.log_probabilities, self._files)
+            return lambda tokens, _: score(tokens)
+        return storage.watched(self._adapting(adapt), self._files)
 
     def _adapting(self, adapt: str) -> ScoreFunction:
         raise EdgemixError(self._CANNOT.format("adapt"))
