@@ -12,7 +12,7 @@ STARTED, OTHER_RULES = time.time(), set(workflow.rules)
 
 with launch.exiting_on_error():
     # config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
-    config.update(complete(config))
+    config.update(complete(config, [str(path) for path in workflow.configfiles]))
     if plugins_in(config) and workflow.is_main_process:
         from edgemix.experiments.text.methods import try_out
 
@@ -51,12 +51,14 @@ launch.quote_interpreter()
 launch.PLAN[:] = [Path(path).absolute() for path in (*PLANNED, f"{RESULTS}/index.html")]
 if workflow.is_main_process:
     records.set_clock()
-for declared in set(workflow.rules) - OTHER_RULES:
-    if declared.output:
-        records.rerun_when_records_differ(declared)
+RULES = [declared for declared in set(workflow.rules) - OTHER_RULES if declared.output]
+for declared in RULES:
+    records.rerun_when_records_differ(declared)
 
 
 onstart:
+    if workflow.touch:
+        sys.exit("edgemix: error: --touch would pass old results off as new; run without it")
     messages.forget()
 
 
@@ -64,7 +66,8 @@ onsuccess:
     # A run that was asked for a few files ends with the manifests and the page too.
     from edgemix.pipeline.finish import finish_partial_run
 
-    finish_partial_run(Path(RESULTS), PLANNED, config, STARTED)
+    with launch.exiting_on_error():
+        finish_partial_run(PLANNED, config, STARTED, RULES)
 
 
 onerror:

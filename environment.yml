@@ -23,6 +23,7 @@ dependencies:
       - pandas==3.1.2
       - papermill==2.7.0
       - praatio==6.2.2
+      - pygments==2.21.0
       - pypinyin==0.55.0
       - pyppmd==1.3.3
       - pytest==9.2.0

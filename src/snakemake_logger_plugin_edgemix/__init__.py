@@ -116,6 +116,8 @@ class LogHandler(LogHandlerBase):
             self._say(f"Stopped after {self._done} of {self._total} jobs. Run again to go on.")
         elif self._of(LogEvent.ERROR) or self._of(LogEvent.JOB_ERROR):
             self._say("\n".join(self._failure()))
+        elif isinstance(sys.exception(), SystemExit):
+            return  # The Snakefile has stopped the run, and says why.
         elif launch.PLAN and self._of(LogEvent.WORKFLOW_STARTED):
             is_whole = not jobs or {"all", "publish"} & {job.rule_name for job in jobs}
             made = [Path(path).absolute() for job in jobs for path in job.output]

@@ -30,6 +30,12 @@ from edgemix.pipeline.trials import swept_trials
         ({"sweep": {"seeds": [1]}}, "did you mean 'seed'"),
         ({"min_count": 0}, "must be auto, or a whole number"),
         ({"corpora": {"ptb": {"split": {"by": "order"}}}}, "has standard `parts`"),
+        ({"corpora": {"reveiws": {"lowercase": True}}}, "corpora.reveiws.*did you mean 'reviews'"),
+        ({"baselines": {"Katz": {"use": "katz"}}}, "'katz' and 'Katz' differ only in case"),
+        ({"estimators": ["kt", f"{__file__}:KT"]}, "differ only in case"),
+        ({"run": {"text": ["ptb", "PTB"]}, "corpora": {"PTB": {"path": "."}}}, "only in case"),
+        ({"sweep": {"seed": [*range(1000)], "depth": [*range(1, 1001)]}}, "most is 1,000"),
+        ({"output": 2026.1}, "put it in quotes"),
         ({"output": str(HOME / "results/published")}, "choose another folder"),
     ],
 )
@@ -69,10 +75,10 @@ def test_seeds_share_their_jobs_where_nothing_is_drawn():
 
 def test_options_under_the_wrong_name_are_pointed_out(tmp_path):
     (tmp_path / "my.novel.txt").touch()
-    with pytest.warns(EdgemixWarning, match="`corpora.novel` is not used; .* called 'my'"):
-        complete(
-            {"text": str(tmp_path / "my.novel.txt"), "corpora": {"novel": {"lowercase": True}}}
-        )
+    (tmp_path / "ptb.txt").touch()
+    for text, given, own in (("my.novel.txt", "novel", "my"), ("ptb.txt", "ptb", "my-ptb")):
+        with pytest.raises(EdgemixError, match=f"`corpora.{given}` has settings .* called '{own}'"):
+            complete({"text": str(tmp_path / text), "corpora": {given: {"lowercase": True}}})
     with pytest.raises(EdgemixError, match=r"corpora\.NAME\.split"):
         complete({"split": {"by": "order"}})
     with pytest.raises(EdgemixError, match=r"baselines\.kn\.oder'; did you mean 'order'"):
@@ -85,3 +91,31 @@ def test_a_baselines_options_keep_their_meaning():
         "rate": 1e-3,
         "order": 3,
     }
+
+
+def test_nested_options_that_look_like_numbers_arrive_as_numbers():
+    given = {"optimiser": {"rates": ["1e-3", {"decay": "2"}], "name": "2024_01"}, "id": "9" * 20}
+    entry = complete({"baselines": {"b": given | {"use": f"{__file__}:Model"}}})["baselines"]["b"]
+    assert entry["optimiser"] == {"rates": [1e-3, {"decay": 2}], "name": "2024_01"}
+    assert entry["id"] == 10**20 - 1
+
+
+def test_run_is_obeyed_beside_text():
+    story = str(HOME / "examples/story.txt")
+    run = complete({"text": story, "run": {"gains": ["story"]}})["run"]
+    assert {key: names for key, names in run.items() if names} == {"gains": ["story"]}
+    with pytest.warns(EdgemixWarning, match="`text` is not used"):
+        assert complete({"text": story, "run": {"text": ["ptb"]}})["run"]["text"] == ["ptb"]
+
+
+def test_a_date_names_a_folder():
+    assert complete(yaml.safe_load("output: 2026-01-15"))["output"] == "2026-01-15"
+
+
+def test_a_mistake_is_found_in_the_last_file_that_gives_the_key(tmp_path):
+    texts = ["cuts: []\n", "seed: 1\ncuts:\n  - vocabulary: 5\n    depth: 0\n", "seed: 2\n"]
+    files = [tmp_path / f"{number}.yaml" for number in range(3)]
+    for path, text in zip(files, texts, strict=True):
+        path.write_text(text)
+    with pytest.raises(EdgemixError, match=r"1\.yaml, line 4: config key 'cuts\.0\.depth'"):
+        complete(yaml.safe_load(texts[1]), list(map(str, files)))

@@ -6,6 +6,7 @@ from pathlib import Path
 from edgemix.analysis.exhibits import EXHIBITS, corpora_of, evidence, files
 from edgemix.base import plugins
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
+from edgemix.pipeline.config import users_settings
 from edgemix.pipeline.corpora import corpora_in, local_paths
 from edgemix.pipeline.fingerprints import content_hash, fingerprint
 from edgemix.pipeline.methods import baselines_in
@@ -62,7 +63,8 @@ def code_of(script, loads=(), uses=None):
         patterns = [pattern.format(**wildcards) for pattern in loads]
         used = [HOME / "workflow/scripts" / script]
         used += [file for pattern in patterns for file in PACKAGE.glob(pattern)]
-        return code_hash(*used) + (fingerprint_of(json.dumps(uses(wildcards))) if uses else "")
+        named = fingerprint_of(json.dumps(uses(wildcards))) if uses else {}
+        return {"library": code_hash(*used), "named": named}
 
     return code
 

@@ -19,7 +19,7 @@ rule index:
         mem_mb=600,
     params:
         settings=dict(config),
-        code=code_of("publishing/index.py"),
+        code=code_of("publishing/index.py", uses=lambda wildcards: users_settings(config)),
     script:
         "../scripts/publishing/index.py"
 

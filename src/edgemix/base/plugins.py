@@ -21,11 +21,13 @@ def is_plugin(spec: str) -> bool:
 
 
 def texts_in(settings: Any) -> Iterator[str]:
-    """Each string among settings, however deeply they are nested."""
+    """Each string among settings, however deeply nested, and each key that may be a file's name."""
     if isinstance(settings, str):
         yield settings
-    elif isinstance(settings, Mapping | list | tuple):
-        for value in settings.values() if isinstance(settings, Mapping) else settings:
+    elif isinstance(settings, Mapping):
+        yield from texts_in([*settings.values(), *(k for k in settings if {*"./"} & {*str(k)})])
+    elif isinstance(settings, list | tuple):
+        for value in settings:
             yield from texts_in(value)
 
 

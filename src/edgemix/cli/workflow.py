@@ -1,7 +1,5 @@
 """`edgemix run` and `edgemix figures`: the workflow, in the current folder."""
 
-import hashlib
-import json
 import os
 import sys
 from argparse import Namespace
@@ -12,62 +10,9 @@ from typing import NoReturn
 import yaml
 
 from edgemix.base.decoding import read_text
-from edgemix.base.errors import EdgemixError
-from edgemix.base.files import write_text
 from edgemix.base.provenance import HOME
+from edgemix.cli.config_options import for_snakemake
 from edgemix.pipeline.launch import exiting_on_error
-
-_LIST_FLAGS = {
-    "-C": "--config",
-    "--config": "--config",
-    "--configfile": "--configfile",
-    "--configfiles": "--configfile",
-}
-
-
-def _decoded(path: str) -> str:
-    """A config file, or a UTF-8 copy of it, which is all that Snakemake reads."""
-    try:
-        text = read_text(path)
-    except OSError as error:
-        raise EdgemixError(f"cannot read the config file {path}: {error.strerror}") from None
-    if os.path.isfile(path) and text.encode() == Path(path).read_bytes():
-        return path
-    # Not a temporary file, since jobs on a cluster read it too.
-    name = hashlib.sha256(text.encode()).hexdigest()[:12]
-    copy = Path(".snakemake/edgemix-configs", name, Path(path).name)
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    write_text(copy, text)
-    return str(copy.resolve())
-
-
-def _quoted(setting: str) -> str:
-    """Snakemake reads a value as YAML, but `text` is a file's name, whatever it looks like."""
-    key, _, value = setting.partition("=")
-    return (
-        f"text={json.dumps(value, ensure_ascii=False)}"
-        if key == "text" and os.path.exists(value)
-        else setting
-    )
-
-
-def _with_lists_joined(options: list[str]) -> list[str]:
-    """Snakemake lets a repeated --config or --configfile replace the earlier one. Join them."""
-    end = options.index("--") if "--" in options else len(options)
-    lists: dict[str, list[str]] = {"--configfile": [], "--config": []}
-    rest: list[str] = []
-    taking = rest
-    for option in options[:end]:
-        flag, equals, value = option.partition("=")
-        if flag in _LIST_FLAGS:
-            lists[_LIST_FLAGS[flag]] += [value] * bool(equals)
-            taking = rest if equals else lists[_LIST_FLAGS[flag]]
-        else:
-            taking = rest if option.startswith("-") else taking
-            taking.append(option)
-    for flag, prepared in (("--configfile", _decoded), ("--config", _quoted)):
-        rest += [flag, *map(prepared, lists[flag])] if lists[flag] else []
-    return rest + options[end:]
 
 
 def run(options: list[str]) -> NoReturn:
@@ -78,7 +23,7 @@ def run(options: list[str]) -> NoReturn:
     if not Path("profiles/default").exists() or profile.samefile("profiles/default"):
         ours.append("--workflow-profile=none")  # Snakemake would rank it above a user's profile.
     with exiting_on_error():
-        given = _with_lists_joined([option for option in options if option != "--brief"])
+        given = for_snakemake([option for option in options if option != "--brief"])
     parser, arguments = cli.parse_args(ours + given)
     for option, value in yaml.safe_load(read_text(profile / "config.yaml")).items():
         key = option.replace("-", "_")

@@ -1,18 +1,23 @@
 """The workflow's config: a user's settings laid over the defaults."""
 
+import math
 import os
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from edgemix.analysis.exhibits import EXPERIMENTS
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.errors import EdgemixError
+from edgemix.base.plugins import name_of
 from edgemix.base.provenance import HOME
-from edgemix.pipeline.corpora import SOURCE_KEYS, check_corpora, name_for
+from edgemix.pipeline.corpora import RESERVED, check_corpora, corpora_in, name_for
 from edgemix.pipeline.methods import check_methods
 from edgemix.pipeline.schema import Config, validated
+
+MOST_SWEEP_POINTS = 1000
 
 
 def _read(name: str) -> Config:
@@ -29,17 +34,25 @@ def _with_own_text(overrides: Config, presets: Iterable[str]) -> Config:
     """`text: FILE` is short for a corpus named after the file, and Figure 4 and Table 1 on it."""
     path = str(overrides["text"])
     name = name_for(path, presets)
-    given = overrides.get("corpora")
-    for other, entry in given.items() if isinstance(given, dict) else ():
-        is_known = other in (name, *presets) or not isinstance(entry, dict)
-        if not is_known and not entry.keys() & SOURCE_KEYS:
-            warn(f"`corpora.{other}` is not used; the corpus of `text` is called {name!r}")
     own = {"text": path, "corpora": {name: {"path": path}}}
-    return _merged(overrides, own) | {"run": {"text": [name]}}
+    return {"run": {"text": [name]}} | _merged(overrides, own)
 
 
-def complete(overrides: Config) -> Config:
-    """The defaults with `overrides` laid over them, checked."""
+def _require_distinct(names: Iterable[str]) -> None:
+    """Names become those of files, and the usual disks of macOS and Windows ignore their case."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(unicodedata.normalize("NFC", name).casefold(), name)) != name:
+            raise EdgemixError(f"{other!r} and {name!r} differ only in case; rename {name!r}")
+
+
+def users_settings(config: Config) -> Config:
+    """The keys under which a user's own methods and their files may be named."""
+    return {key: config[key] for key in ("estimators", "baselines", "methods") if key in config}
+
+
+def complete(overrides: Config, files: Sequence[str] = ()) -> Config:
+    """The defaults with `overrides` laid over them, checked. They may come from `files`."""
     schema = _read("workflow/schemas/config.schema.yaml")
     defaults = _read("config/corpora.yaml") | _read("config/config.yaml")
     run = schema["properties"]["run"]
@@ -48,9 +61,17 @@ def complete(overrides: Config) -> Config:
         overrides = _with_own_text(overrides, defaults["corpora"])
     if "run" in overrides:  # Whoever names corpora wants just those.
         del defaults["run"]
-    config = validated(_merged(defaults, overrides), schema)
-    check_corpora(config)
+    config = validated(_merged(defaults, overrides), schema, files)
+    if (points := math.prod(map(len, config["sweep"].values()))) > MOST_SWEEP_POINTS:
+        raise EdgemixError(
+            f"`sweep` has {points:,} combinations, and the most is {MOST_SWEEP_POINTS:,}; "
+            "shorten its lists"
+        )
+    check_corpora(config, defaults["corpora"], overrides.get("corpora", {}))
     check_methods(config, schema)
+    _require_distinct([*RESERVED, *corpora_in(config)])
+    _require_distinct(["katz", *config["comparison"], *config["baselines"]])
+    _require_distinct(["kt", *map(name_of, config["estimators"])])
     config["output"] = os.path.normpath(os.path.expanduser(config["output"]))
     if Path(config["output"]).resolve() == (HOME / "results/published").resolve():
         raise EdgemixError("`output` names the published results; choose another folder")

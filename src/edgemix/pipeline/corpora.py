@@ -1,13 +1,14 @@
 """The corpora of a config, and the checks that its schema cannot make."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from edgemix.base.errors import EdgemixError
+from edgemix.base.errors import EdgemixError, warn
 from edgemix.pipeline.schema import Config, suggestion
 
-SOURCE_KEYS = {"path", "url", "wheel"}
+_SOURCE_KEYS = {"path", "url", "wheel"}
+RESERVED = ("published", "benchmarks", "logs")  # other folders among the results
 
 
 def local_paths(corpus: Config) -> list[str]:
@@ -21,7 +22,7 @@ def local_paths(corpus: Config) -> list[str]:
 def name_for(path: str, presets: Iterable[str]) -> str:
     """The name of the corpus that the key `text` makes."""
     name = re.sub(r"[^\w-]+", "-", Path(path).name.split(".")[0]).strip("-") or "text"
-    return f"my-{name}" if name in (*presets, "published", "benchmarks", "logs") else name
+    return f"my-{name}" if name.casefold() in (*presets, *RESERVED) else name
 
 
 def _check_source(name: str, corpora: Config) -> None:
@@ -30,11 +31,12 @@ def _check_source(name: str, corpora: Config) -> None:
             f"the config names {name!r}, not in `corpora`; {suggestion(name, corpora)}"
         )
     corpus = corpora[name]
-    if not corpus.keys() & SOURCE_KEYS:
+    if not corpus.keys() & _SOURCE_KEYS:
         raise EdgemixError(f"corpus {name!r} has no source; give it a `path`, `url` or `wheel`")
     for path in local_paths(corpus):
         if not Path(path).exists():
-            raise EdgemixError(f"corpus {name!r}: {path} does not exist; correct its `path`")
+            missing = Path(path).absolute()  # --directory changes where a relative path starts.
+            raise EdgemixError(f"corpus {name!r}: {missing} does not exist; correct its `path`")
     if (text := corpus["language_text"]) and text != name:
         _check_source(text, {key: own | {"language_text": None} for key, own in corpora.items()})
 
@@ -44,8 +46,24 @@ def corpora_in(config: Config) -> list[str]:
     return list(dict.fromkeys(name for names in config["run"].values() for name in names))
 
 
-def check_corpora(config: Config) -> None:
-    """Refuse a corpus of the run that is missing, or that cannot be split as it asks."""
+def _check_used(config: Config, presets: Collection[str], given: Iterable[str]) -> None:
+    """Settings under a misspelled name would be lost, and the corpus read without them."""
+    used, corpora = corpora_in(config), config["corpora"]
+    own = name_for(config["text"], presets) if "text" in config else ""
+    for name in (name for name in given if name not in used):
+        has_source = name in presets or corpora[name].keys() & _SOURCE_KEYS
+        if not has_source or (own == f"my-{name}" and "path" not in corpora[name]):
+            remedy = (
+                f"that of `text` is called {own!r}" if own else suggestion(name, used or presets)
+            )
+            raise EdgemixError(f"`corpora.{name}` has settings for no corpus of this run; {remedy}")
+    if own and own not in used:
+        warn(f"`text` is not used, since `run` does not list its corpus, {own!r}")
+
+
+def check_corpora(config: Config, presets: Collection[str], given: Iterable[str]) -> None:
+    """Refuse a corpus that is missing or cannot be split as it asks, or a `given` one in vain."""
+    _check_used(config, presets, given)
     for name in corpora_in(config):
         _check_source(name, config["corpora"])
         corpus = config["corpora"][name]

@@ -1,5 +1,7 @@
 """What stands around each job's script: its log, its messages and its records."""
 
+import atexit
+import gc
 import sys
 import traceback
 import warnings
@@ -10,7 +12,10 @@ from typing import Any
 
 from edgemix.base.errors import EdgemixError, EdgemixWarning
 from edgemix.pipeline import messages
+from edgemix.pipeline.fingerprints import watch_modules
 from edgemix.pipeline.records import forget_records, write_records
+
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 @contextmanager
@@ -32,13 +37,18 @@ def reporting(snakemake: Any) -> Iterator[None]:
         else:
             print(f"{category.__name__}: {message}")
 
+    # Collecting among the objects of pandas and numba, above all at exit, is half of a short job.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
+    executed = watch_modules() if snakemake.params.code["named"] else set()
     log = Path(snakemake.log[0])
     with log.open("w", encoding="utf-8") as file, redirect_stdout(file), warnings.catch_warnings():
         warnings.showwarning = show
         try:
             forget_records(snakemake)
             yield
-            write_records(snakemake)
+            write_records(snakemake, executed)
         except (EdgemixError, OSError) as error:
             tell("error", error)
             sys.exit(1)

@@ -13,10 +13,10 @@ from importlib import metadata
 from pathlib import Path
 
 from edgemix.base.files import write_text
-from edgemix.base.plugins import file_of
+from edgemix.base.plugins import file_of, specs_in
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
-from edgemix.pipeline.fingerprints import files_named
-from edgemix.pipeline.methods import plugins_in
+from edgemix.pipeline.config import users_settings
+from edgemix.pipeline.fingerprints import files_at, module_hash, paths_named
 from edgemix.pipeline.schema import Config
 
 _PACKAGES = ("edgemix", "numba", "llvmlite", "numpy", "pandas", "matplotlib", "snakemake")
@@ -60,15 +60,17 @@ def manifest(place: Path, config: Config, tables: Iterable[Path]) -> Config:
         *HOME.glob("workflow/*/*.smk"),
     ]
     content = place / "work/text/content.sha256"
+    own = users_settings(config)
+    methods = {spec: file_of(spec) for spec in specs_in(own)}
+    files = methods | {str(file): file for file in files_at(paths_named(own)) if file.is_file()}
     return {
         "date": date.today().isoformat(),
         "config": config | {"corpora": {place.name: config["corpora"][place.name]}},
         "commit": _commit(),
         "code_hash": code_hash(*code),
         "content_sha256": content.read_text() if content.exists() else None,
-        "methods_code_hash": {s: code_hash(file_of(s), library=False) for s in plugins_in(config)},
-        "methods_sha256": {spec: _sha256(file_of(spec)) for spec in plugins_in(config)}
-        | {name: _sha256(Path(name)) for name in files_named(config["baselines"])},
+        "methods_code_hash": {spec: module_hash(file) for spec, file in methods.items()},
+        "methods_sha256": {name: _sha256(file) for name, file in files.items()},
         "tables_sha256": {path.name: _sha256(path) for path in sorted(tables)},
         "versions": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},

@@ -4,17 +4,27 @@ Snakemake keeps such records too, but in `.snakemake/`, and without those it tak
 exists for current. So each job writes a record for each of its outputs, and each rule gets one more
 input, the clock file. That counts as newer than a job's outputs just when their records are not
 what the job would write now.
+
+A job's params hash the code that can be found before it runs. A user's method may load more by
+name, so its record also lists the modules that did run.
 """
 
 import hashlib
 import json
 import os
+import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from edgemix.base import plugins
+from edgemix.base.errors import EdgemixError
 from edgemix.base.files import write_text
+from edgemix.base.provenance import PACKAGE
+from edgemix.pipeline.fingerprints import files_at, module_hash, not_installed
 
 CLOCK = ".snakemake/edgemix-clock"
 
@@ -37,20 +47,44 @@ def _read(path: Path) -> str | None:
     return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else None
 
 
-def _record(params: Mapping[str, Any], inputs: Iterable[str], root: Path) -> str:
+def _record(
+    params: Mapping[str, Any], inputs: Iterable[str], root: Path, modules: Iterable[str]
+) -> str:
     """A job's params, which hold its code's hash, and a digest of each input's own record."""
     digests = [
         [name, hashlib.sha256((_read(record) or "").encode()).hexdigest()[:16]]
         for record, name in (_place(path, root) for path in inputs if path != CLOCK)
         if name
     ]
-    return json.dumps({"params": params, "inputs": digests}, sort_keys=True, indent=1, default=str)
+    record = {"params": params, "inputs": digests, "modules": {m: module_hash(m) for m in modules}}
+    return json.dumps(record, sort_keys=True, indent=1, default=str)
 
 
-def write_records(job: Any) -> None:
-    """Record what made the outputs of a Snakemake job that has just succeeded."""
+def _saved_during_run(paths: Iterable[str]) -> list[Path]:
+    """The files that were written after the run began, and so maybe after it took their hashes."""
+    began = os.stat(CLOCK).st_mtime_ns
+    return [file for file in files_at(paths) if file.is_file() and file.stat().st_ctime_ns > began]
+
+
+def require_unchanged(settings: Any, modules: Iterable[str] = ()) -> None:
+    """Stop if a user's method was saved during the run, whose results would then mix versions."""
+    methods = (str(plugins.file_of(spec)) for spec in plugins.specs_in(settings))
+    for file in _saved_during_run([*methods, *modules]):
+        if not file.resolve().is_relative_to(PACKAGE):
+            raise EdgemixError(f"{file.name} was saved during the run; run again")
+
+
+def write_records(job: Any, executed: Iterable[str]) -> None:
+    """Record what made the outputs of a Snakemake job that has just run the files `executed`."""
+    params, modules = dict(job.params.items()), not_installed(executed)
+    require_unchanged(named := list(params["code"]["named"]), modules)
+    ours = [own for name, own in [*sys.modules.items()] if name.startswith(("edgemix.", "__main"))]
+    code = filter(None, (vars(module).get("__file__") for module in ours))
+    # The next run repeats a job with no record. This one goes on: a method may write what it names.
+    if _saved_during_run([*code, *named, *params.get("paths", ())]):
+        return
     root = _root(job.log[0], job.wildcards)
-    text = _record(dict(job.params.items()), job.input, root)
+    text = _record(params, job.input, root, modules)
     for record, _ in (_place(path, root) for path in job.output):
         record.parent.mkdir(parents=True, exist_ok=True)
         write_text(record, text)
@@ -67,11 +101,14 @@ def _is_current(rule: Any, wildcards: Any) -> bool:
     params = {k: v(wildcards) if callable(v) else v for k, v in rule.params.items()}
     root = _root(rule.log[0].apply_wildcards(values), values)
     inputs = rule.expand_input(values)[0]
-    wanted, is_current = _record(params, inputs, root), True
+    is_current = True
     for path in (pattern.apply_wildcards(values) for pattern in rule.output):
         record, name = _place(path, root)
-        found = _read(record)
-        if found != wanted and (name or found):  # An old download is checked by its checksum.
+        found, modules = _read(record), []
+        with suppress(ValueError, LookupError, TypeError):
+            modules = list(json.loads(found or "")["modules"])
+        # An old download is checked by its checksum.
+        if found != _record(params, inputs, root, modules) and (name or found):
             is_current = False
             for dated in (Path(path), Path(path, ".snakemake_timestamp")):
                 if dated.exists() and dated.stat().st_mtime > time.time():
@@ -99,6 +136,24 @@ def rerun_when_records_differ(rule: Any) -> None:
             asking.clear()
 
     rule.set_input(clock=clock)
+
+
+def current_among(paths: Iterable[str], rules: Sequence[Any]) -> list[str]:
+    """Those results that the config and the code of this run would make again as they are."""
+
+    @cache
+    def is_current(path: str) -> bool:
+        for rule in (rule for rule in rules if rule.is_producer(path)):
+            inputs = rule.expand_input(rule.get_wildcards(path))[0]
+            return inputs.clock.is_ancient and all(map(is_current, map(str, inputs)))
+        return True
+
+    return [path for path in paths if os.path.exists(path) and is_current(path)]
+
+
+def forget_page(folder: Path) -> None:
+    """Have the next whole run write index.html again."""
+    _place(str(folder / "index.html"), folder)[0].unlink(missing_ok=True)
 
 
 def set_clock() -> None:

@@ -3,14 +3,17 @@
 import copy
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import jsonschema
 
 from edgemix.base.errors import EdgemixError
+from edgemix.pipeline.config_files import place_of
 
 Config = dict[str, Any]
+_FREE = {"type": ["number", "boolean", "string", "null"]}  # such as the options of a method
 
 
 def _typed(text: str, kind: Any) -> Any:
@@ -20,7 +23,7 @@ def _typed(text: str, kind: Any) -> Any:
         return text.lower() == "true"
     if "null" in kinds and text == "null":
         return None
-    if "string" in kinds and re.match(r"0\d|[a-zA-Z]", text):  # such as "007" or "inf"
+    if "string" in kinds and re.match(r"0\d|[-+]?[a-zA-Z]|.*[_\s]", text):  # "007", "inf", "1_2"
         return text
     if "number" in kinds or "integer" in kinds:
         try:
@@ -29,14 +32,15 @@ def _typed(text: str, kind: Any) -> Any:
             return text
         if number != number:  # NaN would pass every limit
             return text
-        return int(number) if number.is_integer() else number
+        return int(text if text.isdigit() else number) if number.is_integer() else number
     return text
 
 
 def _conformed(value: Any, schema: Any) -> Any:
     """`value` with the schema's defaults filled in, and its text read as the schema's types."""
-    if not isinstance(schema, dict):
-        return value
+    if type(value) is date:  # YAML reads 2026-01-15 as one.
+        return str(value)
+    schema = schema if isinstance(schema, dict) else _FREE
     if isinstance(value, list):
         return [_conformed(item, schema.get("items")) for item in value]
     if isinstance(value, dict):
@@ -55,26 +59,27 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(known)}"
 
 
-def _explain(error: Any) -> str:
-    path = [str(step) for step in error.absolute_path]
+def _explain(error: Any, files: Sequence[str]) -> str:
+    path = list(error.absolute_path)
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
-        key = next(key for key in error.instance if key not in known)
-        if (
-            not path
-            and key in error.schema["properties"]["corpora"]["additionalProperties"]["properties"]
-        ):
-            return f"unknown config key {key!r}; it belongs to a corpus, as corpora.NAME.{key}"
-        return f"unknown config key {'.'.join([*path, str(key)])!r}; {suggestion(key, known)}"
+        path.append(key := next(key for key in error.instance if key not in known))
+        remedy = suggestion(key, known)
+        if len(path) == 1 and key in known["corpora"]["additionalProperties"]["properties"]:
+            remedy = f"it belongs to a corpus, as corpora.NAME.{key}"
+        return f"{place_of(path, files)}unknown config key {'.'.join(map(str, path))!r}; {remedy}"
+    start = f"{place_of(path, files)}config key {'.'.join(map(str, path))!r}"
+    is_scalar = not isinstance(error.instance, list | dict | None)
+    if error.validator == "type" and "string" in error.validator_value and is_scalar:
+        return f"{start}: YAML reads {error.instance} where text is needed; put it in quotes"
     if error.validator in ("pattern", "anyOf"):
-        wanted = error.schema["description"]
-        return f"config key {'.'.join(path)!r}: {error.instance!r} must be {wanted}"
-    return f"config key {'.'.join(path)!r}: {error.message}; see docs/configuration.md"
+        return f"{start}: {error.instance!r} must be {error.schema['description']}"
+    return f"{start}: {error.message}; see docs/configuration.md"
 
 
-def validated(given: Config, schema: Config) -> Config:
-    """The config that `given` means, or an error that names its first mistake."""
+def validated(given: Config, schema: Config, files: Sequence[str]) -> Config:
+    """The config that `given` means, or an error that finds its first mistake in `files`."""
     config: Config = _conformed(given, schema)
     for error in jsonschema.Draft202012Validator(schema).iter_errors(config):
-        raise EdgemixError(_explain(error))
+        raise EdgemixError(_explain(error, files))
     return config
