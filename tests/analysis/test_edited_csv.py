@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from made_up import PUBLISHED, published
 
-from edgemix import EdgemixError, EdgemixWarning
+from edgemix import EdgemixError
 from edgemix.analysis import rendering
 from edgemix.analysis.exhibits import EXHIBITS, FIGURE, TABLE
 from edgemix.analysis.folder import render
@@ -71,13 +71,15 @@ def test_a_row_added_to_table_1_is_shown_wherever_its_cells_fit(tmp_path):
         assert "929,589 training" in table.caption
 
 
-def test_a_note_in_a_column_of_numbers_is_named_and_left_out(tmp_path):
+def test_text_in_a_column_of_numbers_is_read_if_it_is_plain_and_else_refused(tmp_path):
     table = published("ptb", "comparison").astype({"frozen": object})
-    table.loc[0, "frozen"] = "n/a"
+    table.loc[:1, "frozen"] = ["n/a", "\N{MINUS SIGN}1.5"]
     table.to_csv(path := tmp_path / "comparison.csv", index=False)
-    with pytest.warns(EdgemixWarning, match="'n/a' in column frozen"):
-        [made] = rendering.tabulate(path)
-    assert [row[2] for row in made.rows[:2]] == ["", "148.28"]
+    [made] = rendering.tabulate(path)
+    assert [row[2] for row in made.rows[:2]] == ["", "-1.50"]
+    table.replace("n/a", "about 150").to_csv(path, index=False)
+    with pytest.raises(EdgemixError, match="'about 150' in column frozen is no number"):
+        rendering.tabulate(path)
 
 
 def test_a_row_that_cannot_be_drawn_is_named(tmp_path):

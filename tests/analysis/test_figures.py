@@ -86,7 +86,7 @@ def test_what_is_not_figure_4s_table_is_refused(table, cause):
 def test_figure_4_names_a_users_estimator_and_says_when_rare_words_are_unknown():
     figure = figure4.draw(own("figure4", estimator="_mine").assign(min_count=2))
     assert labels(figure) == ["_mine", "Good-Turing"]
-    assert "min_count" in figure.legends[0].get_title().get_text()
+    assert "seen only once" in figure.legends[0].get_title().get_text()
 
 
 def test_any_number_of_series_differ_without_their_colours():

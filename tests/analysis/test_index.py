@@ -1,5 +1,7 @@
 """The page of a run's results, and the command that redraws them."""
 
+import base64
+import re
 import shutil
 import subprocess
 import sys
@@ -23,11 +25,13 @@ class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.tags, self.targets, self.ids, self.text = set(), set(), set(), ""
+        self.sources = []
         self.feed(path.read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
-        self.targets |= {value for name, value in attributes if name in ("href", "src")}
+        self.targets |= {value for name, value in attributes if name == "href"}
+        self.sources += [value for name, value in attributes if name == "src"]
         self.ids |= {f"#{value}" for name, value in attributes if name == "id"}
 
     def handle_data(self, data):
@@ -52,6 +56,34 @@ def test_the_page_shows_or_links_every_file_and_needs_nothing_else(tmp_path):
     assert page.targets - page.ids == files
     assert page.text.index("Edges beat nodes") < page.text.index("Katz back-off 3-gram")
     assert not page.tags & {"script", "link"}
+    carried = {base64.b64decode(own.removeprefix("data:image/png;base64,")) for own in page.sources}
+    assert carried == {path.read_bytes() for path in tmp_path.glob("ptb/*.png")}
+
+
+def test_the_page_opens_with_what_came_out_and_has_the_main_experiments_first(tmp_path):
+    for corpus in ("aishell", "ewt", "ptb", "reviews"):
+        shutil.copytree(PUBLISHED / corpus, tmp_path / corpus)
+    opening, _, rest = Page(write_index(tmp_path)).text.partition("Corpora")
+    assert "Pereira and Singer (1999) were run on reviews and ptb." in opening
+    ours = published("reviews", "verdicts")["ours"][0]
+    assert f"“Edges beat nodes” held on reviews ({ours})" in opening
+    assert re.findall(r"^(\w+): [A-Z]", rest, re.MULTILINE)[:4] == [
+        "reviews",
+        "ptb",
+        "ewt",
+        "aishell",
+    ]
+    assert "ptb: Wall Street Journal text" in rest
+    assert "trains on 929,589 tokens" in rest
+
+
+def test_the_page_holds_no_word_of_a_text(tmp_path):
+    shutil.copytree(PUBLISHED / "ptb", tmp_path / "ptb")
+    for name in ("edges", "word_classes"):
+        write_table(published("ptb", name).assign(word="secret"), tmp_path / f"ptb/{name}.csv")
+    (tmp_path / "ptb/split").mkdir()
+    (tmp_path / "ptb/split/train.txt").write_text("secret")
+    assert "secret" not in write_index(tmp_path).read_text()
 
 
 def test_the_page_of_a_run_leaves_out_what_earlier_runs_left(tmp_path):

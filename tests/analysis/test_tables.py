@@ -1,25 +1,26 @@
 """What tables and verdicts say of a user's own corpus, methods and sweeps."""
 
+import json
+
 import pandas as pd
 import pytest
 from made_up import own, own_table1, published, sweep
 
 from edgemix.analysis import verdicts
 from edgemix.analysis.chunks import figure3
-from edgemix.analysis.common import paper_numbers
 from edgemix.analysis.common.tables import Table
 from edgemix.analysis.exhibits import corpora_of
 from edgemix.analysis.folder import TABLE, render
 from edgemix.analysis.text import comparison, table1
 from edgemix.analysis.text import sweep as sweep_exhibit
 from edgemix.base.tidy import write_table
-from edgemix.pipeline.config import complete
 
 
 def test_words_that_look_like_markup_stay_words():
     table = Table("50 % of", ["word"], [["$x_1$"], ["<b>"], ["a|b"]])
     assert table.markdown().endswith("| \\$x_1\\$ |\n| \\<b\\> |\n| a\\|b |\n")
-    assert "\\$x\\_1\\$ \\\\\n\\textless{}b\\textgreater{}" in table.latex()
+    assert r"\$x\_1\$" in table.latex()
+    assert r"\textless{}b\textgreater{}" in table.latex()
     assert "50 \\% of" in table.latex()
 
 
@@ -56,10 +57,9 @@ def test_the_caption_says_what_unknown_words_do():
     def caption(**columns):
         return table1.tabulate(own_table1().assign(**columns))[0].caption
 
-    assert "min_count" not in caption()
+    assert "count as unknown" not in caption()
     assert "Warning" not in caption()
     assert "seen only once" in caption(min_count=2)
-    assert "config key min_count" in caption(min_count=2)
     assert "inflate the perplexity" in caption(train_unknown_rate=0.0)
     assert "says little" in caption(unknown_rate=0.6, train_unknown_rate=0.6)
 
@@ -76,8 +76,25 @@ def test_the_papers_numbers_are_left_out_for_a_users_corpus(module, corpus, name
     assert {len(row) for row in mine.rows} == {len(mine.header)}
 
 
-def test_the_stand_ins_are_the_known_corpora():
-    assert set(complete({})["corpora"]) == paper_numbers.STAND_INS
+@pytest.mark.parametrize(
+    ("corpus", "entry", "is_shown"),
+    [
+        ("mine", {"beside_papers": True}, True),
+        ("ptb", {"beside_papers": False}, False),
+        ("ptb", {"path": "ptb.whl"}, True),  # as release 0.1.0 wrote them
+        ("nab", {"path": "my-notes.txt"}, False),
+        ("ptb", None, True),
+        ("mine", None, False),
+    ],
+)
+def test_a_folder_says_whether_the_papers_numbers_are_shown(tmp_path, corpus, entry, is_shown):
+    write_table(published("ptb", "table1").assign(corpus=corpus), path := tmp_path / "table1.csv")
+    if entry:
+        (tmp_path / "manifest.json").write_text(
+            json.dumps({"config": {"corpora": {corpus: entry}}})
+        )
+    render(path, TABLE)
+    assert ("| Paper |" in path.with_suffix(".md").read_text()) == is_shown
 
 
 def test_a_sweep_gives_the_mean_and_deviation_and_each_seeds_winner():

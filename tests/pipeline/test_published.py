@@ -43,6 +43,10 @@ def swapped(table, column, a, b):
     return table.assign(**{column: table[column].replace({a: b, b: a})})
 
 
+def behind_nodes(table, gap):
+    return table.assign(minus_node=gap, minus_node_low=gap - 0.1, minus_node_high=gap + 0.1)
+
+
 def like_the_papers(curves):
     return curves.assign(difference=curves["tokens"] - curves["depth"].map({2: 1e7, 3: 5e7}))
 
@@ -50,12 +54,12 @@ def like_the_papers(curves):
 @pytest.mark.parametrize(
     ("claim", "change", "verdict"),
     [
-        ("Edges beat nodes", lambda t: swapped(t, "model", "edge", "node"), judging.FAILS),
+        ("Edges beat nodes", lambda t: behind_nodes(t, 5), judging.FAILS),
         ("Nodes lead early", like_the_papers, judging.HOLDS),
         ("Nodes lead early", lambda t: t.assign(difference=t["tokens"] - 2e6), judging.IN_PART),
         (
             "Both estimators agree",
-            lambda t: t.assign(minus_node=t["estimator"].eq("good-turing") - 0.5),
+            lambda t: behind_nodes(t, t["estimator"].eq("good-turing") - 0.5),
             judging.IN_PART,
         ),
         ("Add-½ fails for words", lambda t: t.assign(edge=100), judging.FAILS),

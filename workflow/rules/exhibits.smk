@@ -41,6 +41,7 @@ rule figure:
         mem_mb=600,
     params:
         caption=caption,
+        entry=corpus_settings("beside_papers"),
         code=code_of(
             "exhibits/render.py", loads=["analysis/**/{name}.py", "analysis/**/*.mplstyle"]
         ),
@@ -66,6 +67,7 @@ rule table:
         mem_mb=600,
     params:
         caption=caption,
+        entry=corpus_settings("beside_papers"),
         code=code_of("exhibits/render.py", loads=["analysis/**/{name}.py"]),
     script:
         "../scripts/exhibits/render.py"

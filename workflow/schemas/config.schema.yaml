@@ -227,6 +227,8 @@ properties:
         language_text: {type: [string, "null"], default: null}
         encoding: {type: string, default: utf-8}
         strip_html: &switch {type: boolean, default: false}
+        about: {type: string}
+        beside_papers: *switch
         tokenized: *switch
         lowercase: *switch
         paragraphs: *switch

@@ -17,10 +17,11 @@ LECTURE = "Picheny (2012)"
 PRODUCT = "Wu et al. (2009)"
 BEYOND = "Beyond the papers"  # Such an experiment has no claims to judge.
 
-# For each key of the config's `run`: its paper, and its exhibits. An exhibit in parentheses needs
-# a further key of the config, and is made if its rule's file adds it to ASKED_FOR.
+# For each key of the config's `run`, the main ones first: its paper, and its exhibits. One in
+# parentheses needs a further key of the config, and is made if its rule adds it to ASKED_FOR.
 EXPERIMENTS = {
     "text": (EDGES, "figure4 table1 coverage (sweep) (sweep_figure4)"),
+    "chunks": (SHARED, "figure3 graphs"),
     "sensitivity": (EDGES, "sensitivity crossover uniform_figure4 uniform_table1 costs"),
     "gains": (BEYOND, "gains edges"),
     "letters": (EDGES, "letters hedge"),
@@ -28,7 +29,6 @@ EXPERIMENTS = {
     "tuning": (BEYOND, "tuning"),
     "classes": (BEYOND, "classes word_classes"),
     "compression": (EDGES, "compression"),
-    "chunks": (SHARED, "figure3 graphs"),
     "recognition": (
         LECTURE,
         "systems tied_states lm_weight perplexity recognition_settings utterance phone_tree "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from edgemix.analysis.common.style import require_width, save
 from edgemix.analysis.exhibits import EXHIBITS, FIGURE
@@ -19,14 +20,14 @@ def export_figures(
     names: Sequence[str],
     formats: Sequence[str],
     together: bool,
-    width: float | None,
-    grey: bool,
+    **look: Any,
 ) -> Iterator[Path]:
     """Write `<output>/<corpus>/<name>.<format>`, or `<output>/<name>.<format>` if `together`.
 
-    An empty `corpora` or `names` means all. Yields each file once it is written.
+    An empty `corpora` or `names` means all, and `look` goes to `Results.figure`.
+    Yields each file once it is written.
     """
-    require_width(width)
+    require_width(look.get("width"))
     for suffix in formats:
         require_choice("format", suffix, FORMATS)
     having: dict[str, list[str]] = {}
@@ -41,7 +42,7 @@ def export_figures(
     for name in dict.fromkeys(names or having):
         places = {output / corpus: [corpus] for corpus in having[name]}
         for place, shown in ({output: having[name]} if together else places).items():
-            figure = results.figure(shown, name, width=width, grey=grey)
+            figure = results.figure(shown, name, **look)
             place.mkdir(parents=True, exist_ok=True)
             save(figure, paths := [place / f"{name}.{suffix}" for suffix in formats])
             yield from paths

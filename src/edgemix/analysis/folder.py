@@ -132,6 +132,7 @@ class Results:
         *,
         width: float | None = None,
         grey: bool = False,
+        title: bool = True,
     ) -> "Figure":
         """Draw a figure from its table.
 
@@ -147,6 +148,8 @@ class Results:
             rearranged to fit. By default a figure is 3.5 or 7 inches wide.
         grey : bool, default False
             Use only black and greys, with dashes, markers and hatching to tell series apart.
+        title : bool, default True
+            False leaves out the title and the note, for a figure that gets a caption.
 
         Returns
         -------
@@ -172,7 +175,8 @@ class Results:
         require_width(width)
         sources = self._sources(corpus, name, "figure", self._figures)
         table = self._joined(sources, rendering.read_for_display)
-        return rendering.draw(table, [path for _, path in sources], width=width, grey=grey)
+        paths = [path for _, path in sources]
+        return rendering.draw(table, paths, width=width, grey=grey, title=title)
 
     def __repr__(self) -> str:
         lines = (f"  {corpus}: {', '.join(self.names(corpus))}" for corpus in self.corpora)
@@ -246,15 +250,16 @@ def results(folder: PathLike = "results", *others: PathLike) -> Results:
     return Results(folder, *others)
 
 
-def render(source: Path, suffixes: tuple[str, ...]) -> None:
+def render(source: Path, suffixes: tuple[str, ...], beside_papers: bool | None = None) -> None:
     """Draw the `FIGURE`, or lay out the `TABLE`, beside its CSV file."""
     paths = [source.with_suffix(f".{suffix}") for suffix in suffixes]
     if suffixes == TABLE:
-        tables.save(rendering.tabulate(source), paths)
+        tables.save(rendering.tabulate(source, beside_papers), paths)
     else:
         from edgemix.analysis.common import style  # matplotlib is slow to import.
 
-        style.save(rendering.draw(rendering.read_for_display(source), [source]), paths)
+        table = rendering.read_for_display(source, beside_papers)
+        style.save(rendering.draw(table, [source]), paths)
 
 
 def redraw(folder: PathLike) -> list[Path]:

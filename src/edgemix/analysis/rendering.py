@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from edgemix.analysis.common.corpora import entry_of
 from edgemix.analysis.common.settings import SOURCES, groups
 from edgemix.analysis.common.tables import Table
 from edgemix.analysis.exhibits import source_of
-from edgemix.base.errors import EdgemixError, warn
+from edgemix.base.errors import EdgemixError
 from edgemix.base.provenance import PACKAGE
 from edgemix.base.tidy import WORD_COLUMNS, join_tables
 
@@ -21,25 +22,37 @@ if TYPE_CHECKING:
 Made = TypeVar("Made")
 _MISFITS = (LookupError, AttributeError, ValueError, TypeError, ArithmeticError)
 _MOST_SUSPECTS = 5  # Trying a table without a row means drawing it again.
+_NO_VALUE = r"(?i)\s*(#?n/?a|[-?\u2013\u2014])?\s*"  # as people mark a cell that is empty
 _TEXT_COLUMNS = {*WORD_COLUMNS, "classes", "weights", "phone", "name", "setting", "ours", "paper"}
 
 
-def read_for_display(path: Path) -> pd.DataFrame:
-    """An exhibit's table, with what a user's added row may leave out or misspell put right."""
+def read_for_display(path: Path, beside_papers: bool | None = None) -> pd.DataFrame:
+    """An exhibit's table, with what a user's added row may leave out or misspell put right.
+
+    It gains the column `beside_papers`: the corpus's key, by default from the folder's manifest.
+    """
     table = join_tables([path])
     if table.empty and path.stem != "verdicts":
         raise EdgemixError(
             f"{path} has a header but no rows; delete it, and run the workflow again"
         )
     for name in table.select_dtypes(exclude=["number", "bool"]).columns.difference(_TEXT_COLUMNS):
-        numbers = pd.to_numeric(table[name], errors="coerce")
-        strays = table[name][numbers.isna()].dropna()
+        cells = table[name].astype(str).str.replace("\N{MINUS SIGN}", "-")
+        numbers = pd.to_numeric(cells, errors="coerce")
+        strays = table[name][numbers.isna() & ~cells.str.fullmatch(_NO_VALUE)].dropna()
         if 0 < len(strays) <= numbers.count():
-            warn(f"{path}: {strays.iloc[0]!r} in column {name} is no number, so it is left out")
+            raise EdgemixError(
+                f"{path}: {strays.iloc[0]!r} in column {name} is no number; correct or empty it"
+            )
+        if strays.empty and numbers.count():
             table[name] = numbers
     if "corpus" in table and table["corpus"].nunique() == 1:
         table["corpus"] = table["corpus"].dropna().iloc[0]
-    return table
+    if beside_papers is None and "corpus" in table:
+        names = table["corpus"].dropna().unique()
+        beside = [name for name in names if entry_of(name, path.parent).get("beside_papers")]
+        return table.assign(beside_papers=table["corpus"].isin(beside))
+    return table.assign(beside_papers=bool(beside_papers))
 
 
 def _works(make: Callable[[pd.DataFrame], object], table: pd.DataFrame) -> bool:
@@ -85,7 +98,7 @@ def draw(table: pd.DataFrame, paths: Sequence[Path], **options: Any) -> "Figure"
     return _made(partial(_module(paths[0].stem).draw, **options), table, paths)
 
 
-def tabulate(path: Path) -> list[Table]:
+def tabulate(path: Path, beside_papers: bool | None = None) -> list[Table]:
     """The readable tables of a CSV file, for each corpus in it."""
     lay_out = _module(path.stem).tabulate
 
@@ -93,4 +106,4 @@ def tabulate(path: Path) -> list[Table]:
         parts = groups(table, SOURCES) or [table]
         return [made for rows in parts for made in lay_out(rows.reset_index(drop=True))]
 
-    return _made(each_corpus, read_for_display(path), [path])
+    return _made(each_corpus, read_for_display(path, beside_papers), [path])

@@ -60,13 +60,15 @@ def _export(arguments: Namespace) -> Iterator[Path]:
         together=arguments.together,
         width=arguments.width,
         grey=arguments.grey,
+        title=not arguments.no_title,
     )
 
 
 def figures(arguments: Namespace) -> None:
     """`edgemix figures`. With any option it writes copies, so that a run's own files stay."""
     given = (arguments.output, arguments.corpus, arguments.name, arguments.format, arguments.width)
-    copies = arguments.together or arguments.grey or any(value is not None for value in given)
+    flags = (arguments.together, arguments.grey, arguments.no_title)
+    copies = any(flags) or any(value is not None for value in given)
     folder, *others = arguments.folders
     for path in _export(arguments) if copies or others else _redraw(folder):
         print(os.path.relpath(path))

@@ -1,7 +1,10 @@
 """What a claim is, and how outcomes become a verdict."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
+
+import pandas as pd
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 UNCLEAR = "too little data to tell"
@@ -26,19 +29,30 @@ class Claim(NamedTuple):
     in_full: str = ""  # what tables show, where `claim` is too short to stand alone
 
 
-def grade(outcomes: Iterable[bool]) -> str:
-    """The verdict on a rule with several parts."""
+def grade(outcomes: Iterable[bool | None]) -> str:
+    """The verdict on a rule with several parts. A part that the run cannot decide is None."""
     results = list(outcomes)
-    return HOLDS if all(results) else IN_PART if any(results) else FAILS
+    if any(results):
+        return HOLDS if all(results) else IN_PART
+    return UNCLEAR if all(result is None for result in results) else FAILS
+
+
+def below_zero(low: float, high: float) -> bool | None:
+    """Whether an interval lies below zero or above it. A missing one, or a point, shows neither."""
+    return bool(high < 0) if low < high and low * high > 0 else None
 
 
 def by_intervals(lows: Iterable[float], highs: Iterable[float]) -> str:
     """The verdict on a claim that some differences are all below zero."""
-    shown, refuted = [high < 0 for high in highs], [low > 0 for low in lows]
-    return grade(shown) if any(shown) else FAILS if any(refuted) else UNCLEAR
+    return grade(map(below_zero, lows, highs))
+
+
+def known(values: pd.Series, outcomes: Iterable[bool]) -> list[bool | None]:
+    """The outcome for each of `values`, or None where the value is missing."""
+    return [None if gap else own for gap, own in zip(values.isna(), outcomes, strict=True)]
 
 
 def span(values: Iterable[float], form: str) -> str:
     """The least and the greatest value, or one if they print alike."""
-    listed = list(values)
+    listed = [value for value in values if not pd.isna(value)] or [math.nan]
     return " to ".join(dict.fromkeys(format(end(listed), form) for end in (min, max)))

@@ -2,13 +2,26 @@
 
 import pandas as pd
 
-from edgemix.analysis.claims.judging import FAILS, HOLDS, IN_PART, Claim, Finding, grade, span
+from edgemix.analysis.claims.judging import (
+    FAILS,
+    HOLDS,
+    IN_PART,
+    UNCLEAR,
+    Claim,
+    Finding,
+    below_zero,
+    grade,
+    known,
+    span,
+)
 from edgemix.analysis.common import paper_numbers
 from edgemix.analysis.text.sensitivity import crosses_over
 from edgemix.analysis.trees import letters
 
 _CUT = ["vocabulary", "depth", "estimator"]
 _PAPER = paper_numbers.TABLE1
+_FEWEST_WORDS = 1000  # Add-½ does well on an alphabet of letters, and so says nothing of words.
+_SHORTEST_SECONDS = 0.05  # Of a shorter time, a tenth is within the noise of the clock.
 
 
 def _percent(table: pd.DataFrame, a: tuple[str, str], b: tuple[str, str]) -> pd.Series:
@@ -21,32 +34,55 @@ def _papers_percent(a: tuple[str, bool], b: tuple[str, bool]) -> float:
     return 100 * (_PAPER[a] / _PAPER[b] - 1)
 
 
+def _frozen_edges(table: pd.DataFrame) -> pd.DataFrame:
+    return table[(table["model"] == "edge") & (table["adapt"] == "none")]
+
+
+def _wins(edge: pd.DataFrame, rival: str) -> list[bool | None]:
+    return list(map(below_zero, edge[f"minus_{rival}_low"], edge[f"minus_{rival}_high"]))
+
+
 def _edges_beat_nodes(table: pd.DataFrame) -> Finding:
     change = _percent(table, ("edge", "none"), ("node", "none"))
-    return Finding(f"{span(change, '+.1f')} % perplexity", grade(change < 0))
+    return Finding(
+        f"{span(change, '+.1f')} % perplexity", grade(_wins(_frozen_edges(table), "node"))
+    )
 
 
-def _nodes_lead_early(curves: pd.DataFrame) -> Finding:
+def _at_papers_depths(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows for whose depth the paper has a crossover, which they gain as the column `point`."""
+    return rows.assign(point=rows["depth"].map(paper_numbers.CROSSOVERS)).dropna(subset="point")
+
+
+def _nodes_lead_early(curves: pd.DataFrame) -> Finding | None:
+    if (curves := _at_papers_depths(curves)).empty:
+        return None
     leads, on_time = [], []
-    for (_, depth, _), curve in curves.groupby(_CUT):
-        if curve["difference"].iloc[0] < 0:
-            leads.append(curve["tokens"][curve["difference"] < 0].max())
-            timely = 0.5 <= leads[-1] / paper_numbers.CROSSOVERS.get(depth, leads[-1]) <= 2
-            on_time.append(timely and curve["difference"].iloc[-1] > 0)
+    for _, curve in curves.groupby(_CUT):
+        first, last = curve.iloc[0], curve.iloc[-1]
+        if not first["difference"] < 0:  # unless the first point is too late to see their lead
+            on_time.append(False if first["tokens"] < first["point"] / 2 else None)
+            continue
+        leads.append(curve["tokens"][curve["difference"] < 0].max())
+        share = leads[-1] / first["point"]
+        may_yet_cross = last["difference"] < 0 and share < 2
+        on_time.append(None if may_yet_cross else 0.5 <= share <= 2 and last["difference"] > 0)
+    verdict = grade(on_time)
     if not leads:
-        return Finding(f"not even at the first point, {curves['tokens'].min():,} tokens", FAILS)
-    every = sum(on_time) == curves.groupby(_CUT).ngroups
-    return Finding(f"until {span(leads, ',')} tokens", HOLDS if every else IN_PART)
+        return Finding(f"not even at the first point, {curves['tokens'].min():,} tokens", verdict)
+    return Finding(f"until {span(leads, ',')} tokens", IN_PART if verdict == FAILS else verdict)
 
 
-def _some_setting_crosses(study: pd.DataFrame) -> Finding:
-    study = study[study["estimator"] != "kt"]
+def _some_setting_crosses(study: pd.DataFrame) -> Finding | None:
+    if (study := _at_papers_depths(study[study["estimator"] != "kt"])).empty:
+        return None
     crossing = study[crosses_over(study)]
     if crossing.empty:
-        return Finding(f"none of {len(study)} runs", FAILS)
-    timely = (
-        crossing["nodes_lead_until"] / crossing["depth"].map(paper_numbers.CROSSOVERS)
-    ).between(0.5, 2)
+        may_yet_cross = (study["first_difference"] < 0) & (
+            study["train_tokens"] < 2 * study["point"]
+        )
+        return Finding(f"none of {len(study)} runs", UNCLEAR if may_yet_cross.any() else FAILS)
+    timely = (crossing["nodes_lead_until"] / crossing["point"]).between(0.5, 2)
     settings = crossing[timely].groupby(["escape", "prior"])["depth"].nunique()
     priors = ", ".join(f"{prior:g}" for prior in sorted(set(crossing["prior"])))
     runs = f"with priors {priors}, after {span(crossing['nodes_lead_until'], ',')} tokens"
@@ -55,25 +91,33 @@ def _some_setting_crosses(study: pd.DataFrame) -> Finding:
 
 
 def _estimators_agree(table: pd.DataFrame) -> Finding | None:
-    edge = table[(table["model"] == "edge") & (table["adapt"] == "none")]
-    cuts = edge[edge["estimator"] != "kt"].groupby(_CUT[:2])
+    edge = _frozen_edges(table[table["estimator"].isin(["witten-bell", "good-turing"])])
+    cuts = edge.groupby(_CUT[:2])
     if not cuts.ngroups or cuts.size().min() < 2:
         return None
     gaps = 100 * (cuts["perplexity"].max() / cuts["perplexity"].min() - 1)
-    same_winner = cuts["minus_node"].agg(lambda lead: (lead < 0).nunique() == 1).all()
-    winner = "the same winner" if same_winner else "different winners"
-    return Finding(f"{winner}; {span(gaps, '.1f')} % apart", grade([same_winner, gaps.max() < 3]))
+    winners = [set(_wins(cut, "node")) for _, cut in cuts]
+    same = False if {True, False} in winners else None if None in set().union(*winners) else True
+    winner = {True: "the same winner", False: "different winners", None: "no clear winner"}[same]
+    return Finding(f"{winner}; {span(gaps, '.1f')} % apart", grade([same, gaps.max() < 3]))
 
 
-def _add_half_fails(study: pd.DataFrame) -> Finding:
+def _add_half_fails(study: pd.DataFrame) -> Finding | None:
+    study = study[study["alphabet"] >= _FEWEST_WORDS]
     is_half, cut = study["estimator"] == "kt", ["alphabet", "depth"]
     ratio = study[is_half].groupby(cut)["edge"].min() / study[~is_half].groupby(cut)["edge"].min()
-    return Finding(f"{span(ratio, '.1f')} times the perplexity", grade(ratio >= 1.5))
+    if ratio.dropna().empty:
+        return None
+    return Finding(f"{span(ratio, '.1f')} times the perplexity", grade(known(ratio, ratio >= 1.5)))
 
 
-def _close_to_katz(table: pd.DataFrame) -> Finding:
+def _close_to_katz(table: pd.DataFrame) -> Finding | None:
+    """The claim is about Katz's trigram, and mixtures that see as far."""
+    table = table[table["depth"] >= 2]
+    if table.empty or ("order" in table and table["order"][table["model"] == "katz"].ne(3).any()):
+        return None
     change = _percent(table, ("edge", "none"), ("katz", "none"))
-    return Finding(f"{span(change, '+.1f')} % perplexity", grade(change <= 5))
+    return Finding(f"{span(change, '+.1f')} % perplexity", grade(known(change, change <= 5)))
 
 
 def _adaptation_helps(table: pd.DataFrame) -> Finding | None:
@@ -88,24 +132,24 @@ def _adaptation_helps(table: pd.DataFrame) -> Finding | None:
 
 
 def _significant(table: pd.DataFrame) -> Finding:
-    edge = table[(table["model"] == "edge") & (table["adapt"] == "none")]
-    clear = pd.concat(
-        edge[f"minus_{r}_low"] * edge[f"minus_{r}_high"] > 0 for r in ("node", "katz")
-    )
-    return Finding(f"{clear.sum()} of {len(clear)} intervals exclude zero", grade(clear))
+    """An interval that holds zero refutes nothing: more test text might narrow it."""
+    edge = _frozen_edges(table)
+    clear = [None if win is None else True for r in ("node", "katz") for win in _wins(edge, r)]
+    return Finding(f"{clear.count(True)} of {len(clear)} intervals exclude zero", grade(clear))
 
 
 def _same_costs(costs: pd.DataFrame) -> Finding:
     edge, node = (costs.set_index("model").loc[model] for model in ("edge", "node"))
     space, time = (edge[column] / node[column] for column in ("bytes", "seconds"))
-    verdict = grade(abs(ratio - 1) <= 0.1 for ratio in (space, time))
+    is_timed = min(edge["seconds"], node["seconds"]) >= _SHORTEST_SECONDS
+    verdict = grade([abs(space - 1) <= 0.1, abs(time - 1) <= 0.1 if is_timed else None])
     return Finding(f"edge / node: space {space:.2f}", verdict, f"time {time:.2f}")
 
 
 def _out_degree_helps(results: pd.DataFrame) -> Finding:
     answers = [letters.answer(results, is_chosen) for is_chosen in (False, True)]
     ours = "the paper's prior: {}; chosen priors: {}".format(*answers)
-    return Finding(ours, grade(answer == "yes" for answer in answers))
+    return Finding(ours, grade({"yes": True, "no, less": False}.get(own) for own in answers))
 
 
 _EACH = "in each cut, with each estimator"

@@ -2,8 +2,13 @@
 
 import pandas as pd
 
-from edgemix.analysis.claims.judging import Claim, Finding, by_intervals, grade
+from edgemix.analysis.claims.judging import Claim, Finding, below_zero, by_intervals, grade
 from edgemix.analysis.common.error_rates import change
+
+_FEWEST_ERRORS = 50  # With fewer, chance alone moves a count by 30 %: two standard deviations.
+_FEWEST_MODELS = (
+    5  # Among fewer, a rank correlation of 0.7 comes by chance one time in six or more.
+)
 
 
 def _with_word_loop(systems: pd.DataFrame) -> pd.DataFrame:
@@ -11,9 +16,10 @@ def _with_word_loop(systems: pd.DataFrame) -> pd.DataFrame:
 
 
 def _context_helps(systems: pd.DataFrame) -> Finding:
-    rates = _with_word_loop(systems)["error_rate"]
+    rates, words = (_with_word_loop(systems)[column] for column in ("error_rate", "words"))
     removed = 100 * (1 - rates[["clustered", "tree"]] / rates["mono"])
-    return Finding("triphones {:.0f} %, trees {:.0f} %".format(*removed), grade(removed >= 30))
+    outcomes = removed >= 30 if rates["mono"] * words["mono"] >= _FEWEST_ERRORS else []
+    return Finding("triphones {:.0f} %, trees {:.0f} %".format(*removed), grade(outcomes))
 
 
 def _trees_beat_clustering(systems: pd.DataFrame) -> Finding:
@@ -31,14 +37,17 @@ def _weight_matters(curve: pd.DataFrame) -> Finding | None:
         f"{100 * row.error_rate:.1f} % at {row.weight:g}" for row in shown.itertuples()
     )
     ends = shown.dropna(subset="change")
-    return Finding(ours, by_intervals(-ends["change_high"], -ends["change_low"]))
+    worse = list(map(below_zero, -ends["change_high"], -ends["change_low"]))
+    return Finding(ours, grade([*worse, None][:2]))  # The chosen weight may itself be an end.
 
 
 def _perplexity_predicts(models: pd.DataFrame) -> Finding:
     parts = (models, models[models["order"] > 1])
     found = [part["perplexity"].rank().corr(part["error_rate"].rank()) for part in parts]
     ours = "rank correlation {:.2f}; from order 2 up, {:.2f}".format(*found)
-    return Finding(ours, grade(value >= 0.7 for value in found))
+    can_tell = [len(part) >= _FEWEST_MODELS and part["error_rate"].nunique() > 1 for part in parts]
+    outcomes = (value >= 0.7 if can else None for value, can in zip(found, can_tell, strict=True))
+    return Finding(ours, grade(outcomes))
 
 
 CLAIMS = [

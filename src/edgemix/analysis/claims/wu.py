@@ -4,7 +4,7 @@ from functools import partial
 
 import pandas as pd
 
-from edgemix.analysis.claims.judging import HOLDS, Claim, Finding, by_intervals, grade
+from edgemix.analysis.claims.judging import HOLDS, Claim, Finding, by_intervals, grade, known
 from edgemix.analysis.common.error_rates import change
 
 _CURED = 0.01  # how far above the baseline's error rate still counts as a cure
@@ -19,7 +19,8 @@ def _below_zero(name: str, contrasts: pd.DataFrame) -> Finding:
 def _product_cures(contrasts: pd.DataFrame) -> Finding:
     better = _below_zero("short: product - plain", contrasts).verdict
     name = "short: product - baseline"
-    close = contrasts[contrasts["contrast"] == name]["change"] <= _CURED
+    gaps = contrasts[contrasts["contrast"] == name]["change"]
+    close = known(gaps, gaps <= _CURED) or [None]
     ours = f"{_below_zero(name, contrasts).ours}, against the baseline"
     return Finding(ours, grade([True, *close]) if better == HOLDS else better)
 

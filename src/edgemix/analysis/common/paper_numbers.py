@@ -2,26 +2,14 @@
 
 import pandas as pd
 
-# The corpora of config/corpora.yaml, which stand in for the papers' own.
-STAND_INS = frozenset(
-    [
-        "ptb",
-        "reviews",
-        "enwiki",
-        "wikitext103",
-        "ewt",
-        "conll2000",
-        "cmudict",
-        "an4",
-        "aishell",
-        "aishell-text",
-    ]
-)
+from edgemix.analysis.common.corpora import presets
 
 
 def is_stand_in(rows: pd.DataFrame) -> bool:
-    """Whether to show the papers' numbers beside these rows. They say nothing of a user's text."""
-    return bool(rows["corpus"].isin(STAND_INS).any())
+    """Whether the rows' corpus has the key `beside_papers`, which rendering adds as a column."""
+    if "beside_papers" in rows:
+        return bool(rows["beside_papers"].any())
+    return any(presets().get(name, {}).get("beside_papers") for name in set(rows["corpus"]))
 
 
 # Pereira and Singer (1999), Table 1, on the NAB corpus: by model, and whether it adapts.

@@ -24,7 +24,7 @@ _WORDING = {
     "escape": "escape rule {}",
     "seed": "seed {:.0f}",
     "split": "split by {}",
-    "min_count": "min_count {:.0f}",
+    "min_count": "words seen at least {:.0f} times",
 }
 
 
@@ -70,10 +70,8 @@ def rare_words_note(rows: pd.DataFrame) -> str:
     if not least > 1:
         return ""
     rare = "only once" if least == 2 else f"fewer than {least:.0f} times"
-    where = (
-        "" if (rows["min_count"].dropna() == least).all() else f" where min_count is {least:.0f}"
-    )
-    return f"Words seen {rare} in training count as unknown{where} (config key min_count)."
+    where = "" if (rows["min_count"].dropna() == least).all() else " for some of these results"
+    return f"Words seen {rare} in training count as unknown{where}."
 
 
 def unknown_words_notes(rows: pd.DataFrame) -> str:

@@ -2,7 +2,7 @@
 
 A figure's module has a function `draw(table)` under `@styled` or `@styled_by_corpus`. It gets its
 panels from `panels` or `canvas`. The decorator makes the figure, and adds the options `width` (in
-inches) and `grey`, so that no `draw` has to know of them.
+inches), `grey` and `title`, so that no `draw` has to know of them.
 """
 
 import io
@@ -22,18 +22,24 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from edgemix.analysis.common import fitting
 from edgemix.analysis.common.fonts import add_fallbacks
 from edgemix.analysis.common.palette import STYLE_FILE, make_grey
-from edgemix.analysis.common.settings import SOURCES, groups, varying
+from edgemix.analysis.common.settings import SOURCES, describe, groups, varying
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike, atomic
 
 _COLUMN = 3.5  # inches. Each panel is a journal column wide, so its text is read at full size.
 _NARROWEST_PANEL = 2.6  # Panels that would be narrower stand one above another.
 _WIDTHS = (2, 50)
+_STYLE: Any = ["default", STYLE_FILE]  # Nothing of a theme or a matplotlibrc shows through.
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
 class Drawing(Figure):
     """A figure that a notebook shows, whether or not pyplot is in use."""
+
+    def draw(self, renderer: Any) -> None:
+        """Draw in our style. Fonts are looked up, and some ticks made, only now."""
+        with matplotlib.style.context(_STYLE):
+            super().draw(renderer)
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
         """Save with TrueType fonts, since many publishers refuse matplotlib's Type 3."""
@@ -53,6 +59,7 @@ class _Sheet:
     width: float = 0  # until `canvas` chooses it, unless the user did
     height: float = 0
     legend: tuple[int, str | None] | None = None
+    source: str = ""  # the corpus and the run, if the figure has a part for each
 
 
 _SHEET: ContextVar[_Sheet] = ContextVar("sheet")
@@ -100,7 +107,7 @@ def scale_perplexities(axis: Any, values: pd.Series) -> None:
 
 
 def legend(columns: int = 3, title: str | None = None) -> None:
-    """Ask for one legend under the figure, with each label that any panel has."""
+    """Ask for one legend under the figure, with every panel's labels. Its title is a note."""
     _SHEET.get().legend = columns, title
 
 
@@ -131,8 +138,11 @@ def _add_legend(sheet: _Sheet) -> None:
         sheet.height += fitting.add_legend(sheet.canvas, entries, *sheet.legend, sheet.width)
 
 
-def _finish(sheet: _Sheet, grey: bool) -> _Sheet:
+def _finish(sheet: _Sheet, grey: bool, title: bool) -> _Sheet:
     """Settle the colours and fonts, and wrap the title, which makes the sheet taller."""
+    if not title:
+        sheet.legend = sheet.legend and (sheet.legend[0], None)
+        sheet.canvas.suptitle(sheet.source).set_in_layout(bool(sheet.source))
     if grey:
         make_grey(sheet.canvas)
     add_fallbacks(sheet.canvas)
@@ -140,7 +150,7 @@ def _finish(sheet: _Sheet, grey: bool) -> _Sheet:
     return sheet
 
 
-def _grid(whole: _Sheet, parts: Sequence[Callable[[], object]], grey: bool) -> None:
+def _grid(whole: _Sheet, parts: Sequence[Callable[[], object]], *look: bool) -> None:
     """Draw each part on a subfigure. Parts that are one column wide stand side by side."""
     own_width = _fill(_Sheet(Drawing()), parts[0]).width
     fit = int((whole.width or 2 * _COLUMN) / _NARROWEST_PANEL) if own_width <= _COLUMN else 1
@@ -149,7 +159,7 @@ def _grid(whole: _Sheet, parts: Sequence[Callable[[], object]], grey: bool) -> N
     grid = whole.canvas.add_gridspec(math.ceil(len(parts) / columns), columns)
     sheets = [
         _finish(
-            _fill(_Sheet(whole.canvas.add_subfigure(grid[n]), whole.width / columns), part), grey
+            _fill(_Sheet(whole.canvas.add_subfigure(grid[n]), whole.width / columns), part), *look
         )
         for n, part in enumerate(parts)
     ]
@@ -170,14 +180,19 @@ def require_width(width: float | None) -> None:
         raise EdgemixError(f"width is in inches, from {least} to {most}, not {width!r}")
 
 
-def _compose(parts: Sequence[Callable[[], object]], width: float | None, grey: bool) -> Figure:
+def _compose(
+    parts: Sequence[Callable[[], object]],
+    width: float | None = None,
+    grey: bool = False,
+    title: bool = True,
+) -> Figure:
     require_width(width)
-    with matplotlib.style.context(STYLE_FILE):
+    with matplotlib.style.context(_STYLE):
         sheet = _Sheet(figure := Drawing(), width or 0)
         if len(parts) == 1:
-            _finish(_fill(sheet, parts[0]), grey)
+            _finish(_fill(sheet, parts[0]), grey, title)
         else:
-            _grid(sheet, parts, grey)
+            _grid(sheet, parts, grey, title)
         _add_legend(sheet)
         figure.set_size_inches(sheet.width, sheet.height)
         figure.draw_without_rendering()  # Ticks are made, and so styled, only when drawn.
@@ -190,8 +205,9 @@ def styled(draw: Callable[..., object]) -> Callable[..., Figure]:
     """Draw in the project's style, and leave the caller's matplotlib settings alone."""
 
     @wraps(draw)
-    def drawn(*given: Any, width: float | None = None, grey: bool = False, **named: Any) -> Figure:
-        return _compose([partial(draw, *given, **named)], width, grey)
+    def drawn(*given: Any, **named: Any) -> Figure:
+        look = {key: named.pop(key) for key in ("width", "grey", "title") if key in named}
+        return _compose([partial(draw, *given, **named)], **look)
 
     return drawn
 
@@ -199,24 +215,26 @@ def styled(draw: Callable[..., object]) -> Callable[..., Figure]:
 def styled_by_corpus(draw: Callable[[pd.DataFrame], None]) -> Callable[..., Figure]:
     """Like `styled`, but each corpus and run in the table gets its own part of the figure."""
 
-    def draw_part(rows: pd.DataFrame, names_run: bool) -> None:
+    def draw_part(rows: pd.DataFrame, differing: list[str]) -> None:
         draw(rows.reset_index(drop=True))
-        if names_run:
-            figure = _SHEET.get().canvas
-            figure.suptitle(f"{figure.get_suptitle()} (run {rows['run'].iloc[0]})")
+        sheet = _SHEET.get()
+        sheet.source = ", ".join(describe(rows.iloc[0], differing))
+        if "run" in differing:
+            sheet.canvas.suptitle(f"{sheet.canvas.get_suptitle()} (run {rows['run'].iloc[0]})")
 
     @wraps(draw)
-    def drawn(table: pd.DataFrame, *, width: float | None = None, grey: bool = False) -> Figure:
-        names_run = bool(varying(table, ["run"]))
-        parts = [partial(draw_part, rows, names_run) for rows in groups(table, SOURCES)]
-        return _compose(parts, width, grey)
+    def drawn(table: pd.DataFrame, **look: Any) -> Figure:
+        differing = varying(table, SOURCES)
+        return _compose(
+            [partial(draw_part, own, differing) for own in groups(table, SOURCES)], **look
+        )
 
     return drawn
 
 
 def save(figure: Figure, paths: Iterable[PathLike]) -> None:
     """Save in the format of each path's suffix, with no date, so that reruns give equal files."""
-    with matplotlib.style.context(STYLE_FILE):
+    with matplotlib.style.context(_STYLE):
         for path in paths:
             with atomic(path) as unfinished:
                 figure.savefig(unfinished, metadata=_UNDATED.get(unfinished.suffix))

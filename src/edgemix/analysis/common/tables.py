@@ -3,48 +3,20 @@
 import html
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from edgemix.analysis.common import latex
 from edgemix.base.files import PathLike, write_text
 
 HTML_CHARSET = '<meta charset="utf-8">'  # Each table's HTML starts with it.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*|<>$&~]|(?<!\w)_|_(?!\w)|\](?=\()")
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "½": "1/2",
-        "±": r"\textpm{}",
-    }
-)
-_ACCENTED = re.compile("[a-zA-Z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØœŒłŁ]")
 _NUMERIC = re.compile(r"([-+]?[\d.].*)?")
 
 
 def _markdown_text(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(lambda match: "\\" + match.group(), " ".join(text.splitlines()))
-
-
-def _latex_character(character: str) -> str:
-    if _ACCENTED.fullmatch(unicodedata.normalize("NFD", character)) or character.isascii():
-        return character
-    # pdfLaTeX stops at other scripts, so it gets their numbers; XeLaTeX and LuaLaTeX get them.
-    return rf"\ifdefined\Umathchar {character}\else{{[}}U+{ord(character):04X}]\fi{{}}"
-
-
-def _latex_text(text: str) -> str:
-    escaped = " ".join(text.splitlines()).translate(_LATEX)
-    unjoined = re.sub(r"(?<=[-'`!?])(?=[-'`])|^(?=\*)", "{}", escaped)  # no ligatures
-    return "".join(map(_latex_character, unjoined))
 
 
 @dataclass(frozen=True)
@@ -66,18 +38,9 @@ class Table:
         lines = [f"| {' | '.join(row)} |" for row in [header, rule, *rows]]
         return "\n".join([_markdown_text(self.caption), "", *lines * bool(header), ""])
 
-    def latex(self) -> str:
-        """A `table` environment that needs no package."""
-        header, *rows = (
-            " & ".join(_latex_text(text) for text in row) + r" \\"
-            for row in [self.header, *self.rows]
-        )
-        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
-        caption = _latex_text(self.caption)
-        opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
-        body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
-        body = [*body, r"\end{tabular}"] * bool(self.header)
-        return "\n".join([*opening, *body, r"\end{table}", ""])
+    def latex(self, label: str = "table") -> str:
+        """`table` environments that fit a page, and need no package. The first is tab:`label`."""
+        return latex.floats(self.caption, label, [self.header, *self.rows], self._numeric())
 
     def html(self) -> str:
         """A table that a browser shows by itself, as the report needs."""
@@ -105,8 +68,10 @@ def percent_change(value: float, reference: float, digits: int = 1) -> str:
 
 def save(tables: Sequence[Table], paths: Iterable[PathLike]) -> None:
     """Write the tables to each path, in the format of its suffix."""
-    for path in paths:
-        render = {".md": Table.markdown, ".tex": Table.latex, ".html": Table.html}[
-            Path(path).suffix
-        ]
-        write_text(path, "\n".join(map(render, tables)))
+    for path in map(Path, paths):
+        label = f"{path.absolute().parent.name}-{path.stem}"
+        if path.suffix == ".tex":
+            texts = [own.latex(label + f"-{n}" * (n > 1)) for n, own in enumerate(tables, 1)]
+        else:
+            texts = [own.markdown() if path.suffix == ".md" else own.html() for own in tables]
+        write_text(path, "\n".join(texts))

@@ -24,6 +24,7 @@ def add_commands(commands: Any) -> None:
     add("-o", "--output", metavar="FOLDER", help="where the copies go (default: figures)")
     add("--width", type=float, metavar="INCHES", help="the type keeps its size (default: 3.5 or 7)")
     add("--grey", "--gray", **FLAG, help="no colour: series differ in dashes, markers and hatching")
+    add("--no-title", **FLAG, help="leave out the title and the note, to write a caption instead")
     listed = {"action": "extend", "type": _items, "metavar": "A,B"}
     add("--format", **listed, help="any of pdf, png and svg (default: pdf,png)")
     add("--name", **listed, help="only these figures, such as figure4 (default: all)")
