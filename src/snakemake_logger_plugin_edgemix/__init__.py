@@ -91,11 +91,10 @@ class LogHandler(LogHandlerBase):
         """The causes that jobs gave. Of a job that crashed or was killed, what was said last."""
         jobs = {job.jobid: job for job in self._of(LogEvent.JOB_ERROR)}
         self._bypassed.seek(0)
+        shown = messages.kept("warning")
+        said = [line for line in self._bypassed.read().splitlines() if line not in shown]
         errors = self._of(LogEvent.ERROR)[: 1 if jobs else None]
-        said = [
-            *self._bypassed.read().splitlines()[-_LAST_LINES:],
-            *(e.getMessage() for e in errors),
-        ]
+        said = said[-_LAST_LINES:] + [error.getMessage() for error in errors]
         return ((jobs and messages.kept("error")[:_MOST_FAILURES]) or said) + [
             f"The job {job.rule_name} failed. Its log: {self._shown(job.log[0])}"
             for job in list(jobs.values())[:_MOST_FAILURES]
@@ -103,6 +102,13 @@ class LogHandler(LogHandlerBase):
 
     def _shown(self, path: str) -> str:
         return os.path.relpath(path, self._folder)
+
+    def _made(self, jobs: list[Any]) -> list[Path]:
+        """After a run of a few targets, all other results may be out of date."""
+        if not launch.TARGETS or {"all", "publish"} & set(launch.TARGETS):
+            return launch.PLAN
+        made = [*(path for job in jobs for path in job.output), *launch.TARGETS]
+        return [Path(path).absolute() for path in dict.fromkeys(made)]
 
     def close(self) -> None:
         """Say how the run ended."""
@@ -119,13 +125,9 @@ class LogHandler(LogHandlerBase):
         elif isinstance(sys.exception(), SystemExit):
             return  # The Snakefile has stopped the run, and says why.
         elif launch.PLAN and self._of(LogEvent.WORKFLOW_STARTED):
-            is_whole = not jobs or {"all", "publish"} & {job.rule_name for job in jobs}
-            made = [Path(path).absolute() for job in jobs for path in job.output]
             print(
                 f"{self._done} jobs done in {self._elapsed()}." if jobs else "Nothing to be done."
             )
-            print(
-                *summary(launch.PLAN if is_whole else made, launch.PLAN[-1], self._folder), sep="\n"
-            )
+            print(*summary(self._made(jobs), launch.PLAN[-1], self._folder), sep="\n")
         elif launch.PLAN:  # It was asked for something other than a run.
             print(*map(self.format, self._records), sep="\n", file=sys.stderr)

@@ -29,6 +29,10 @@ def test_a_run_ends_with_its_verdicts_and_the_paths_to_open(tmp_path):
         assert "results/mine/: verdicts.md figure4.png table1.md" in shown
         assert shown.endswith("results/index.html\n")
         assert len(shown.splitlines()) < 40
+    # Under another prior those verdicts are out of date, though this target is not.
+    shown = brief(tmp_path, "results/mine/coverage.csv", "--config", "prior=0.1").stdout
+    assert "Nothing to be done" in shown
+    assert "Verdicts" not in shown
 
 
 @pytest.mark.parametrize("quiet", [[], pytest.param(["--quiet=all"], marks=pytest.mark.slow)])

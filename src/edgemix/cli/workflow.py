@@ -12,26 +12,29 @@ import yaml
 from edgemix.base.decoding import read_text
 from edgemix.base.provenance import HOME
 from edgemix.cli.config_options import for_snakemake
-from edgemix.pipeline.launch import exiting_on_error
+from edgemix.pipeline import launch
 
 
 def run(options: list[str]) -> NoReturn:
     """Run Snakemake, with the default profile's settings where the user has given none."""
     from snakemake import cli  # It is slow to import.
+    from snakemake.exceptions import CliException, WorkflowError
 
     profile, ours = HOME / "profiles/default", [f"--snakefile={HOME / 'Snakefile'}"]
     if not Path("profiles/default").exists() or profile.samefile("profiles/default"):
         ours.append("--workflow-profile=none")  # Snakemake would rank it above a user's profile.
-    with exiting_on_error():
+    try:
         given = for_snakemake([option for option in options if option != "--brief"])
-    parser, arguments = cli.parse_args(ours + given)
-    for option, value in yaml.safe_load(read_text(profile / "config.yaml")).items():
-        key = option.replace("-", "_")
-        if getattr(arguments, key) == parser.get_default(key):
-            setattr(arguments, key, cli.parse_cores(value) if key == "cores" else value)
-    if "--brief" in options and not (arguments.dryrun or arguments.verbose):
-        arguments.logger = [*(arguments.logger or ()), "edgemix"]
-    sys.exit(not cli.args_to_api(arguments, parser))
+        parser, arguments = cli.parse_args(ours + given)
+        for option, value in yaml.safe_load(read_text(profile / "config.yaml")).items():
+            if getattr(arguments, key := option.replace("-", "_")) == parser.get_default(key):
+                setattr(arguments, key, cli.parse_cores(value) if key == "cores" else value)
+        if "--brief" in options and not (arguments.dryrun or arguments.verbose):
+            arguments.logger = [*arguments.logger, "edgemix"]
+            launch.TARGETS[:] = arguments.targets
+        sys.exit(not cli.args_to_api(arguments, parser))
+    except (CliException, WorkflowError, ValueError, OSError) as error:
+        sys.exit(f"edgemix: error: {error}")
 
 
 def _redraw(folder: str) -> Iterator[Path]:

@@ -12,7 +12,9 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.files import atomic
 
 _LAUNCHER = Path(".snakemake/edgemix-python")
-PLAN: list[Path] = []  # The Snakefile lists what a whole run makes, for --brief. The page is last.
+# For --brief: all that a whole run makes, with the page last, and what this one was asked for.
+PLAN: list[Path] = []
+TARGETS: list[str] = []
 
 
 @contextmanager
