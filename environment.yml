@@ -18,6 +18,7 @@ dependencies:
       - matplotlib==3.11.2
       - mypy==2.5.0
       - nbformat==5.11.1
+      - nltk==3.10.4
       - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
