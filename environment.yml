@@ -18,12 +18,14 @@ dependencies:
       - matplotlib==3.11.2
       - mypy==2.5.0
       - nbformat==5.11.1
+      - ncompress==1.0.2
       - nltk==3.10.4
       - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
       - papermill==2.7.0
       - praatio==6.2.2
+      - pyarrow==27.0.0
       - pygments==2.21.0
       - pypinyin==0.55.0
       - pyppmd==1.3.3

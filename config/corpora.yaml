@@ -38,6 +38,15 @@ corpora:
     parts: {train: "*wiki.train.tokens", valid: "*wiki.valid.tokens", test: "*wiki.test.tokens"}
     tokenized: true
 
+  nab:
+    about: The North American Business News, on which Pereira and Singer measured.
+    beside_papers: true
+    release: LDC95T6
+    members: "*[vV][pP]/*[0-9].*" # st/ has the same articles again
+    format: sgml
+    tokenized: true
+    split: {valid: 500000, test: 13000000}
+
   ewt:
     about: The English Web Treebank, whose dependencies give the noun phrases.
     beside_papers: true

@@ -2,6 +2,7 @@ import gzip
 import math
 import re
 
+import ncompress
 import oracles
 import pytest
 from support import markov_text
@@ -58,6 +59,7 @@ def load(tmp_path):
         gzip.compress(FOREIGN.encode()),
         FOREIGN.replace("\n", "\r\n"),
         FOREIGN.encode("utf-16"),
+        ncompress.compress(FOREIGN.encode()),
         re.sub(r"ngram (\d)=", r"ngram  \1=     ", FOREIGN),
         FOREIGN.replace("\n\n", "\n").replace("\t", " ").strip(),
         FOREIGN.replace("-0.25", "-2.5E-1")
@@ -65,7 +67,7 @@ def load(tmp_path):
         .replace("-0.7", "-0.7" + "0" * 20),
         "Made by some toolkit\n\n" + FOREIGN.replace("<unk>", "<UNK>"),
     ],
-    ids=["plain", "gzip", "crlf", "utf-16", "padded", "tight", "numbers", "preamble"],
+    ids=["plain", "gzip", "crlf", "utf-16", "Z", "padded", "tight", "numbers", "preamble"],
 )
 def test_other_toolkits_files_score_by_the_definition(load, saved, tmp_path):
     model = load(saved)

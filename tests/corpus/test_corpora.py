@@ -45,7 +45,7 @@ def test_a_csv_column_with_quotes_and_tags(extracted, delimiter):
         ("a", {"content_sha256": "0" * 64}, "wrong checksum.*`content_sha256`"),
         ("id,body\n1,a\n", {"format": "csv"}, "no column 'text'"),
         ("id,text\n1,a,b\n", {"format": "csv"}, "line 2: 3 fields"),
-        ("a", {"parts": {"train": "a", "test": "b"}}, "both test and train"),
+        ("a", {"parts": {"train": "a", "test": "b"}}, "twice, as test and train"),
     ],
 )
 def test_a_bad_corpus_is_refused(extracted, content, entry, message):

@@ -49,13 +49,11 @@ def model():
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_reads_as_its_text_and_warns_if_taken_for_plain(form, model, tmp_path):
+def test_each_form_reads_as_its_text_unless_it_is_called_plain(form, model, tmp_path):
     text, options = FORMS[form]
     (path := tmp_path / "data [1]*").write_bytes(zstd.compress(text.encode()))
     assert model.perplexity(path, **options) == model.perplexity(LINES)
     assert edgemix.train(path, **options).words == model.words
-    with pytest.warns(EdgemixWarning, match="looks like"):
-        edgemix.train(path)
     assert edgemix.train(path, format="plain").words != model.words
 
 

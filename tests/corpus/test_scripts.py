@@ -1,12 +1,15 @@
 """Raw text in many languages."""
 
+import pickle
+
 import pytest
 import regex
 from support import DATA
 from test_text import split
 
 import edgemix
-from edgemix import EdgemixWarning
+from edgemix import EdgemixError, EdgemixWarning
+from edgemix.corpus.tokenizer import Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 
 pytestmark = pytest.mark.kernels
@@ -55,10 +58,13 @@ def test_joined_files_capitals_and_the_unknown_word(tokenized):
     assert split("İki I\u0307ki Straße", tokenized=tokenized, lowercase=True) == "iki iki straße |"
 
 
-def test_a_script_with_no_spaces_warns_and_characters_serve_it():
+def test_a_script_with_no_spaces_is_refused_and_characters_serve_it():
     thai = ["วันนี้อากาศดีมากเราจึงไปเดินเล่นที่สวน"]
-    with pytest.warns(EdgemixWarning, match="--characters"):
+    with pytest.raises(EdgemixError, match="--characters"):
         edgemix.train(thai)
+    assert (
+        "Thai" in edgemix.train([*["This text is in English, and quotes Thai."] * 9, *thai]).words
+    )
     model = edgemix.train(thai, characters=True)
     assert next(model.score(["วันนี้"])).words == ["วั", "น", "นี้", "</s>"]
     assert model.predict("วันนี้อากา", top=1)[0][0] == "ศ"
@@ -79,6 +85,41 @@ def test_a_word_that_format_1_spelled_otherwise_is_still_found(stored, text):
     model._vocabulary = Vocabulary(["boat", stored])
     scored = next(model.score([f"boat {text}"]))
     assert (scored.words, any(scored.unknown)) == (["boat", stored, "</s>"], False)
+
+
+@pytest.mark.parametrize("word", ["col·lecció", "PARAL·LEL", "צה״ל", 'צה"ל', "ג׳ירפה", "Որտե՞ղ"])
+def test_a_mark_stays_inside_its_word_but_not_for_an_earlier_model(word, tmp_path):
+    assert split(f"{word} kW·h a.b c:d") == f"{word} kW · h a . b c : d |"
+    earlier = edgemix.load(DATA / "v1/katz.model")
+    earlier.save(tmp_path / "again")
+    for model in (earlier, edgemix.load(tmp_path / "again"), pickle.loads(pickle.dumps(earlier))):
+        assert len(next(model.score([word])).words) == 4
+
+
+def test_a_pickle_that_names_no_rules_has_the_first():
+    (way := Preparation.__new__(Preparation)).__setstate__({"lowercase": True})
+    assert (way.rules, way.paragraphs, way.lowercase) == (1, False, True)
+
+
+def test_characters_keep_flags_and_other_emoji_whole():
+    emoji = ["🇫🇷", "🇩🇪", "👍🏽", "👩\u200d🔬", "🙂"]
+    assert split("a" + "".join(emoji) + ". B", characters=True) == f"a {' '.join(emoji)} . | B |"
+
+
+@pytest.mark.parametrize("tokenized", [False, True])
+def test_spaces_stand_between_the_words_of_a_sentence(tokenized, tmp_path):
+    way = {"characters": True, "spaces": True, "tokenized": tokenized}
+    assert split(" <s> ab  c,\td </s> e \nf", **way) == "a b ▁ c , ▁ d | e | f |"
+    edgemix.train(["ab cd"] * 9, **way).save(tmp_path / "model")
+    model = edgemix.load(tmp_path / "model")
+    for context, best in [("ab", "▁"), ("ab ", "c"), (["ab", "c"], "d"), (["a", "b", "▁"], "c")]:
+        assert model.predict(context, top=1)[0][0] == best
+    bits = model.surprisal(["ab cd"], by="token")["bits"]
+    assert list(model.surprisal(["ab cd"])["bits"]) == pytest.approx(
+        [bits[:2].sum(), bits[2:5].sum()]
+    )
+    with pytest.raises(EdgemixError, match="add `characters`"):
+        edgemix.train(["a b"], spaces=True)
 
 
 def test_a_stored_capital_unk_stays_a_word_and_its_export_warns(tmp_path):

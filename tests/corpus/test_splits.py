@@ -2,11 +2,12 @@
 
 import json
 
+import ncompress
 import numpy as np
 import pytest
 
 from edgemix.base.errors import EdgemixError
-from edgemix.corpus.datasets import cuts, prepared
+from edgemix.corpus.datasets import cuts, prepared, splits
 from edgemix.corpus.datasets.documents import naming_sources
 from edgemix.corpus.datasets.export import write_split
 from edgemix.corpus.datasets.extraction import extract
@@ -59,6 +60,42 @@ def test_a_split_by_document_keeps_each_on_one_side(tmp_path, monkeypatch, saved
     # A document's own word is known only if some of the document is training text.
     assert {line.split()[0] for line in parts["valid"] + parts["test"]} == {"<oov>"}
     assert sum(len(parts[part]) for part in ("train", "valid", "test")) == 100
+
+
+@pytest.mark.parametrize("ending", ["", "\n"])
+def test_one_long_sequence_is_split_in_order(tmp_path, ending):
+    words = [f"w{number % 97}" for number in range(4000)]
+    (tmp_path / "one.txt").write_text(" ".join(words) + ending)
+    parts = parts_of(tmp_path / "one.txt", tmp_path, "order")[0]
+    train, valid, test = (parts[part][0].split() for part in splits.PARTS)
+    assert (train + valid + test, len(valid), len(test)) == (words, 200, 400)
+
+
+def test_a_part_that_is_trained_on_is_refused_but_ordinary_repeats_pass(random):
+    def text(count, words):
+        return np.column_stack([random.integers(2, words, (count, 3)), [1] * count]).astype(
+            np.int32
+        )
+
+    train, test = text(500, 99), text(50, 99)
+    leaked = random.permutation(np.concatenate([train, test[2:]]))
+    with pytest.raises(EdgemixError, match="96% of the test text is also in the training"):
+        splits.require_held_out({"train": leaked.ravel(), "test": test.ravel()})
+    splits.require_held_out({"train": np.append(train, test[:20]), "test": test.ravel()})
+    splits.require_held_out({"train": text(500, 5).ravel(), "test": text(50, 5).ravel()})
+
+
+def test_the_preset_nab_takes_one_form_of_each_article(tmp_path):
+    with pytest.raises(EdgemixError, match=r"LDC95T6.*corpora\.nab\.path"):
+        complete({"run": {"text": ["nab"]}})
+    for form, words in {"st": "It rains, he said.", "vp": "IT RAINS ,COMMA HE SAID"}.items():
+        (folder := tmp_path / f"discs/1/{form}/wsj/1994").mkdir(parents=True)
+        article = f"<art id=1>\n<p id=1.1>\n<s>\n{words}\n</art>\n"
+        (folder / f"ws940101.{form}Z").write_bytes(ncompress.compress(article.encode() * 2))
+        (folder / "README.1ST").write_text("About the discs")
+    entry = complete({"corpora": {"nab": {"path": str(tmp_path / "discs")}}})["corpora"]["nab"]
+    extract([entry["path"]], entry, tmp_path)
+    assert (tmp_path / "all.txt").read_text().split() == words.split() * 2
 
 
 def test_one_file_is_too_few_documents(tmp_path):

@@ -8,7 +8,9 @@ import lzma
 import tarfile
 import unicodedata
 import zipfile
+from functools import reduce
 
+import ncompress
 import numpy as np
 import pytest
 from hypothesis import given
@@ -85,6 +87,7 @@ SAVED = {
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
+    "Unix compress": ncompress.compress(CLEAN.encode()),
     "zip": zipped(SHUFFLED),
     "tar": tarred(SHUFFLED),
 }
@@ -146,6 +149,29 @@ def test_many_long_words_that_share_a_prefix_stay_apart():
 
 def test_a_named_encoding(read):
     assert read(CLEAN.encode("cp1252"), "cp1252") == EXPECTED
+    assert read("it\u2019s \u20ac5".encode("cp1252"), "latin-1") == "it's \u20ac 5 |"
+
+
+@pytest.mark.parametrize(
+    "way",
+    [{}, {"paragraphs": True}, {"tokenized": True}, {"characters": True, "spaces": True}],
+    ids=str,
+)
+@pytest.mark.parametrize("stops", [[], [".", "?\u201d", "! \u2014", "\u3002", " </s>"]])
+def test_a_line_that_is_scanned_in_pieces_reads_as_a_whole_one(
+    read, monkeypatch, random, way, stops
+):
+    words = ["Mr. Vell", "J. Doe", "it's", "1,200.5", "\u732b\u72ac", "<unk>", "Extraordinarily"]
+    drawn = random.choice([*words, *words, *(f"so{stop}" for stop in stops)], 20_000)
+    text, sizes = " ".join(drawn), []
+    monkeypatch.setattr(encodings, "_BLOCK_BYTES", 5000)
+    whole, scan = split(text, **way), Tokenizer._scan
+    monkeypatch.setattr(
+        Tokenizer, "_scan", lambda *a, **k: sizes.append(len(a[1].text)) or scan(*a, **k)
+    )
+    monkeypatch.setattr("edgemix.corpus.io.records._CHARACTERS_AT_ONCE", 8000)
+    assert read(text.encode(), **way) == whole
+    assert max(sizes) < 20_000 < len(text)
 
 
 @pytest.mark.parametrize(
@@ -159,8 +185,11 @@ def test_a_named_encoding(read):
         (gzip.compress(CLEAN.encode())[:-9], "utf-8", "damaged or cut short"),
         (b"a\n" + b"x" * 5000, "utf-8", "line 2: a word of more than 4096 bytes"),
         (b"a", "klingon", "unknown encoding"),
+        (b"ok\nit\x92s", "iso-8859-2", "line 2: not valid ISO8859-2"),
+        (b"\x1f\x9d\x90" + b"\xff" * 9, "utf-8", "damaged or cut short"),
+        (reduce(lambda data, _: gzip.compress(data), range(11), b"a"), "utf-8", "over 10 times"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(read, data, encoding, message):
     with pytest.raises(EdgemixError, match=message):

@@ -2,7 +2,8 @@
 
 import pytest
 
-from edgemix import EdgemixWarning
+import edgemix
+from edgemix import EdgemixError
 from edgemix.corpus.word_lists import read_word_list
 
 pytestmark = pytest.mark.filterwarnings("error::edgemix.EdgemixWarning")
@@ -28,6 +29,7 @@ SAVED = {
     "padded": "owl, 9\nhunts, 4\nnightly, 1",
     "cmudict": ";;; notes\nowl  AW1 L\nhunts  HH AH1 N T S\nnightly(2)  N AY1 T L IY0",
     "other phones": "owl\t1.0\ta u l\nhunts\t1.0\th ʌ n t s\nnightly\t0.5\tn a i t l i",
+    "the CMU toolkit": "## Chosen by hand\n##\n## 3 words ##\nowl\nhunts\nnightly",
     "json": '["owl",\n "hunts", "nightly"]',
     "json numbers": '{"owl": 0, "hunts": 1, "nightly": 2}',
 }
@@ -71,8 +73,18 @@ def test_a_quoted_quote_and_comma(read):
     assert read('word,n\n"""",3\n",",2') == read('word\tn\n""""\t3\n","\t2') == ['"', ","]
 
 
-def test_two_columns_of_text_with_no_header_warn(read):
-    with pytest.warns(EdgemixWarning, match="from column 1"):
-        assert read("owl\tnoun\nhunts\tverb\nnightly\tadverb") == WORDS
-    with pytest.warns(EdgemixWarning, match="all are taken"):
-        assert read("owl noun\nhunts verb") == ["owl", "noun", "hunts", "verb"]
+def test_of_several_columns_the_first_is_taken_only_if_the_others_repeat(read):
+    assert read("owl\tnoun\nhunts\tother\nnightly\tother") == WORDS
+    for text in (
+        "noun\towl\nnoun\tbat\nverb\thunts",
+        "owl\tEule\nbat\tMaus",
+        "owl noun\nhunts verb",
+    ):
+        with pytest.raises(EdgemixError, match="several columns"):
+            read(text)
+
+
+def test_a_list_that_the_text_cannot_match_is_refused():
+    for words in (["OWL", "HUNTS", "a"], ["Eule"]):
+        with pytest.raises(EdgemixError, match=r"covers only.*spell the list"):
+            edgemix.train(["a owl hunts"], vocabulary=words)

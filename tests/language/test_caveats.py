@@ -21,8 +21,8 @@ def model():
 
 
 def test_a_vocabulary_that_misses_the_text(model):
-    with pytest.warns(EdgemixWarning, match="covers only 0 % .* lacks 'the'"):
-        edgemix.train(STORY, vocabulary=["THE", "FERRY"])
+    with pytest.warns(EdgemixWarning, match="covers only .* lacks 'the'"):
+        edgemix.train(STORY, vocabulary=["THE", "ferry"])
     assert len(edgemix.train(STORY, vocabulary=model.words[:-10]).words) == len(model.words) - 10
 
 

@@ -38,7 +38,7 @@ rule extract:
         content=source_content,
         entry=corpus_settings(
             *("sha256", "content_sha256", "members", "parts"),
-            *("format", "column", "encoding", "strip_html"),
+            *("format", "column", "encoding", "strip_html", "tokenized", "paragraphs"),
         ),
         code=code_of("corpora/extract.py"),
     script:
@@ -62,7 +62,7 @@ rule prepare:
     resources:
         mem_mb=memory(2),
     params:
-        preparation=corpus_settings("tokenized", "lowercase", "paragraphs", "characters"),
+        preparation=corpus_settings("tokenized", "lowercase", "paragraphs", "characters", "spaces"),
         entry=corpus_settings("split"),
         code=code_of("corpora/prepare.py"),
     script:

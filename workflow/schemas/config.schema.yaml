@@ -222,7 +222,10 @@ properties:
           default: null
         content_sha256: *checksum
         members: {type: string, default: "*"}
-        format: {enum: [plain, csv, json, jsonl, wikiextractor, python, uds, sphinx, aishell, null], default: null}
+        release: {description: The LDC's number for a corpus that needs a licence., type: string}
+        format:
+          enum: [plain, csv, json, jsonl, parquet, html, wikiextractor, sgml, conll, treebank, python, uds, sphinx, aishell, null]
+          default: null
         column: {type: [string, "null"], default: null}
         language_text: {type: [string, "null"], default: null}
         encoding: {type: string, default: utf-8}
@@ -231,8 +234,9 @@ properties:
         beside_papers: *switch
         tokenized: *switch
         lowercase: *switch
-        paragraphs: *switch
+        paragraphs: {type: [boolean, "null"], default: null}
         characters: *switch
+        spaces: *switch
         phrase: {type: string}
         tag_column: *positive
         label_column: *positive

@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -13,6 +14,9 @@ from edgemix.base.files import PathLike
 Block = tuple[str, int]  # some text, and the line on which it ends
 _NAME_IT = "name its encoding with --encoding (`encoding` in a config), such as cp1252 or utf-16-le"
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+# As in browsers: where these have control characters, files have Windows's punctuation.
+_WINDOWS_SUPERSETS = {"iso8859-1": "cp1252", "iso8859-9": "cp1254", "iso8859-11": "cp874"}
+_CONTROL = re.compile("[\x80-\x9f]")
 _INVALID = "\udcff"  # Stands where decoding failed, so that the error can name the line.
 codecs.register_error("edgemix", lambda error: (_INVALID, error.end))
 
@@ -33,7 +37,8 @@ def _codec_name(encoding: str) -> str:
         b"\0".decode(encoding, "replace")
     except (LookupError, UnicodeError):
         raise EdgemixError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
-    return codecs.lookup(encoding).name
+    name = codecs.lookup(encoding).name
+    return _WINDOWS_SUPERSETS.get(name, name)
 
 
 def decoded(
@@ -51,6 +56,8 @@ def decoded(
             text = decoder.decode(block, final=not block)
         except UnicodeError:  # "utf-16" with no mark
             text = _INVALID
+        if encoding.startswith(("iso8859", "tis")):  # The same, where letters would differ too.
+            text = _CONTROL.sub(_INVALID, text)
         for sign, cause in ("\0", "a NUL byte, so it is binary; if not,"), (_INVALID, invalid):
             if (index := text.find(sign)) >= 0:
                 line += text.count("\n", 0, index)

@@ -30,6 +30,20 @@ class Header(NamedTuple):
         return [cell.strip() for cell in cells]
 
 
+def with_row_names(header: Header, lines: Iterator[str]) -> tuple[Header, Iterator[str]]:
+    r"""R's `write.table` gives its row names no heading, and writes a quote as \". Mend both."""
+    first = list(islice(lines, 1))
+    line, lines = "".join(first), chain(first, lines)
+    cells = header._replace(line=line.replace('\\"', '""')).names
+    is_quoted = header.line.startswith('"') and line.startswith('"')
+    is_numbered = header.delimiter == "\t" and line.partition("\t")[0].isdigit()
+    is_longer = len(cells) == len(header.names) + 1 and not line.endswith(header.delimiter)
+    if not (is_longer and (is_quoted or is_numbered)):
+        return header, lines
+    header = header._replace(line='""' * is_quoted + header.delimiter + header.line)
+    return header, (own.replace('\\"', '""') for own in lines) if is_quoted else lines
+
+
 def _quotes_are_text(lines: list[str], width: int) -> bool:
     """Whether a TSV file was written with no quoting, as by most scripts.
 

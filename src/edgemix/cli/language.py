@@ -26,7 +26,7 @@ from edgemix.language.model import LanguageModel
 
 _TRAINING_OPTIONS = (
     *("model", "depth", "estimator", "tokenized", "lowercase", "paragraphs"),
-    *("characters", "prior", "step", "min_counts", "classes", "seed"),
+    *("characters", "spaces", "prior", "step", "min_counts", "classes", "seed"),
 )
 
 

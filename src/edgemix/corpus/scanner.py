@@ -17,6 +17,7 @@ from edgemix.corpus.characters import (
     INVISIBLE,
     LOWER,
     MARK,
+    MID_LETTER,
     NEWLINE,
     QUOTE,
     SPACE,
@@ -29,7 +30,8 @@ from edgemix.corpus.characters import (
 PADDING = b"\n" * 8
 
 _NEWLINE, _PERIOD, _COMMA, _APOSTROPHE, _CURLY_APOSTROPHE, _LESS = map(ord, "\n.,'\u2019<")
-_WIDE_PERIOD = 0xFF0E
+_WIDE_PERIOD, _MIDDLE_DOT, _GERSHAYIM, _HEBREW_FIRST_BYTE = 0xFF0E, 0xB7, 0x5F4, 0xD7
+_DOUBLE_QUOTE, _SMALL_L, _TO_SMALL = ord('"'), ord("l"), 0x20
 
 
 def _packed(word: str) -> int:
@@ -95,6 +97,16 @@ def _spells(text: Array, start: int, stop: int, words: tuple[int, ...]) -> bool:
 
 
 @inlined
+def _is_mid_letter(text: Array, at: int, after: int, point: int, classes: Array) -> bool:
+    """Catalan's middle dot between two l's, or Hebrew's gershayim, often typed as a quote."""
+    if point == _MIDDLE_DOT:
+        is_inside = text[at - 1] | _TO_SMALL == text[after] | _TO_SMALL == _SMALL_L
+        return is_inside and classes[_MIDDLE_DOT] == MID_LETTER
+    is_inside = text[at - 2] == text[after] == _HEBREW_FIRST_BYTE
+    return is_inside and point in (_GERSHAYIM, _DOUBLE_QUOTE) and classes[_GERSHAYIM] == MID_LETTER
+
+
+@inlined
 def _word_end(text: Array, at: int, classes: Array) -> tuple[int, bool]:
     """Where the word at `at` ends, and whether it is a lone letter."""
     last, letters = SPACE, 0
@@ -109,7 +121,7 @@ def _word_end(text: Array, at: int, classes: Array) -> tuple[int, bool]:
             following = _character(text, after, classes)[1]
             in_number = point in (_PERIOD, _COMMA) and last == DIGIT and following == DIGIT
             elision = point in (_APOSTROPHE, _CURLY_APOSTROPHE) and following in (LOWER, UPPER)
-            if not (in_number or elision):
+            if not (in_number or elision or _is_mid_letter(text, at, after, point, classes)):
                 break
         at = after
     return at, letters == 1 and last != DIGIT

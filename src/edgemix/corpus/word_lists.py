@@ -4,10 +4,11 @@ import csv
 import json
 import re
 from collections import Counter
+from itertools import dropwhile
 from statistics import fmean
 
 from edgemix.base.delimited import QUOTED_CELL
-from edgemix.base.errors import warn
+from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.io.delimited import has_suffix
 from edgemix.corpus.io.encodings import placed_lines
@@ -19,12 +20,20 @@ _NUMBER = re.compile(r"[-+(]?[$€£]?\d[\d.,'\u00a0\u202f ]*([eE][-+]?\d+)?[%)]
 _MISSING = {"", "-", "?", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None"}
 _WORD_HEADING = re.compile(r"(?i)(word|token|term|type|word_?form|form|vocab|vocabulary|text)s?")
 _KALDI_SYMBOL = re.compile(r"<eps>|#\d+|#nonterm.*")
+_COMMENT = re.compile(r"##+(\s|$)")  # The CMU toolkit opens with these. "##ing" is a word.
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")  # CMUdict's "read(2)"
 _ARPABET = re.compile(r"[B-DF-HJ-NP-TV-Z]|[CDJSTZ]H|HH|NG|[AEIOU][AEHORWXY][0-2]?")
 
 
 def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def _several_columns(path: PathLike) -> EdgemixError:
+    return EdgemixError(
+        f"{path} has several columns that could be the words; give a word on each line, "
+        "or part the columns with tabs and head the right one 'word'"
+    )
 
 
 def _from_json(lines: list[str]) -> list[str] | None:
@@ -112,8 +121,9 @@ def _from_table(lines: list[str], delimiter: str, path: PathLike) -> list[str] |
         return rows[0]
     elif 2 * widths[width] <= len(rows):
         return None
-    if len(texts) > 1 and not heading:
-        warn(f"{path}: taking the words from column {column + 1}; if wrong, head theirs 'word'")
+    kinds = [len({row[index] for row in full}) for index in texts]
+    if not heading and any(own >= kinds[0] for own in kinds[1:]):  # Tags and lemmas repeat.
+        raise _several_columns(path)
     words = [_word_in(row, column, width, delimiter) for row in rows]
     if ["<eps>", "0"] in rows:
         words = [word for word in words if not _KALDI_SYMBOL.fullmatch(word)]
@@ -154,14 +164,14 @@ def _bare(lines: list[str], path: PathLike) -> list[str]:
         and _WORD_HEADING.fullmatch(lines[0].strip('"'))
     ):
         rows = rows[1:]
-    if len(rows) > 1 and all(len(row) > 1 for row in rows):
-        warn(f"{path} has several words on each line, and all are taken; if wrong, give one a line")
+    if len(rows) > 1 and {len(row) for row in rows} in ({2}, {3}):
+        raise _several_columns(path)
     return _unquoted([word for row in rows for word in row])
 
 
 def read_word_list(path: PathLike, encoding: str = "utf-8") -> list[str]:
     """The words of a file, without the counts, row numbers or phones that stand beside them."""
-    lines = [line for _, line in placed_lines(path, encoding)]
+    lines = list(dropwhile(_COMMENT.match, (line for _, line in placed_lines(path, encoding))))
     words = _from_json(lines) or _from_dictionary(lines)
     for delimiter in "\t ;,|":
         words = words or _from_table(lines, delimiter, path)

@@ -56,7 +56,7 @@ def _shared_preparation(models: Sequence[LanguageModel], names: Sequence[str]) -
     ]
     for name, way in ways:
         for option, value in asdict(way).items():
-            if value != getattr(ways[0][1], option):
+            if bool(value) != bool(getattr(ways[0][1], option)):
                 has, lacks = (name, ways[0][0]) if value else (ways[0][0], name)
                 raise EdgemixError(
                     f"the models prepare text differently: {has} has `{option}` and {lacks} "

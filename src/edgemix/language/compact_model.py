@@ -84,7 +84,7 @@ class CompactModel(LanguageModel):
         except zlib.error:
             raise EdgemixError("its words cannot be right") from None
         vocabulary = Vocabulary.from_array(np.frombuffer(words, np.uint8))
-        return cls._opened(vocabulary, Preparation(**stored.about["preparation"]), stored)
+        return cls._opened(vocabulary, Preparation.stored(stored.about["preparation"]), stored)
 
     @classmethod
     def _restore(

@@ -40,7 +40,7 @@ def noted_preparation(preamble: Sequence[str], path: PathLike) -> Preparation:
     for line in preamble:
         if settings := line.partition(_COMMENT)[2]:
             try:
-                return Preparation(**json.loads(settings))
+                return Preparation.stored(json.loads(settings))
             except (ValueError, TypeError):
                 raise EdgemixError(f"{path}: cannot read the line {line!r}; remove it") from None
     return PLAIN_ARPA

@@ -496,7 +496,7 @@ class LanguageModel(ABC):
     def _from_stored(cls, stored: storage.Stored) -> "LanguageModel":
         """Pickles name this method."""
         about, words = dict(stored.about), Vocabulary.from_array(stored.arrays["words"])
-        preparation = Preparation(**about.pop("preparation"))
+        preparation = Preparation.stored(about.pop("preparation"))
         return cls._opened(words, preparation, storage.writable(stored._replace(about=about)))
 
     @classmethod

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
 
-from edgemix.base.arrays import MARKERS, START_WORD, UNKNOWN, Array
+from edgemix.base.arrays import END, MARKERS, RESERVED_WORDS, START_WORD, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike
 from edgemix.corpus.characters import GRAPHEME
@@ -19,7 +19,7 @@ from edgemix.corpus.io.archives import members
 from edgemix.corpus.io.encodings import Chunk, Source
 from edgemix.corpus.io.formats import ReadOptions, contents, file_items
 from edgemix.corpus.io.html_text import strip_html
-from edgemix.corpus.io.records import Batch, find_column, in_groups, is_null, record_batches
+from edgemix.corpus.io.records import Batch, Record, find_column, in_groups, is_null, record_batches
 from edgemix.corpus.io.stdin import StdinStream
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
@@ -59,6 +59,11 @@ def _joined(words: Iterable[str]) -> str:
     return " ".join(checked_words(words))
 
 
+def _is_token(word: str) -> bool:
+    """Whether a model of characters takes it as one."""
+    return word in MARKERS or len(GRAPHEME.findall(word)) <= 1
+
+
 def _or_empty(item: object) -> str:
     return item if isinstance(item, str) else ""
 
@@ -77,7 +82,7 @@ def _item_place(first: int, index: int) -> str:
     return f"{_LABEL}, item {first + index} (counting from 0)"
 
 
-def _sources(text: Any, reading: ReadOptions, paragraphs: bool) -> Iterator[Source | Batch]:
+def _sources(text: Any, reading: ReadOptions, paragraphs: bool | None) -> Iterator[Source | Batch]:
     """The files that a text names, and in batches the items that it holds itself."""
     if isinstance(text, StdinStream | str | os.PathLike):
         yield from [text] if isinstance(text, StdinStream) else members(text)
@@ -96,7 +101,7 @@ def _sources(text: Any, reading: ReadOptions, paragraphs: bool) -> Iterator[Sour
         if kind is os.PathLike:
             yield from (member for path in items for member in members(os.fspath(path)))
             continue
-        if not reading.is_plain:
+        if reading.format not in (None, "plain") or reading.column is not None:
             raise EdgemixError("`format` and `column` are for files; give a path")
         is_split = kind is list
         strings = map(_joined if is_split else _or_empty, items)
@@ -111,7 +116,9 @@ def _sources(text: Any, reading: ReadOptions, paragraphs: bool) -> Iterator[Sour
             first += len(texts)
 
 
-def item_batches(text: Text, reading: ReadOptions, paragraphs: bool = False) -> Iterator[Batch]:
+def item_batches(
+    text: Text, reading: ReadOptions, paragraphs: bool | None = False
+) -> Iterator[Batch]:
     """Every line, record or list item of a text. `paragraphs` replace a file's lines."""
     for source in _sources(text, reading, paragraphs):
         yield from (
@@ -119,7 +126,7 @@ def item_batches(text: Text, reading: ReadOptions, paragraphs: bool = False) -> 
         )
 
 
-def _as_lines(item: str, paragraphs: bool) -> str:
+def _as_lines(item: str, paragraphs: bool | None) -> str:
     """An item with no blank line in it, and with `paragraphs` a whole one on each line."""
     if "\n" not in item and "\r" not in item:
         return item
@@ -131,7 +138,7 @@ def _as_lines(item: str, paragraphs: bool) -> str:
 class ItemChunk(Chunk):
     """A batch as one text, in which each item ends a line. An error names the item."""
 
-    def __init__(self, batch: Batch, paragraphs: bool) -> None:
+    def __init__(self, batch: Batch, paragraphs: bool | None) -> None:
         self._batch, self._items = batch, [_as_lines(text, paragraphs) for text in batch.texts]
         super().__init__("\n".join([*self._items, ""]), _LABEL, 1)
         _require_no_nul(self)
@@ -158,22 +165,25 @@ def read(
     To stay `aligned` with the input, an empty item or tokenized line is a sentence.
     """
     paragraphs = tokenizer.preparation.paragraphs
-    for source in _sources(text, reading, paragraphs):
-        batches: Iterable[Batch]
-        if isinstance(source, Batch):
-            batches = [source]
+
+    def parts() -> Iterator[Any]:
+        for source in _sources(text, reading, paragraphs):
+            if isinstance(source, Batch):
+                yield source
+            else:
+                running, records = contents(source, reading, paragraphs)
+                yield from chain(tokenizer.pieces(running, source.label), records)
+
+    for kind, same in groupby(parts(), type):  # Small files are tokenized together.
+        tokenizer.empty_lines = aligned and (kind is not Chunk or tokenizer.preparation.tokenized)
+        if kind is not Chunk:
+            for batch in record_batches(same) if kind is Record else same:
+                chunk = ItemChunk(batch, paragraphs)
+                yield tokenizer.encode(chunk, as_words=batch.is_split, by_line=True)
+        elif isinstance(text, StdinStream):  # `encode_all` would wait for the next piece.
+            yield from map(tokenizer.encode, same)
         else:
-            running, records = contents(source, reading)
-            pieces = tokenizer.pieces(running, source.label)
-            tokenizer.empty_lines = aligned and tokenizer.preparation.tokenized
-            is_pipe = isinstance(source, StdinStream)  # `encode_all` would wait for the next piece.
-            yield from map(tokenizer.encode, pieces) if is_pipe else tokenizer.encode_all(pieces)
-            batches = record_batches(records)
-        for batch in batches:
-            tokenizer.empty_lines = aligned
-            yield tokenizer.encode(
-                ItemChunk(batch, paragraphs), as_words=batch.is_split, by_line=True
-            )
+            yield from tokenizer.encode_all(same)
 
 
 class Reader:
@@ -218,11 +228,7 @@ class Reader:
         spelled = self.tokenizer.spelling(checked_words([word])[0])
         if spelled == START_WORD:
             raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
-        if (
-            self.tokenizer.preparation.characters
-            and spelled not in MARKERS
-            and len(GRAPHEME.findall(spelled)) > 1
-        ):
+        if self.tokenizer.preparation.characters and not _is_token(spelled):
             raise EdgemixError(f"{word!r} is several characters; this model predicts one at a time")
         if spelled not in self._vocabulary and len(pieces := self.tokenizer.split(word)) > 1:
             _warn_of_split(word, pieces)
@@ -232,6 +238,9 @@ class Reader:
         """A short text in the model's numbers, with the end of each sentence."""
         is_split = not isinstance(words, str)
         text = words if isinstance(words, str) else _joined(words)
+        if is_split and self.tokenizer.preparation.spaces and all(map(_is_token, text.split())):
+            spelled = map(self.tokenizer.spelling, [*text.split(), RESERVED_WORDS[END]])
+            return self._vocabulary.encode(word for word in spelled if word != START_WORD)
         chunk = Chunk(text.replace("\r\n", "\n").replace("\r", "\n"), _LABEL, 1)
         _require_no_nul(chunk)
         self._has_warned = False

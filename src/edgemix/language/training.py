@@ -49,17 +49,21 @@ def _given_vocabulary(words: Iterable[str], preparation: Preparation) -> Vocabul
     return Vocabulary(word for word in spelled if word not in (*RESERVED_WORDS, START_WORD, ""))
 
 
-def _warn_of_coverage(kept: Vocabulary, spellings: list[str], counts: Array) -> None:
+def _check_coverage(kept: Vocabulary, spellings: list[str], counts: Array) -> None:
     missed = np.where(kept.encode(spellings) == UNKNOWN, counts, 0)[len(RESERVED_WORDS) :]
     words = counts[len(RESERVED_WORDS) :].sum()
     if missed.sum() > MOST_UNKNOWN_RATE * words:
         commonest = np.argsort(-missed, kind="stable")[: min(3, np.count_nonzero(missed))]
         examples = ", ".join(repr(spellings[index + len(RESERVED_WORDS)]) for index in commonest)
-        warn(
+        fault = (
             f"the given vocabulary covers only {100 * (1 - missed.sum() / words):.0f} % of the "
-            f"text's words, and lacks {examples}; the rest are learned as <unk>, so perplexities "
-            "will look better than they are; check the list's capitals and spelling"
+            f"text's words, and lacks {examples}"
         )
+        folded = {word.lower() for word in kept.words}
+        by_case = missed[[word.lower() in folded for word in spellings[len(RESERVED_WORDS) :]]]
+        if by_case.sum() > words / 2 or missed.sum() > 0.99 * words:
+            raise EdgemixError(f"{fault}; spell the list as the text is, or pass --lowercase")
+        warn(f"{fault}; the rest are learned as <unk>")
 
 
 def choose_vocabulary(
@@ -73,7 +77,7 @@ def choose_vocabulary(
     if not isinstance(vocabulary, Iterable):
         return Vocabulary.most_frequent(spellings, counts, vocabulary)
     kept = _given_vocabulary(vocabulary, preparation)
-    _warn_of_coverage(kept, spellings, counts)
+    _check_coverage(kept, spellings, counts)
     return kept
 
 
@@ -126,8 +130,9 @@ class _Options(TypedDict, total=False):
     vocabulary: int | Iterable[str] | None
     tokenized: bool
     lowercase: bool
-    paragraphs: bool
+    paragraphs: bool | None
     characters: bool
+    spaces: bool
     encoding: str
     format: str | None
     column: str | None
@@ -160,8 +165,9 @@ def train(
     vocabulary: int | Iterable[str] | None = None,
     tokenized: bool = False,
     lowercase: bool = False,
-    paragraphs: bool = False,
+    paragraphs: bool | None = None,
     characters: bool = False,
+    spaces: bool = False,
     encoding: str = "utf-8",
     format: str | None = None,
     column: str | None = None,
@@ -195,18 +201,21 @@ def train(
         By default all are kept, now and in later learning, so ``<unk>`` gets a tiny probability.
     tokenized : bool, default False
         The text has a sentence on each line, and its words are split at white space alone.
-        The model remembers this option and the next three, and reads all later text by them.
+        The model remembers this option and the next four, and reads all later text by them.
     lowercase : bool, default False
         Turn capitals into small letters.
-    paragraphs : bool, default False
-        A line's end does not end a sentence, and only a blank line does. For hard-wrapped text.
+    paragraphs : bool, optional
+        Whether a sentence runs on over a line's end, up to a blank line. By default it does in a
+        file that is plainly hard-wrapped.
     characters : bool, default False
         Predict characters, and not words.
+    spaces : bool, default False
+        With `characters`, the space between two words is a token too, written ``▁``.
     encoding : str, default "utf-8"
         The encoding of files that have no byte-order mark.
-    format : {"plain", "csv", "jsonl", "json", "wikiextractor"}, optional
-        The format of files; "csv" covers TSV too. By default they are plain text, or with
-        `column` whichever of CSV and JSON they look like.
+    format : str, optional
+        One of those in docs/data.md, such as "plain", "csv" (which covers TSV), "jsonl" or "html".
+        By default each file's name and start tell.
     column : str, optional
         The column or JSON key that holds the text. By default it is "text".
     strip_html : bool, default False
@@ -244,8 +253,7 @@ def train(
     Warns
     -----
     EdgemixWarning
-        If a list of words covers less than three quarters of the text, or a file that is read as
-        plain text looks like another format.
+        If a list of words covers less than three quarters of the text.
 
     Examples
     --------
@@ -269,7 +277,10 @@ def train(
             raise EdgemixError(f"{name} does not apply to the {model} model; leave it out")
     settings = kind._settings(model=model, **given)
     numbers = _class_numbers(classes, valid, seed)
-    preparation = Preparation(*map(bool, (tokenized, lowercase, paragraphs, characters)))
+    wrapped = None if paragraphs is None else bool(paragraphs)
+    preparation = Preparation(
+        bool(tokenized), bool(lowercase), wrapped, bool(characters), bool(spaces)
+    )
     reading = ReadOptions(encoding, format, column, strip_html)
 
     tokens, kept, cut = read_numbered(text, preparation, vocabulary, reading, progress)

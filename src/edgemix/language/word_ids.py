@@ -11,7 +11,7 @@ from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array
 from edgemix.base.histories import BOUNDARY, WIDTH, as_tokens
 from edgemix.corpus.interning import Interner
 from edgemix.corpus.io.encodings import MAX_WORD_BYTES
-from edgemix.corpus.tokenizer import Preparation
+from edgemix.corpus.tokenizer import SPACE_TOKEN, Preparation
 from edgemix.corpus.vocabulary import Vocabulary
 from edgemix.language.text import Reader, Words, checked_words
 
@@ -60,7 +60,10 @@ class WordIds(dict[str, bytes]):
         words = context if isinstance(context, str) else checked_words(context)
         is_over = _ENDED.search(words if isinstance(words, str) else " ".join(words))
         tokens = np.append(np.int32(END), self.reader.tokens(words)[: None if is_over else -1])
-        return tokens[np.flatnonzero(tokens == END)[-1] :]
+        tokens = tokens[np.flatnonzero(tokens == END)[-1] :]
+        if self._preparation.spaces and words[-1:] == " " and len(tokens) > 1:
+            return np.append(tokens, self._vocabulary.encode([SPACE_TOKEN]))
+        return tokens
 
     def of_sentence(self, words: object) -> bytes:
         """`of`, with a boundary at each end. A line that needs no preparing goes to a kernel."""

@@ -32,6 +32,11 @@ def _check_source(name: str, corpora: Config) -> None:
         )
     corpus = corpora[name]
     if not corpus.keys() & _SOURCE_KEYS:
+        if release := corpus.get("release"):
+            raise EdgemixError(
+                f"corpus {name!r} needs a licence; get the LDC's release {release}, "
+                f"and give its folder as corpora.{name}.path"
+            )
         raise EdgemixError(f"corpus {name!r} has no source; give it a `path`, `url` or `wheel`")
     for path in local_paths(corpus):
         if not Path(path).exists():

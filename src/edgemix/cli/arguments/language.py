@@ -40,7 +40,12 @@ def _add_training(commands: Any) -> None:
     add("--tokenized", **FLAG, help="a sentence a line, split on ASCII white space only")
     add("--lowercase", **FLAG, help="turn capitals into small letters")
     add("--characters", **FLAG, help="predict characters, not words")
-    add("--paragraphs", **FLAG, help="only a blank line ends a paragraph, as in hard-wrapped text")
+    add("--spaces", **FLAG, help="with --characters, the space is one too")
+    add(
+        "--paragraphs",
+        action=BooleanOptionalAction,
+        help="whether lines are hard-wrapped (default: as each file shows)",
+    )
     add("--prior", type=float, help="a mixture's prior probability of pruning")
     add("--step", type=float, help="how far a token moves a mixture's weights; 1 is Bayes's rule")
     add("--min-counts", type=_counts, help="Katz's cut-offs from bigrams up (default: 1,2)")

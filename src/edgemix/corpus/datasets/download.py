@@ -188,7 +188,7 @@ class ContentChecksum:
     def watch(self, members: Iterable[Member]) -> Iterator[Member]:
         """Pass `members` on, hashing each."""
         for member in members:
-            with tempfile.TemporaryFile() as spool:
+            with tempfile.SpooledTemporaryFile(1 << 22) as spool:
                 while block := member.stream.read(1 << 20):
                     self._digest.update(block)
                     spool.write(block)

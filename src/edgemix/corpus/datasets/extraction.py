@@ -24,9 +24,10 @@ def _documents(member: Member, entry: Entry, selector: str) -> Iterator[Document
     elif entry["format"] == "uds":
         pieces = text_presets.uds(member, entry["encoding"])
     else:
-        column = entry["column"] if entry["format"] not in ("plain", "wikiextractor") else None
+        column = entry["column"] if formats.has_columns(entry["format"] or "csv") else None
         options = (entry["encoding"], entry["format"], column, entry["strip_html"])
-        running, records = formats.contents(member, formats.ReadOptions(*options))
+        paragraphs = False if entry["tokenized"] else entry["paragraphs"]
+        running, records = formats.contents(member, formats.ReadOptions(*options), paragraphs)
         yield from (Document([record.text.encode() + b"\n\n"], record.place) for record in records)
         pieces, keeps_lines = (text.encode() for text, _ in running), not entry["strip_html"]
     yield Document(chain(pieces, [b"\n\n"]), member.label, keeps_lines)
@@ -44,11 +45,12 @@ def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
     def documents(part: str, selector: str) -> Iterator[Document]:
         pattern = entry["members"] if entry["format"] == "python" else selector
         for member in checksum.watch(own for path in paths for own in members(path, pattern)):
-            if entry["format"] != "python" and taken_by.setdefault(member.label, part) != part:
+            if entry["format"] != "python" and member.label in taken_by:
                 raise EdgemixError(
-                    f"{member.label} would be both {taken_by[member.label]} and {part} text; "
-                    "`parts` must pick different files from one folder or archive"
+                    f"{member.label} would be read twice, as {taken_by[member.label]} and {part} "
+                    "text; `parts` and `path` must pick each file only once"
                 )
+            taken_by[member.label] = part
             yield from _documents(member, entry, selector)
 
     for part, selector in sorted((entry["parts"] or {"all": entry["members"]}).items()):

@@ -45,9 +45,12 @@ def prepare(
             if path != whole:
                 np.save(folder / f"{path.stem}.npy", tokens)
                 continue
+            tokens = splits.with_ends_for(tokens, split)
             bounds = sentence_bounds(tokens)
             documents = np.searchsorted(ends, bounds[:-1], side="right")
             parts = splits.draw_sentences(np.diff(bounds), split, seed, documents)
             for part, chosen in parts.items():
                 splits.write_sentences(tokens, bounds, chosen, folder / f"{part}.npy")
+    if not whole.exists():
+        splits.require_held_out({p: np.load(folder / f"{p}.npy", "r") for p in splits.PARTS})
     write_words(folder, tokenizer.words)

@@ -56,9 +56,10 @@ def unpack(paths: Sequence[str], entry: Mapping[str, Any], folder: Path) -> str:
     Returns the checksum of its `members`.
     """
     files, digest = dict[str, Path](), hashlib.sha256()
+    pattern = entry["members"] if entry["format"] == "aishell" else "*"
     for path in paths:
         verify_file(path, entry["sha256"], path)
-        for label, stream in members(path):
+        for label, stream in members(path, pattern):
             files[label] = folder / f"member-{len(files)}"
             files[label].write_bytes(content := stream.read())
             digest.update(content * fnmatchcase(label, entry["members"]))

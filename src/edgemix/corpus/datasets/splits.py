@@ -1,12 +1,13 @@
 """Splitting sentences into training, validation and test text."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from edgemix.base.arrays import Array, blocks, read_only
+from edgemix.base.arrays import END, Array, blocks, read_only, sentence_bounds
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.base.intrinsics import prefetch
@@ -14,6 +15,8 @@ from edgemix.base.jit import kernel, stream_threads
 
 PARTS = ("train", "valid", "test")
 _AHEAD = 8
+_LONG_SENTENCE = 1000  # tokens, past which it is a sequence that may be cut
+_LEAST_SENTENCES, _MOST_SEEN, _USUAL_REPEATS = 10, 0.9, 0.5
 _SENTENCES_AT_ONCE = 1 << 14
 
 
@@ -38,9 +41,11 @@ def draw(
         parts[part], left = left[:taken][::step], left[taken:]
     if len(left) == 0:
         units = "documents (files, records or articles)" if by == "document" else "sentences"
+        is_long = by != "order" and total > count * _LONG_SENTENCE
+        remedy = "split `by: order`" if is_long else "add text, or lower `split`"
         raise EdgemixError(
             f"{count:,} {units} with {total:,} tokens are too few for a split by {by} with "
-            f"test: {test} and valid: {valid}; add text, or lower `split` in the config"
+            f"test: {test} and valid: {valid}; {remedy} in the config"
         )
     return {"train": left[::step], **parts}
 
@@ -56,6 +61,50 @@ def draw_sentences(
     sentences = np.split(np.arange(len(lengths)), starts[1:])
     parts = draw(np.add.reduceat(lengths, starts), *sizes, by)
     return {part: np.concatenate([sentences[i] for i in own]) for part, own in parts.items()}
+
+
+def with_ends_for(tokens: Array, split: Mapping[str, Any]) -> Array:
+    """For a split by order, a long sequence such as a genome gets an end where a part starts."""
+    if split.get("by") != "order":
+        return tokens
+    bounds, start, cuts = sentence_bounds(tokens), len(tokens), list[int]()
+    for size in (split["test"], split["valid"]):
+        wanted = math.ceil(size * (len(tokens) + 2) if size < 1 else size)
+        at = max(start - wanted + bool(cuts and cuts[-1] == start), 0)
+        first, stop = bounds[np.searchsorted(bounds, at, "right") - 1 :][:2]
+        is_cut = first < at < stop - 1 and stop - first > max(wanted, _LONG_SENTENCE)
+        cuts += [at] * bool(is_cut)
+        start = at if is_cut else first
+    return np.insert(tokens, cuts, END) if cuts else tokens
+
+
+@kernel
+def _hash_sentences(tokens: Array, bounds: Array, out: Array) -> None:
+    for sentence in range(len(out)):
+        for token in tokens[bounds[sentence] : bounds[sentence + 1]]:  # FNV-1a
+            out[sentence] = (out[sentence] ^ (token + 1)) * 0x100000001B3
+
+
+def require_held_out(parts: Mapping[str, Array]) -> None:
+    """Refuse a part that lies almost wholly in "train", unless that mostly repeats itself too."""
+
+    def sentences(tokens: Array) -> tuple[Array, Array]:
+        bounds = sentence_bounds(tokens)
+        _hash_sentences(read_only(tokens), bounds, hashes := np.zeros(len(bounds) - 1, np.int64))
+        return hashes, np.diff(bounds)
+
+    hashes, lengths = sentences(parts["train"])
+    trained, which, counts = np.unique(hashes, return_inverse=True, return_counts=True)
+    if np.average(counts[which] > 1, weights=lengths) > _USUAL_REPEATS:
+        return
+    for part in sorted(parts.keys() - {"train"}):
+        hashes, lengths = sentences(parts[part])
+        seen = np.average(np.isin(hashes, trained), weights=lengths)
+        if seen >= _MOST_SEEN and len(hashes) >= _LEAST_SENTENCES:
+            raise EdgemixError(
+                f"{seen:.0%} of the {part} text is also in the training text; "
+                "leave its copy out of the files that are trained on"
+            )
 
 
 @kernel

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import posixpath
 import re
 import shutil
@@ -16,21 +17,38 @@ import zlib
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Self
 
-from edgemix.base.errors import EdgemixError, warn
-from edgemix.base.files import PathLike, require_named, temporary
+from edgemix.base.errors import EdgemixError
+from edgemix.base.files import PathLike, require_named
 
 if sys.version_info >= (3, 14):
     from compression import zstd as zstd
 else:
     from backports import zstd as zstd
 
+
+def _uncompress(stream: IO[bytes]) -> IO[bytes]:
+    """Unix compress. Its library writes a whole file at once, so a large one waits on disk."""
+    import ncompress
+
+    spool = tempfile.SpooledTemporaryFile(1 << 24)  # noqa: SIM115
+    try:
+        ncompress.decompress(stream, spool)
+    except ValueError as error:
+        spool.close()
+        raise EOFError(error) from None
+    spool.seek(0)
+    return spool
+
+
 # `zstd --long=31` writes a window that the default limit refuses.
 _WINDOW = zstd.DecompressionParameter.window_log_max
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
+    rb"\x1f\x9d": _uncompress,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
     rb"\(\xb5/\xfd|[P-_]\*M\x18": partial(zstd.open, options={_WINDOW: _WINDOW.bounds()[1]}),
@@ -44,7 +62,8 @@ _READ_ERRORS = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
-_MAX_LINKS = 8
+_MAX_LAYERS = 10
+_HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX)")
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 STANDARD_INPUT = "standard input"
 _OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}
@@ -89,29 +108,37 @@ class _Rewindable(io.RawIOBase):
 
 
 def _is_selected(name: str, pattern: str) -> bool:
-    hidden = any(re.match(r"\.[^.]|__MACOSX", part) for part in name.split("/"))
-    return not hidden and fnmatchcase(name, pattern)
+    return not _HIDDEN.search(name) and fnmatchcase(name, pattern)
 
 
-def _zip_members(file: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
+def _broken_link(label: str) -> EdgemixError:
+    return EdgemixError(f"{label} is a link that leads to no file; mend it, or remove it")
+
+
+def _zip_members(file: IO[bytes], label: str, pattern: str, layers: int) -> Iterator[Member]:
     try:
         archive = zipfile.ZipFile(file)
     except NotImplementedError as error:
         raise _unreadable(label, error) from None
     with archive:
         names = set(archive.namelist())
+        links = {name for name in names if stat.S_ISLNK(archive.getinfo(name).external_attr >> 16)}
         if _OFFICE_MEMBERS.intersection(names):
             raise EdgemixError(f"{label} is a binary document; save it as plain text")
         for name in sorted(n for n in names if not n.endswith("/") and _is_selected(n, pattern)):
-            if stat.S_ISLNK(archive.getinfo(name).external_attr >> 16):  # It holds only a name.
-                _skip_link(f"{label}:{name}")
-                continue
             try:
-                stream = archive.open(name)
+                target = name
+                if name in links:  # It holds only a name.
+                    link = posixpath.join(name, "..", os.fsdecode(archive.read(name)))
+                    if f"{(target := posixpath.normpath(link))}/" in names:
+                        continue
+                    if target not in names - links:
+                        raise _broken_link(f"{label}:{name}")
+                stream = archive.open(target)
             except RuntimeError as error:  # encrypted, or an unknown compression
                 raise EdgemixError(f"cannot read {label} ({error}); unpack it first") from None
             with stream:
-                yield from _unpack(stream, f"{label}:{name}", "*")
+                yield from _unpack(stream, f"{label}:{name}", "*", layers)
 
 
 class _StrictTarInfo(tarfile.TarInfo):
@@ -127,51 +154,37 @@ class _StrictTarInfo(tarfile.TarInfo):
             raise EOFError(error) from None
 
 
-def _unpack_tar(stream: IO[bytes], folder: Path) -> dict[str, Path | str]:
-    """Each member's copy in `folder`, or the name that a symbolic link leads to."""
-    copies: dict[str, Path | str] = {}
-    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_StrictTarInfo) as tar:
-        for number, entry in enumerate(tar):
-            name = posixpath.normpath(entry.name)
-            if entry.isfile() and (source := tar.extractfile(entry)):
-                copies[name] = folder / str(number)
-                with open(copies[name], "wb") as copy:
-                    shutil.copyfileobj(source, copy)
-            elif entry.islnk():
-                copies[name] = copies.get(posixpath.normpath(entry.linkname), "")
-            elif entry.issym():
-                copies[name] = posixpath.normpath(posixpath.join(name, "..", entry.linkname))
-        while rest := tar.fileobj.read(1 << 20):  # This also reaches the compressor's checksum.
-            if rest.strip(b"\0"):
+def _tar_members(stream: IO[bytes], label: str, pattern: str, layers: int) -> Iterator[Member]:
+    # A compressed tar can be read only in stored order, so it waits on disk for name order.
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(stream, copy)
+        copy.seek(0)
+        with tarfile.open(fileobj=copy, mode="r:", tarinfo=_StrictTarInfo) as tar:
+            entries = {posixpath.normpath(entry.name): entry for entry in tar}
+            if any(rest.strip(b"\0") for rest in iter(partial(copy.read, 1 << 20), b"")):
                 raise EOFError("more follows the archive's end")
-    return copies
+            for name in sorted(name for name in entries if _is_selected(name, pattern)):
+                try:
+                    file = tar.extractfile(entries[name])
+                except (KeyError, RecursionError):
+                    raise _broken_link(f"{label}:{name}") from None
+                yield from _unpack(file, f"{label}:{name}", "*", layers) if file else ()
 
 
-def _tar_members(stream: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
-    # A compressed tar can be read only in stored order, so members wait on disk for name order.
-    with temporary(tempfile.mkdtemp()) as folder:
-        copies = _unpack_tar(stream, folder)
-        for name in sorted(name for name in copies if _is_selected(name, pattern)):
-            place = copies[name]
-            for _ in range(_MAX_LINKS):
-                place = copies.get(place, "") if isinstance(place, str) else place
-            if isinstance(place, str):
-                _skip_link(f"{label}:{name}")
-                continue
-            with place.open("rb") as file:
-                yield from _unpack(file, f"{label}:{name}", "*")
+def _names_in(folder: PathLike, above: tuple[str, ...] = ()) -> Iterator[str]:
+    here = os.path.realpath(folder)
+    for entry in sorted(os.scandir(folder), key=attrgetter("name")) if here not in above else ():
+        if _HIDDEN.match(entry.name):
+            continue
+        if os.path.isdir(entry):
+            yield from (f"{entry.name}/{name}" for name in _names_in(entry, (*above, here)))
+        else:
+            yield entry.name
 
 
-def _skip_link(label: str) -> None:
-    warn(f"{label} is a link that leads to no file here, and is skipped")
-
-
-def files_in(folder: PathLike, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+def files_in(folder: PathLike) -> Iterator[Path]:
     """The files under a folder that are not hidden. Links are followed, but not in a cycle."""
-    here = Path(folder).resolve()
-    for path in sorted(Path(folder).iterdir()) if here not in above else ():
-        if _is_selected(path.name, "*"):
-            yield from files_in(path, (*above, here)) if path.is_dir() else [path]
+    return (Path(folder, name) for name in _names_in(folder))
 
 
 def _is_tar(head: bytes) -> bool:
@@ -184,20 +197,22 @@ def is_packed(head: bytes) -> bool:
     return is_compressed or head.startswith(_ZIP_SIGNATURES) or _is_tar(head)
 
 
-def _unpack(source: IO[bytes], label: str, pattern: str) -> Iterator[Member]:
+def _unpack(source: IO[bytes], label: str, pattern: str, layers: int = 0) -> Iterator[Member]:
+    if layers > _MAX_LAYERS:
+        raise EdgemixError(f"{label} is packed over {_MAX_LAYERS} times; unpack it first")
     rewindable = _Rewindable(source, label)
     stream = io.BufferedReader(rewindable)
     for magic, decompress in _DECOMPRESSORS.items():
         if re.match(magic, rewindable.head):
-            yield from _unpack(decompress(stream), label, pattern)
+            with decompress(stream) as inner:
+                yield from _unpack(inner, label, pattern, layers + 1)
             return
     if rewindable.head.startswith(_ZIP_SIGNATURES):
-        if source.seekable() and isinstance(source, io.BufferedReader):
-            yield from _zip_members(source, label, pattern)
-        else:
-            yield from _zip_members(io.BytesIO(stream.read()), label, pattern)
+        can_seek = isinstance(source, io.BufferedReader) and source.seekable()
+        file = source if can_seek else io.BytesIO(stream.read())
+        yield from _zip_members(file, label, pattern, layers + 1)
     elif _is_tar(rewindable.head):
-        yield from _tar_members(stream, label, pattern)
+        yield from _tar_members(stream, label, pattern, layers + 1)
     else:
         yield Member(label, stream)
 
@@ -207,13 +222,13 @@ def _path_members(path: PathLike, pattern: str) -> Iterator[Member]:
         if sys.stdin is None:
             raise EdgemixError("standard input is closed; give a file")
         yield from _unpack(sys.stdin.buffer, STANDARD_INPUT, pattern)
-    elif Path(path).is_dir():
-        names = (file.relative_to(path).as_posix() for file in files_in(path))
-        for file in (Path(path, name) for name in sorted(names) if _is_selected(name, pattern)):
-            if file.is_file():
-                yield from _path_members(file, "*")
-            elif not file.exists():
-                _skip_link(str(file))
+    elif os.path.isdir(path):
+        for name in sorted(name for name in _names_in(path) if fnmatchcase(name, pattern)):
+            if os.path.isfile(file := os.path.join(path, name)):
+                with open(file, "rb") as stream:
+                    yield from _unpack(stream, file, "*")
+            elif not os.path.exists(file):
+                raise _broken_link(file)
     else:
         with open(path, "rb") as stream:
             yield from _unpack(stream, str(path), pattern)
@@ -231,6 +246,6 @@ def members(path: PathLike, pattern: str = "*") -> Iterator[Member]:
             found = True
             yield member
     except _READ_ERRORS as error:
-        raise _unreadable(str(path), error) from None
+        raise _unreadable(str(getattr(error, "filename", None) or path), error) from None
     if not found:
         raise EdgemixError(f"{path} holds no file that matches {pattern!r}; check its contents")

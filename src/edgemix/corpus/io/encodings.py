@@ -14,16 +14,19 @@ from edgemix.corpus.io.stdin import StdinStream
 
 MAX_WORD_BYTES = 4096
 Source = Member | StdinStream
-_BLOCK_BYTES = 1 << 20
+# Where a long line may be cut, or 0, and whether that is inside a sentence. It is given its place.
+Cutter = Callable[[str, str], tuple[int, bool]]
+_BLOCK_BYTES, _SIGNATURE_BYTES = 1 << 20, 8
 _HEAD_CHARACTERS = 1 << 16
 _NOT_IN_A_WORD = re.compile(r"[\W\u3000-\U0010ffff]")
 
 
 class Chunk:
-    """Whole lines of text, with where they came from."""
+    """A piece of text, with where they came from."""
 
-    def __init__(self, text: str, label: str, first_line: int) -> None:
+    def __init__(self, text: str, label: str, first_line: int, is_open: bool = False) -> None:
         self.text, self.label, self.first_line = text, label, first_line
+        self.is_open = is_open  # whether its last sentence goes on in the next chunk
         self._data: bytes | None = None
 
     @property
@@ -56,47 +59,57 @@ def word_too_long(place: str) -> EdgemixError:
     return EdgemixError(f"{place}: a word of more than {MAX_WORD_BYTES} bytes; remove or split it")
 
 
-def _is_one_word(text: str) -> bool:
-    """Whether a long text is all one word by any rule, as Han and kana would not be."""
-    return len(text) > MAX_WORD_BYTES and not _NOT_IN_A_WORD.search(text)
+def _uncut(text: str, place: str) -> tuple[int, bool]:
+    """Refuse a long text that is all one word by any rule, as Han and kana would not be."""
+    if not _NOT_IN_A_WORD.search(text):
+        raise word_too_long(place)
+    return 0, False
 
 
 def regrouped(
-    blocks: Iterable[Block],
-    label: str,
-    separator: str = "\n",
-    holds_long_word: Callable[[str], bool] = _is_one_word,
+    blocks: Iterable[Block], label: str, separator: str = "\n", cutter: Cutter = _uncut
 ) -> Iterator[Chunk]:
-    """The text in pieces that end at `separator`. An endless word is refused as it begins."""
+    """The text in pieces that end at `separator`, or where `cutter` says if a block has none."""
     pending, line = [""], 0
     for text, last_line in blocks:
         line = line or max(last_line - text.count("\n"), 1)
         if pending[-1].endswith("\n"):  # The separator may lie across two blocks.
             pending[-1], text = pending[-1][:-1], "\n" + text
-        head, found, tail = text.rpartition(separator)
-        if found:
-            yield Chunk("".join([*pending, head, found]), label, line)
-            pending, line = [], max(last_line - tail.count("\n"), 1)
-        elif "\n" not in text and holds_long_word(text):
-            raise word_too_long(line_place(label, last_line))
-        pending.append(tail)
+        found = text.rfind(separator)
+        stop, is_open = found + len(separator) if found >= 0 else 0, False
+        if not stop and len(text) > MAX_WORD_BYTES:
+            stop, is_open = cutter(text, line_place(label, last_line))
+        if stop:
+            yield Chunk("".join([*pending, text[:stop]]), label, line, is_open)
+            pending, line = [], max(last_line - text.count("\n", stop), 1)
+        pending.append(text[stop:])
     if any(pending):
         yield Chunk("".join(pending), label, line)
 
 
 class TextFile:
-    """A file that is being decoded. Its `head` can be looked at before it is read, once."""
+    """A file to be read once, as bytes or as text. Its start can be looked at before that."""
 
     def __init__(self, source: Source, encoding: str = "utf-8") -> None:
         if isinstance(source, StdinStream):
-            data = source.blocks
-        else:  # The first block holds any byte-order mark whole.
-            read = source.stream.read
-            data = chain([read(4 + _BLOCK_BYTES)], iter(partial(read, _BLOCK_BYTES), b""))
-        rest = decoded(data, source.label, encoding)
-        first = list(islice(rest, 1))
-        self.label, self.head = source.label, first[0][0][:_HEAD_CHARACTERS] if first else ""
-        self.blocks: Iterator[Block] = chain(first, rest)
+            self.first_bytes, rest = next(source.blocks, b""), source.blocks
+        else:
+            self.first_bytes = source.stream.read(_SIGNATURE_BYTES + _BLOCK_BYTES)
+            rest = iter(partial(source.stream.read, _BLOCK_BYTES), b"")
+        self.label, self.data = source.label, chain([self.first_bytes], rest)
+        self._rest = decoded(self.data, source.label, encoding)
+        self._first: list[Block] = []
+
+    @property
+    def blocks(self) -> Iterator[Block]:
+        """Its text, as it comes."""
+        self._first = self._first or list(islice(self._rest, 1))
+        return chain(self._first, self._rest)
+
+    @property
+    def head(self) -> str:
+        """The start of its text."""
+        return next(self.blocks, ("", 1))[0][:_HEAD_CHARACTERS]
 
     def chunks(self, separator: str = "\n") -> Iterator[Chunk]:
         """Its text, in pieces that end at `separator`."""

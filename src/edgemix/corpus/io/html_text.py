@@ -1,10 +1,17 @@
 """The text of HTML."""
 
+import html
 import re
+from collections.abc import Iterator
 from html.parser import HTMLParser
 
 from edgemix.base.arrays import MARKERS
+from edgemix.corpus.io.encodings import TextFile
+from edgemix.corpus.io.records import Record
+from edgemix.corpus.io.wrapping import PARAGRAPH
 
+OPENING = r"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype html|html)\b"
+_ENTITY = re.compile(r"&#?\w+;")
 _HIDDEN = {"script", "style", "template"}
 _BLOCK = re.compile(
     "address|article|aside|blockquote|body|br|caption|d[dlt]|details|div|figcaption|figure|footer|"
@@ -60,3 +67,14 @@ class HtmlText(HTMLParser):
 def strip_html(document: str) -> str:
     """The text of a whole document."""
     return HtmlText().text_of(document, last=True)
+
+
+def page_records(file: TextFile, column: str) -> Iterator[Record]:
+    """A page as one record, with a line for each block. Its own line ends are just spaces."""
+    blocks = PARAGRAPH.findall(strip_html("".join(text for text, _ in file.blocks)))
+    yield Record("\n".join(block.replace("\n", " ") for block in blocks), file.label, {}, column)
+
+
+def without_entities(text: str) -> str:
+    """With entities decoded. Unlike in HTML, "&copy" with no semicolon is just text."""
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
@@ -62,8 +62,13 @@ def _values(lines: Iterator[str], label: str) -> Iterator[tuple[Any, str]]:
 
 
 def json_records(file: TextFile, column: str) -> Iterator[Record]:
+    """The records of a file, in any of these layouts."""
+    return object_records(_values(file.lines(), file.label), column)
+
+
+def object_records(values: Iterable[tuple[Any, str]], column: str) -> Iterator[Record]:
     """A record for each object, or for each bare string. A null text is an empty one."""
-    for value, place in _values(file.lines(), file.label):
+    for value, place in values:
         fields = {column: value} if isinstance(value, str) or value is None else value
         if not isinstance(fields, dict):
             raise EdgemixError(f"{place}: not a JSON object; each record must be one")

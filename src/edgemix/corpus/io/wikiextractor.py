@@ -1,16 +1,15 @@
 """Wikipedia's articles as WikiExtractor writes them, between `<doc>` tags or in JSON."""
 
-import html
 import re
 from collections.abc import Iterator
 
 from edgemix.corpus.io.encodings import TextFile, line_place
+from edgemix.corpus.io.html_text import without_entities
 from edgemix.corpus.io.json_records import json_records
 from edgemix.corpus.io.records import Record
 
 _OPENING = re.compile(r"<doc ([^\n]*)>\n[^\n]*\n")  # with the title's line
 _ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
-_ENTITY = re.compile(r"&#?\w+;")  # Unlike in HTML, "&copy" with no semicolon is just text.
 
 
 def _documents(file: TextFile) -> Iterator[Record]:
@@ -31,5 +30,4 @@ def articles(file: TextFile, column: str) -> Iterator[Record]:
     is_json = file.head.lstrip().startswith(("{", "["))
     for record in json_records(file, column) if is_json else _documents(file):
         title = f"{record.fields.get('title')}\n\n" * is_json  # Older versions open with it.
-        text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), record.text.removeprefix(title))
-        yield record._replace(text=text)
+        yield record._replace(text=without_entities(record.text.removeprefix(title)))
