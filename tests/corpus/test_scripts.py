@@ -122,6 +122,11 @@ def test_spaces_stand_between_the_words_of_a_sentence(tokenized, tmp_path):
         edgemix.train(["a b"], spaces=True)
 
 
+def test_a_stored_model_keeps_its_spaces_and_its_rules():
+    scored = next(edgemix.load(DATA / "v1/spaces.model").score(["a 🇫🇷"]))
+    assert (scored.words, any(scored.unknown)) == (["a", "▁", "🇫🇷", "</s>"], False)
+
+
 def test_a_stored_capital_unk_stays_a_word_and_its_export_warns(tmp_path):
     model = edgemix.load(DATA / "v1/katz.model")
     model._vocabulary = Vocabulary(["<UNK>", *model.words[3:]])

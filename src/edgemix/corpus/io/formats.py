@@ -16,7 +16,7 @@ from edgemix.corpus.io.wrapping import PARAGRAPH, is_hard_wrapped, unwrapped
 
 _NEVER = "(?!)"
 _JSON_KEY = r'\{\s*"[^"\n]+"\s*:'
-_MARKUP = re.compile(r"(?is)\s*(<\?xml|<!doctype|<(?!s>|unk>)(\w+)[^<>]*>.*</\2>)")
+_MARKUP = re.compile(r"(?is)\s*(<\?xml|<!doctype|<(?!s>|unk>)(\w++)[^<>]*>.*</\2>)")
 
 
 class Format(NamedTuple):
@@ -73,7 +73,7 @@ def _format_of(file: TextFile, reading: ReadOptions) -> str:
         return next(filter(has_columns, (found, named)), None) or "csv"
     if not head.strip():
         return "plain"
-    if not (named or found) and _MARKUP.match(head):
+    if not (named or found or has_suffix(file.label, "md")) and _MARKUP.match(head):
         if not reading.strip_html:
             raise EdgemixError(
                 f"{file.label} is XML or other markup; pass --strip-html (`strip_html` in Python "

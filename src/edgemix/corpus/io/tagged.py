@@ -10,16 +10,20 @@ from edgemix.corpus.io.records import Record
 
 _DEPENDENCY_ROW = r"\d+(?:[-.]\d+)?(?:\t[^\t\n]+){7,}\n"
 _LABELLED_ROW = r"(?:\S+[ \t]+){1,5}(?:O|[BIESLU]-[\w-]+)[ \t]*\n\n*"
-# Past any comments: two rows of CoNLL-U, or rows that end in labels, of which one opens a phrase.
+_TAGGED_SENTENCE = r"(?=.*[a-z])(?:\S+[ \t]+(?:[A-Z]{2,5}\$?|[^\w\s]+|X)\n){2,}+\n"
+# Past any comments: two rows of CoNLL-U; or two sentences of words and tags; or rows that end in
+# labels, of which one opens a phrase.
 CONLL_OPENING = (
-    rf"\s*(?:(?:#.*|-DOCSTART-.*)\n+)*+(?:(?:{_DEPENDENCY_ROW}(?:\n|#.*\n)*){{2}}"
+    rf"\s*+(?:(?:#.*|-DOCSTART-.*)\n+)*+(?:(?:{_DEPENDENCY_ROW}(?:\n|#.*\n)*){{2}}"
+    rf"|(?:{_TAGGED_SENTENCE}){{2}}"
     rf"|(?=(?:{_LABELLED_ROW}){{3}})(?:.*[ \t]O[ \t]*\n+)*+.*[ \t][BISU]-[\w-]+[ \t]*\n)"
 )
+_NUMBERED = re.compile(rf"(?m)^{_DEPENDENCY_ROW}|^1[ \t].*\n2[ \t].*\n3[ \t]")
 
 
 def conll_sentences(file: TextFile, column: str) -> Iterator[Record]:
-    """A record for each sentence. Its words are in the first column, or in CoNLL-U the second."""
-    is_numbered = bool(re.search(f"(?m)^{_DEPENDENCY_ROW}", file.head))
+    """A record for each sentence. Its words are in the first column, or after their numbers."""
+    is_numbered = bool(_NUMBERED.search(file.head))
     for is_blank, group in groupby(enumerate(file.lines(), 1), lambda line: not line[1].strip()):
         numbers, lines = zip(*group, strict=True)
         rows = [line.split("\t" if "\t" in line else None) for line in lines if not is_blank]
