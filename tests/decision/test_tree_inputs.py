@@ -117,6 +117,36 @@ def test_predicting_builds_no_tables(kind, monkeypatch):
     assert model.predict([[1]]) == pytest.approx([1], abs=0.01)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_row_is_learned_along_its_path_as_on_the_whole_tree(kind, random):
+    X = random.random((330, 2))
+    y = (3 * X[:, 0] + random.random(330)).astype(int)
+    model, whole = (kind().fit(X[:300], y[:300]) for _ in range(2))
+    for row in ([n] for n in range(300, 330)):
+        model.partial_fit(X[row], y[row])
+        rows = whole._rows(X[row].astype(np.float32), y[row], None, False)
+        for member in whole._members:
+            whole._weigh(member, member.tree.apply(rows.X), rows)
+            member.values = whole._values(member)
+    np.testing.assert_allclose(model._mean(X), whole._mean(X), rtol=1e-12)
+
+
+def test_an_interrupt_at_the_last_fold_undoes_the_others(random, monkeypatch):
+    X, y = random.random((90, 2)), random.integers(0, 2, 90)
+    model = PruningMixtureClassifier().fit(X, y)
+    before, calls, real = model.predict_proba(X), iter([False, False, True]), predictors.log_loss
+
+    def interrupted(*given):
+        if next(calls):
+            raise KeyboardInterrupt
+        return real(*given)
+
+    monkeypatch.setattr(predictors, "log_loss", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        model.partial_fit(X[:5], 1 - y[:5])
+    np.testing.assert_array_equal(model.predict_proba(X), before)
+
+
 def test_summed_statistics_grow_the_tree_that_their_rows_do(random):
     X = random.integers(0, 6, (300, 1))
     y = random.normal(size=(300, 2)) + X

@@ -5,7 +5,7 @@ for the weights are lost to the splits. So the rows are split into folds: each f
 prunings of a tree grown on the others, and the mixtures are averaged.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -33,7 +33,24 @@ class Member:
     parents: Array
     sums: Array  # what each node has seen
     prunings: Any = None
-    values: Any = None  # what each node predicts from its sums
+    values: Any = None  # what each node predicts from its sums, until those change
+
+    def part(self, nodes: Array) -> "Member":
+        """A copy for a subtree. A node predicts from its ancestors alone, so this does alike."""
+        prunings = self.prunings._part(nodes)
+        return Member(None, prunings._state.parents, self.sums[nodes], prunings)
+
+    def paths(self, X: Any) -> tuple[Array, Array]:
+        """The nodes that some rows pass, and the place among them at which each row ends."""
+        ends = templates.ends(self.tree, X)
+        nodes = self.prunings._on_paths(ends)
+        return nodes, np.searchsorted(nodes, ends)
+
+    def put(self, nodes: Array, part: "Member") -> None:
+        """Take over what a `part` has learned."""
+        self.sums = np.require(self.sums, requirements="W")
+        self.values, self.sums[nodes] = None, part.sums
+        self.prunings._put(nodes, part.prunings)
 
 
 class Rows(NamedTuple):
@@ -125,10 +142,8 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         for member in state.get("_members", ()):
-            if member.values is None:  # An older pickle has no values, nor sums of outliers.
-                if not is_classifier(self):
-                    member.sums = np.pad(member.sums, [(0, 0), (0, 2)])
-                member.values = self._values(member)
+            if not is_classifier(self) and member.sums.shape[1] == 2:  # Older ones lack outliers.
+                member.sums = np.pad(member.sums, [(0, 0), (0, 2)])
 
     def _template(self) -> Any:
         return self.tree.estimator if isinstance(self.tree, FrozenEstimator) else self.tree
@@ -188,12 +203,13 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
             parents = templates.parents(tree)
             sums = self._sums(parents, templates.ends(tree, grown.X), grown)
             members.append(member := Member(tree, parents, sums))
+            weighing = rows.part(held)
+            self._weigh(member, templates.ends(tree, weighing.X), weighing, count=n_folds > 1)
             member.values = self._values(member)
-            self._update_weights(member, rows.part(held), count=n_folds > 1)
         self._members, self.trees_ = members, [member.tree for member in members]
 
-    def _update_weights(self, member: Member, rows: Rows, count: bool = True) -> None:
-        ends, values = templates.ends(member.tree, rows.X), member.values
+    def _weigh(self, member: Member, ends: Array, rows: Rows, count: bool = True) -> None:
+        values = self._values(member)
         if member.prunings is None:
             rate = self._rate(values[ends], rows) if self.beta is None else learning_rate(self.beta)
             member.prunings = Prunings(member.parents, self.pruning, rate, self.prior)
@@ -201,7 +217,6 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
         member.prunings._learn_from(ends, rows.targets, loss, rows.counts)
         if count:
             member.sums = member.sums + self._sums(member.parents, ends, rows)
-            member.values = self._values(member)
 
     def _rows(self, X: Any, targets: Array, given: Any, first: bool, by_class: Any = 1) -> Rows:
         """The rows that have any weight."""
@@ -218,14 +233,31 @@ class PruningMixture(BaseEstimator):  # type: ignore[misc]
         if first:
             self._grow(rows)
         elif len(rows.targets):
-            # On copies, so that a failure leaves every member as it was.
-            self._members = [replace(m, prunings=m.prunings._copy()) for m in self._members]
-            for member in self._members:
-                self._update_weights(member, rows)
+            self._update(rows)
         return self
+
+    def _update(self, rows: Rows) -> None:
+        """Learn on copies of the rows' paths, so the cost is theirs and a failure is undone."""
+        undo = []
+        try:
+            for member in self._members:
+                nodes, ends = member.paths(rows.X)
+                undo.append(partial(member.put, nodes, member.part(nodes)))
+                self._weigh(part := member.part(nodes), ends, rows)
+                member.put(nodes, part)
+        except BaseException:
+            for put_back in undo:
+                put_back()
+            raise
 
     def _mean(self, X: Any) -> Array:
         check_is_fitted(self, "trees_")
         X = self._validated(X, reset=False)
-        parts = [m.prunings._average(templates.ends(m.tree, X), m.values) for m in self._members]
-        return np.mean(parts, axis=0)
+        return np.mean([self._predicted(member, X) for member in self._members], axis=0)
+
+    def _predicted(self, member: Member, X: Any) -> Any:
+        if member.values is not None:
+            return member.prunings._average(templates.ends(member.tree, X), member.values)
+        nodes, ends = member.paths(X)
+        part = member.part(nodes)
+        return part.prunings._average(ends, self._values(part))

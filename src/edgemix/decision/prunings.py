@@ -45,6 +45,13 @@ def _fill_depths(parents: Array, depths: Array) -> None:
 
 
 @kernel
+def _mark_paths(parents: Array, ends: Array, is_passed: Array) -> None:
+    for node in ends:
+        while node >= 0 and not is_passed[node]:
+            is_passed[node], node = True, parents[node]
+
+
+@kernel
 def _fill_paths(parents: Array, ends: Array, bounds: Array, nodes: Array) -> None:
     for index in range(len(ends)):
         node = ends[index]
@@ -138,11 +145,25 @@ class Prunings:
         self._depths = np.zeros(size, np.int64)
         _fill_depths(above, self._depths)
 
-    def _copy(self) -> Self:
-        """One that can learn without changing this one."""
-        twin = copy.copy(self)
-        twin._state = copy.deepcopy(self._state)
-        return twin
+    def _on_paths(self, ends: Array) -> Array:
+        """The nodes that some instances pass, in order."""
+        is_passed = np.zeros(len(self._prior), np.bool_)
+        _mark_paths(self._state.parents, ends, is_passed)
+        return np.flatnonzero(is_passed)
+
+    def _part(self, nodes: Array) -> Self:
+        """A copy for the subtree of `nodes`, which are numbered anew."""
+        part, state = copy.copy(self), self._state
+        parents = np.append(-1, np.searchsorted(nodes, state.parents[nodes[1:]]))
+        part._state = _State._make([parents, state.on_edges, *(own[nodes] for own in state[2:])])
+        part._prior, part._depths = self._prior[nodes], self._depths[nodes]
+        return part
+
+    def _put(self, nodes: Array, part: Self) -> None:
+        """Take over what a `_part` has learned."""
+        self._state = _State._make(map(_writable, self._state))
+        for whole, own in zip(self._state[2:], part._state[2:], strict=True):
+            whole[nodes] = own
 
     def _paths(self, ends: Array) -> tuple[Array, Array]:
         """Where each instance's path starts, and the paths' nodes, each from the root down."""

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from edgemix.analysis.common.palette import BLUE
 from edgemix.analysis.common.style import canvas, styled
+from edgemix.base.errors import EdgemixError
 
-_PER_ROW = 7
+_PER_ROW, _MOST = 7, 140
 _PALE = "#cccccc"
 
 
@@ -57,10 +58,21 @@ def draw_prunings(
     matplotlib.figure.Figure
         A new figure.
 
+    Raises
+    ------
+    EdgemixError
+        If there are no prunings, or more than 140.
+
     Examples
     --------
     >>> parents = [-1, 0, 0]
     >>> listed = edgemix.decision.Hedge(parents).all_prunings()
     >>> edgemix.draw_prunings(parents, listed).savefig("prunings.png")
     """
-    return _draw(parents, pd.DataFrame(listed))
+    table = pd.DataFrame(listed)
+    if not 0 < len(table) <= _MOST:
+        raise EdgemixError(
+            f"1 to {_MOST} prunings can be drawn, not {len(table):,}; choose the heaviest, as with "
+            'pandas.DataFrame(listed).nlargest(14, "weight")'
+        )
+    return _draw(parents, table)
