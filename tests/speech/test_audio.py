@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 from edgemix import EdgemixError, EdgemixWarning
+from edgemix.corpus.speech import audio
 from edgemix.corpus.speech.audio import rate_of, read_sound
 
 pytestmark = pytest.mark.filterwarnings("error::edgemix.EdgemixWarning")
@@ -134,13 +135,20 @@ def test_an_mp3_with_no_length_header(decoded, random, rate, is_loud_first):
     assert len(decoded(content + bare)) >= 2 * len(whole)
 
 
-def test_an_mp3_that_was_trimmed_or_lost_its_middle_is_read_with_a_warning(decoded):
+def test_an_mp3_that_was_trimmed_is_read_and_one_that_lost_its_middle_is_not(decoded):
     content = encoded("MP3")
     with pytest.warns(EdgemixWarning, match="may be cut short"):
         assert len(decoded(with_number(content, b"Xing", 8, 4, "big", lambda n: 3 * n))) == 32000
     middle = len(content) // 2
-    with pytest.warns(EdgemixWarning, match="damaged in places"):
-        assert 24000 < len(decoded(content[:middle] + content[middle + 333 :])) < 32000
+    with pytest.raises(EdgemixError, match="damaged in places"):
+        decoded(content[:middle] + content[middle + 333 :])
+
+
+def test_a_day_of_sound_is_refused_before_any_is_decoded(tmp_path, monkeypatch):
+    soundfile.write(tmp_path / "day.wav", np.zeros(86400), 1)
+    monkeypatch.delattr(audio, "_read_block")
+    with pytest.raises(EdgemixError, match="longer than 4 hours"):
+        read_sound(tmp_path / "day.wav", 16000)
 
 
 @pytest.mark.parametrize(

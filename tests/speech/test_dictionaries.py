@@ -103,10 +103,20 @@ def test_a_hash_sign_may_start_a_comment_or_a_word(entries):
 
 
 def test_a_layout_that_is_not_understood_is_named(entries):
-    with pytest.warns(EdgemixWarning, match="line 1 and 1 more: several columns"):
+    with pytest.raises(EdgemixError, match="line 1: several columns"):
         entries("GO\tVERB\tG OW\nA\tDET\tAH\n")
-    with pytest.warns(EdgemixWarning, match=r"unlike the rest: \(g "):
+    with pytest.raises(EdgemixError, match=r"do not look like phones: \(g "):
         entries('("go" v (g ow))\n')
+
+
+@pytest.mark.parametrize("between", ["\t", ", ", " , ", "; ", " / ", " | "])
+def test_two_pronunciations_on_a_line_stay_two(tmp_path, between):
+    (tmp_path / "dict").write_text(f"eye\tay dh er iy\neither\tiy dh er{between}ay dh er\n")
+    assert read_dictionary(tmp_path / "dict")["either"] == [("iy", "dh", "er"), ("ay", "dh", "er")]
+
+
+def test_a_bar_between_syllables_parts_no_word(entries):
+    assert entries("ago\tah | g ow\n") == {"ago": "ah g ow"}
 
 
 def test_a_number_may_end_a_headword(entries):
@@ -114,9 +124,9 @@ def test_a_number_may_end_a_headword(entries):
 
 
 @pytest.mark.parametrize("line", ["san jose S AE N", "route 66 R UW T", "sat S AE T verb"])
-def test_a_word_that_may_have_become_a_phone_is_named_with_its_line(entries, line):
+def test_a_word_that_may_have_become_a_phone_is_left_out_with_its_line(entries, line):
     with pytest.warns(EdgemixWarning, match=r"unlike the rest: (jose|66|verb) \(.*line 2\)"):
-        entries(f"net N EH T\n{line}\n")
+        assert list(entries(f"net N EH T\n{line}\n")) == ["net"]
 
 
 def test_htks_escapes_and_words_that_are_not_spoken(entries):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from edgemix import EdgemixError, EdgemixWarning
+from edgemix import EdgemixError, EdgemixWarning, speech
 from edgemix.corpus.speech.audio import read_utterances
 from edgemix.corpus.speech.recordings import find_recordings, input_files
 
@@ -32,9 +32,36 @@ def test_ids_stay_distinct_and_odd_files_are_counted(tmp_path):
     ]
     touch(tmp_path, "flat/x.wav", "flat/y.wav")
     (tmp_path / "flat/x.txt").write_text("café", encoding="cp1252")
-    with pytest.warns(EdgemixWarning, match="one speaker's"):
-        found = find_recordings(tmp_path / "flat", "cp1252")
+    found = find_recordings(tmp_path / "flat", "cp1252")
     assert [(r.id, r.text) for r in found] == [("x", "café"), ("y", None)]
+
+
+def test_only_a_subfolder_among_others_names_a_speaker(tmp_path):
+    touch(tmp_path, "two/ann/a.wav", "two/bo/b.wav", "two/c.wav", "one/wav/d.wav", "one/wav/e.wav")
+    found = find_recordings([tmp_path / "two", tmp_path / "one"])
+    assert [r.id for r in found if r.is_unnamed] == ["c", "d", "e"]
+
+
+def test_two_transcripts_must_say_the_same(tmp_path):
+    touch(tmp_path, "a.wav", "b.wav")
+    texts = {"a.lab": "WE SAIL", "a.txt": "We sail.", "b.lab": "we sail", "b.txt": "we fail"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    same, other = find_recordings(tmp_path)
+    assert (same.text, same.fault, other.text) == ("WE SAIL", None, None)
+    with pytest.raises(EdgemixError, match=r"b\.wav cannot be scored, as it has two transcripts"):
+        speech.errors(tmp_path, {"a": "we sail", "b": "we sail"})
+
+
+def test_wsjs_transcripts_are_found_by_id_and_its_packed_sound_is_named(tmp_path):
+    soundfile.write(tmp_path / "4K0C0301.WV1", np.ones(16000) / 4, 16000, format="NIST")
+    (tmp_path / "4k0c0302.wv1").write_bytes(b"NIST_1A\nsample_coding -s26 pcm,embedded-shorten")
+    (tmp_path / "4k0c0300.dot").write_text("We sail (4k0c0301)\n[tap] We wait (4k0c0302)\n")
+    found = find_recordings(tmp_path)
+    assert [r.text for r in found] == ["We sail", "[tap] We wait"]
+    plain, packed = (read_utterances([r], 16000)[0] for r in found)
+    assert plain.seconds == 1
+    assert "shorten" in packed
 
 
 def test_kaldis_lists_with_segments_and_no_command(tmp_path):
@@ -94,6 +121,7 @@ def test_segments_choose_a_channel(tmp_path):
         (["bad call 0 1 left"], "a channel"),
         (["bad call 0 1 2"], "lacks the channel"),
         (["bad call 16000 32000"], "must give seconds"),
+        (["bad call 1 9"], "ends after its file"),
         (["bad piped 0 1"], "is a command"),
         (["bad gone 0 1"], "cannot be read"),
         (["bad call 0 1", "bad call 1 2"], "in segments twice"),

@@ -12,11 +12,14 @@ import pytest
 import soundfile
 import sounds
 from praatio import textgrid
+from scipy import signal
 from support import DATA
 
 import edgemix
 from edgemix import EdgemixError, EdgemixWarning, speech
 from edgemix.base import storage
+from edgemix.corpus.speech.recordings import find_recordings
+from edgemix.speech.features import extraction
 
 pytestmark = pytest.mark.filterwarnings("error::edgemix.EdgemixWarning")
 
@@ -158,10 +161,45 @@ def test_what_cannot_be_used_is_named_and_training_goes_on(home, said, tmp_path)
     ]
     assert [cause for n, cause in enumerate(causes) if f"{cause}: u0_{n}" not in told] == []
     assert all(
-        part in told for part in ("zebra (2), yak (1)", "nobody spoke z", "the lowest, 8000")
+        part in told for part in ("zebra (2), yak (1)", "nobody spoke z", "others' 16000 Hz: phone")
     )
-    assert (trained.info()["left_out"], trained.info()["rate"]) == (7, 8000)
+    assert (trained.info()["left_out"], trained.info()["rate"]) == (8, 16000)
     assert error_rate(said, trained.transcribe(home / "test")) < 0.15
+
+
+def test_a_corpus_with_much_telephone_speech_is_trained_at_its_rate(tmp_path):
+    sounds.record(tmp_path / "wide", 1, 2)
+    sounds.record(tmp_path / "narrow", 1, 1, rate=8000)
+    recordings = find_recordings(tmp_path)
+    assert extraction.wide_enough(recordings, extraction.SkippedUtterances(3)) == (recordings, 8000)
+
+
+def test_the_voices_in_one_folder_are_told_apart(tmp_path, random):
+    for number in range(8):
+        samples = sounds.say([*sounds.WORDS] * 2, random)[0]
+        muffled = signal.lfilter(*signal.butter(3, 0.15), samples) if number % 2 else samples
+        soundfile.write(tmp_path / f"u{number}.wav", muffled, 16000)
+    front_end, skipped = extraction.FrontEnd(16000, "speaker"), extraction.SkippedUtterances(8)
+    found, _ = extraction.extract_features(find_recordings(tmp_path), front_end, skipped, 1)
+    speakers = [own.recording.speaker for own in found]
+    assert speakers == speakers[:2] * 4
+    assert speakers[0] != speakers[1]
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_a_decoder_is_kept_until_its_language_model_changes(home, said, model, tmp_path, is_saved):
+    lm, path = edgemix.train([" ".join(sounds.WORDS)] * 9, depth=2), tmp_path / "lm"
+
+    def heard():
+        return model.nbest(home / "test/s0/u0_0.wav", path if is_saved else lm), model._last[1]
+
+    lm.save(path)
+    first = heard()
+    assert heard() == first
+    lm.learn([" ".join(said["u0_0"][0])] * 50)
+    lm.save(path)
+    assert heard()[0]["u0_0"][0].score > first[0]["u0_0"][0].score
+    assert heard()[1] is not first[1]
 
 
 def test_training_stops_if_most_is_lost_and_upsampling_warns(home, model, tmp_path):

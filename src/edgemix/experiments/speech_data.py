@@ -19,7 +19,7 @@ from edgemix.speech.features.extraction import (
     FrontEnd,
     SkippedUtterances,
     extract_features,
-    lowest_rate,
+    wide_enough,
 )
 from edgemix.speech.hmm.lexicon import Lexicon
 from edgemix.speech.hmm.units import Units
@@ -87,10 +87,8 @@ def loaded(
 ) -> SpeechCorpus:
     """A corpus whose groups are its speakers."""
     skipped = SkippedUtterances(len(recordings))
-    recordings = lexicon.spelled(recordings, skipped)
-    extracted = extract_features(
-        recordings, FrontEnd(lowest_rate(recordings), normalisation), skipped, 1
-    )[0]
+    recordings, rate = wide_enough(lexicon.spelled(recordings, skipped), skipped)
+    extracted = extract_features(recordings, FrontEnd(rate, normalisation), skipped, 1)[0]
     data = [utterance_of(own, lexicon) for own in alignable(extracted, lexicon, units, skipped)]
     skipped.report()
     tested = {r.id for r in recordings if r.path.parents[1].name == "test"}

@@ -19,7 +19,7 @@ from edgemix.speech.hmm.graphs import GraphBuilder
 from edgemix.speech.hmm.hmm_set import HmmSet
 from edgemix.speech.hmm.lexicon import Entry
 from edgemix.speech.search.beam_search import Path, Search, best_paths
-from edgemix.speech.search.lookahead import NO_SUCCESSORS, successors
+from edgemix.speech.search.lookahead import successors
 from edgemix.speech.search.network import FIRST_PHONE_COST, Network, network
 
 _FIRST_PASS_ORDER = 4  # A mixture is searched as a back-off table, and then rescores.
@@ -96,32 +96,21 @@ def _word_costs(unigrams: Array) -> tuple[float, float]:
 
 
 class Decoder:
-    """One acoustic model's network over some entries, with one language model.
-
-    With `plain_pruning` the look-ahead knows only unigrams, and the beam is the same for any
-    vocabulary. That serves the experiments' small ones, but loses rare words in a large one.
-    """
+    """One acoustic model's network over some entries, with one language model."""
 
     def __init__(
-        self,
-        model: HmmSet,
-        entries: Sequence[Entry],
-        grammar: Grammar,
-        threads: int = 1,
-        plain_pruning: bool = False,
+        self, model: HmmSet, entries: Sequence[Entry], grammar: Grammar, threads: int = 1
     ) -> None:
         self._model, self._grammar, self._threads = model, grammar, threads
         self._entries = [entry for entry in entries if entry.word in grammar.numbers]
         self._numbers = np.array([grammar.numbers[entry.word] for entry in self._entries], np.int32)
         unigrams = grammar.table.levels[0].log_probability[self._numbers]
         self._network: Network = network(model, [entry.chain for entry in self._entries], unigrams)
-        self._successors, self._word_cost = NO_SUCCESSORS, FIRST_PHONE_COST
-        if not plain_pruning:
-            self._successors = successors(grammar.automaton, self._numbers[self._network.ranked])
-            typical, rare = _word_costs(unigrams)
-            # The sound of even a short word makes up for some of its cost.
-            self._word_cost = max(FIRST_PHONE_COST, typical, rare - FIRST_PHONE_COST)
-            self._network.floors[:] -= max(typical - FIRST_PHONE_COST, 0)
+        self._successors = successors(grammar.automaton, self._numbers[self._network.ranked])
+        typical, rare = _word_costs(unigrams)
+        # The sound of even a short word makes up for some of its cost.
+        self._word_cost = max(FIRST_PHONE_COST, typical, rare - FIRST_PHONE_COST)
+        self._network.floors[:] -= max(typical - FIRST_PHONE_COST, 0)
         self._densities = [densities(model.first_pass().gaussians), densities(model.gaussians)]
 
     def transforms(self, data: Sequence[Utterance], weights: Weights) -> dict[str, Array]:

@@ -29,6 +29,16 @@ _NOT_WORDS = {"<unk>", "<UNK>", "<eps>", "<s>", "</s>"}
 _ENOUGH_TO_COMPARE = 20
 
 
+def _state_of(lm: LanguageModel | PathLike | None) -> object:
+    """What differs once a language model has learned, or its file has changed."""
+    if not isinstance(lm, str | os.PathLike):
+        return None if lm is None else (lm, lm.info())
+    if not os.path.isfile(lm):
+        return object()
+    status = os.stat(lm)
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 class Hypothesis(NamedTuple):
     """One of the sentences in an n-best list.
 
@@ -49,11 +59,12 @@ class AcousticModel:
     """A trained recogniser: hidden Markov models of phones, with a dictionary and settings.
 
     Get one from `edgemix.speech.train` or `edgemix.speech.load`. It can be pickled, and no method
-    changes it.
+    changes it. It keeps its last decoder, so a second call with the same `lm` starts at once.
     """
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
+        self._last: tuple[object, Decoder] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restore, (to_stored(self._parts),)
@@ -168,13 +179,9 @@ class AcousticModel:
         )
         if not (0 <= weights.weight < math.inf and math.isfinite(weights.penalty)):
             raise EdgemixError("the weight must be 0 or more, and the penalty a finite number")
-        variants = {
-            word: own for word, own in parts.lexicon.variants.items() if word not in _NOT_WORDS
-        }
-        entries = long_units.entries(variants, parts.acoustics.units, units, parts.selected)
+        require_choice("units", units, long_units.UNIT_CHOICES)
         recordings = find_recordings(data, encoding, with_text=False)
-        model = parts.acoustics if adapt else parts.acoustics.first_pass()
-        decoder = Decoder(model, entries, self._grammar(lm, list(variants)), threads)
+        decoder = self._decoder(lm, units, adapt, threads)
         skipped, noise = SkippedUtterances(len(recordings)), []
         found: dict[str, list[Decoded]] = {}
         work = partial(transcribed, decoder, weights, count)
@@ -274,6 +281,19 @@ class AcousticModel:
         if odd := [name for name, mismatch in mismatches.items() if mismatch.exceeds(limit)]:
             warn(f"{', '.join(odd)}: {cleanup.MISMATCH}")
         return found
+
+    def _decoder(
+        self, lm: LanguageModel | PathLike | None, units: str, adapt: bool, threads: int
+    ) -> Decoder:
+        """Making a mixture's table, or a large network, takes far longer than an utterance."""
+        key, last, parts = (_state_of(lm), units, adapt, threads), self._last, self._parts
+        if last is None or last[0] != key:
+            variants = {w: own for w, own in parts.lexicon.variants.items() if w not in _NOT_WORDS}
+            entries = long_units.entries(variants, parts.acoustics.units, units, parts.selected)
+            model = parts.acoustics if adapt else parts.acoustics.first_pass()
+            grammar = self._grammar(lm, list(variants))
+            self._last = last = key, Decoder(model, entries, grammar, threads)
+        return last[1]
 
     @staticmethod
     def _grammar(lm: LanguageModel | PathLike | None, words: list[str]) -> Grammar:

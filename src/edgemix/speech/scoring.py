@@ -1,9 +1,10 @@
 """Word and character error rates, as Picheny's lecture defines them."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain
 
 import regex
 from rapidfuzz.distance import Levenshtein
@@ -14,9 +15,8 @@ from edgemix.corpus.speech.recordings import find_recordings, read_by_id, some
 from edgemix.corpus.speech.transcripts import UNSPACED_SCRIPTS, CaseIndex, spoken_words
 
 Texts = PathLike | Mapping[str, str | Sequence[str]]
-_Words = dict[str, list[str]]
+_Sentences = list[list[str]]
 _UNSPACED = regex.compile(rf"[{UNSPACED_SCRIPTS}]")
-_JOINERS = regex.compile(r"(?<=\w)[\p{Pd}_.]")
 
 
 @dataclass(frozen=True)
@@ -60,72 +60,54 @@ def edits(
     ]
 
 
-def _by_id(texts: Texts, encoding: str | None) -> _Words:
-    if isinstance(texts, str | os.PathLike):
-        if os.path.isdir(texts):
-            texts = {r.id: r.text for r in find_recordings(texts, encoding) if r.text is not None}
-        else:
-            texts = read_by_id(texts, encoding)
-    if not isinstance(texts, Mapping):
+def _by_id(texts: Texts, encoding: str | None) -> Mapping[str, str | Sequence[str]]:
+    if isinstance(texts, Mapping):
+        return texts
+    if not isinstance(texts, str | os.PathLike):
         raise EdgemixError("give a file of lines with an id and words, or a dict of texts by id")
-    return {
-        name: text.split() if isinstance(text, str) else list(text) for name, text in texts.items()
-    }
+    if not os.path.isdir(texts):
+        return read_by_id(texts, encoding)
+    recordings = find_recordings(texts, encoding)
+    if lost := [own for own in recordings if own.text is None and own.fault]:
+        raise EdgemixError(f"{lost[0].path} cannot be scored, as {lost[0].fault}")
+    return {own.id: own.text for own in recordings if own.text is not None}
 
 
-def _normalised(*sides: _Words) -> list[_Words]:
-    """Only what can be heard: no marks, punctuation, capitals or variants of a character."""
-    spoken = [
-        {name: spoken_words(" ".join(map(str, own))) for name, own in side.items()}
-        for side in sides
-    ]
-    spellings = sorted({word for side in spoken for own in side.values() for word in own})
-    # The texts themselves show which small letters a capital stands for.
-    uncapitalised = CaseIndex(word for word in spellings if word == word.lower())
-    small = {word: uncapitalised.find(word) or word.lower() for word in spellings}
-    return [{name: [small[word] for word in own] for name, own in side.items()} for side in spoken]
+def _words(text: str | Sequence[str], exact: bool) -> list[str]:
+    if isinstance(text, str):
+        return text.split() if exact else spoken_words(text)
+    return list(text) if exact else spoken_words(" ".join(map(str, text)))
 
 
-def _counted(references: _Words, hypotheses: _Words, characters: bool) -> Errors:
-    if characters:
-        references, hypotheses = (
-            {name: list("".join(own)) for name, own in side.items()}
-            for side in (references, hypotheses)
-        )
-    found = [
-        edit for name, own in references.items() for edit in edits(own, hypotheses.get(name, []))
-    ]
-    words = sum(map(len, references.values()))
-    insertions, deletions = (sum(edit[side] is None for edit in found) for side in (0, 1))
-    substitutions = len(found) - deletions - insertions
-    rate = len(found) / max(words, 1)
-    return Errors(rate, substitutions, deletions, insertions, words, len(references))
+def _uncapitalised(sentences: _Sentences) -> _Sentences:
+    """The texts themselves show which small letters a capital stands for."""
+    spellings = sorted(set(chain.from_iterable(sentences)))
+    if not (capitalised := [word for word in spellings if word != word.lower()]):
+        return sentences
+    index = CaseIndex(word for word in spellings if word == word.lower())
+    small = {word: index.find(word) or word.lower() for word in capitalised}
+    return [list(map(small.get, own, own)) for own in sentences]
 
 
-def _is_unspaced(side: _Words) -> bool:
+def _is_unspaced(references: _Sentences, hypotheses: _Sentences) -> bool:
     """Whether Chinese, Japanese or Thai text is mostly left as one word for each utterance."""
-    texts = [own for own in side.values() if len(_UNSPACED.findall("".join(own))) > 4]
-    return 2 * sum(len(own) == 1 or max(map(len, own)) > 12 for own in texts) > len(texts)
+    votes = []
+    for pair in zip(references, hypotheses, strict=True):
+        if not (text := "".join(pair[0])).isascii() and len(_UNSPACED.findall(text)) > 1:
+            is_one = any(
+                len(a) == 1 and (len(a[0]) > 4 or len(b) > 1) for a, b in (pair, pair[::-1])
+            )
+            votes.append(is_one or max(map(len, chain(*pair))) > 12)
+    return 2 * sum(votes) > len(votes)
 
 
-def _warn_of_spacing(references: _Words, hypotheses: _Words) -> None:
-    """Word errors mean little unless both sides cut their text into words alike."""
-    if _is_unspaced(references) or _is_unspaced(hypotheses):
-        warn("some text has no spaces between its words; count its errors with --characters")
-        return
-    places = []
-    for name, own in references.items():
-        other = hypotheses.get(name, [])
-        for is_equal, steps in groupby(Levenshtein.opcodes(own, other), lambda s: s.tag == "equal"):
-            first, *_, last = [*steps] * 2
-            pair = own[first.src_start : last.src_end], other[first.dest_start : last.dest_end]
-            if not is_equal and len({_JOINERS.sub("", "".join(words)) for words in pair}) == 1:
-                places.append(" / ".join(map(" ".join, pair)))
-    if places:
-        warn(
-            f"in {len(places):,} places the texts differ only in spaces or hyphens, and that "
-            f"counts as errors: {some(dict.fromkeys(places), 3)}"
-        )
+def _counted(references: Sequence[Sequence[str]], hypotheses: Sequence[Sequence[str]]) -> Errors:
+    pairs = zip(references, hypotheses, strict=True)
+    kinds = Counter(edit[0] for pair in pairs for edit in Levenshtein.editops(*pair).as_list())
+    if not (words := sum(map(len, references))):
+        raise EdgemixError("the reference has no words; give an id and then words on each line")
+    counts = kinds["replace"], kinds["delete"], kinds["insert"]
+    return Errors(kinds.total() / words, *counts, words, len(references))
 
 
 def errors(
@@ -139,14 +121,14 @@ def errors(
     """Count the word errors of a recogniser's output.
 
     Utterances are paired by their ids. One that has no hypothesis counts as deleted, with a
-    warning. What nobody can hear is no error: capitals, punctuation, Unicode's several forms of
-    a character, and marks such as ``<s>`` and ``[noise]``. A warning says if that changes the rate.
+    warning. What nobody can hear is no error: capitals, punctuation, hyphens, Unicode's several
+    forms of a character, and marks such as ``<s>`` and ``[noise]``.
 
     Parameters
     ----------
     reference : path, or dict of str to str or list of str
         What was said: a folder of recordings with transcripts, a file with an id and then words on
-        each line, or texts by id.
+        each line, or with words and then an ``(id)`` as for sclite; or texts by id.
     hypothesis : path, or dict of str to str or list of str
         What was recognised, in any of the same forms. `transcribe` returns the last.
     characters : bool, default False
@@ -164,8 +146,8 @@ def errors(
     Raises
     ------
     EdgemixError
-        If a file cannot be read, the reference has no words, or a hypothesis has an id that the
-        reference lacks.
+        If a file cannot be read, the reference has no words, a hypothesis has an id that the
+        reference lacks, or words are to be counted in text that has no spaces.
 
     Examples
     --------
@@ -183,17 +165,12 @@ def errors(
         warn(
             f"{len(missing):,} utterances have no hypothesis, and count as deleted: {some(missing)}"
         )
-    found = as_written = _counted(references, hypotheses, characters)
-    if not exact:
-        references, hypotheses = _normalised(references, hypotheses)
-        found = _counted(references, hypotheses, characters)
-    if not found.words:
-        raise EdgemixError("the reference has no words; give an id and then words on each line")
-    if found.error_rate != as_written.error_rate:
-        warn(
-            "capitals, punctuation, marks and Unicode forms are not counted; "
-            f"with --exact the error rate is {as_written.error_rate:.4g}"
-        )
-    if not (exact or characters):
-        _warn_of_spacing(references, hypotheses)
-    return found
+    texts = [*references.values(), *(hypotheses.get(name, "") for name in references)]
+    sentences = [_words(text, exact) for text in texts]
+    sentences = sentences if exact else _uncapitalised(sentences)
+    said, heard = sentences[: len(references)], sentences[len(references) :]
+    if characters:
+        return _counted(list(map("".join, said)), list(map("".join, heard)))
+    if not exact and _is_unspaced(said, heard):
+        raise EdgemixError("the text has no spaces between its words; count with --characters")
+    return _counted(said, heard)

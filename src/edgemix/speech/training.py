@@ -25,7 +25,7 @@ from edgemix.speech.features.extraction import (
     FrontEnd,
     SkippedUtterances,
     extract_features,
-    lowest_rate,
+    wide_enough,
 )
 from edgemix.speech.features.mfcc import NORMALISATIONS, STEP_SECONDS
 from edgemix.speech.hmm.lexicon import Lexicon
@@ -166,10 +166,10 @@ def train(
 
     recordings = find_recordings(data, encoding)
     skipped = SkippedUtterances(len(recordings))
-    recordings = lexicon.spelled(recordings, skipped)
+    recordings, rate = wide_enough(lexicon.spelled(recordings, skipped), skipped)
     skipped.report()
     extracted, front_end = extract_features(
-        recordings, FrontEnd(lowest_rate(recordings), normalisation), skipped, threads, progress
+        recordings, FrontEnd(rate, normalisation), skipped, threads, progress
     )
     extracted = cleanup.alignable(extracted, lexicon, units, skipped)
     skipped.report()

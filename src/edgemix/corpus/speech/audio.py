@@ -15,14 +15,15 @@ import soxr
 from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.corpus.speech.containers import streams_in
-from edgemix.corpus.speech.containers.stream import CONVERT, MAY_BE_CUT, Content, Stream, StreamFile
+from edgemix.corpus.speech.containers.stream import CONVERT, Content, Stream, StreamFile
 from edgemix.corpus.speech.recordings import Recording
 
 LONGEST_SECONDS = 4 * 3600
+_TOO_LONG = f"it is longer than {LONGEST_SECONDS // 3600} hours; split it"
 _BLOCK = 1 << 16
 _FULL_SCALE = 32768
 _SHORTFALL_SECONDS = 0.2  # A file that lacks more of its stated length is refused.
-_OVERRUN_SECONDS = 0.5  # A segment that ends later after its file gets a warning.
+_OVERRUN_SECONDS = 0.5  # A segment that ends later after its file has lost words.
 _OPPOSITE_PHASE = -0.3  # the correlation below which a channel is turned over
 
 
@@ -78,10 +79,14 @@ def _read_block(decoder: Any) -> tuple[Array, Exception | None]:
 
 def _stream_blocks(content: Content, stream: Stream, path: Path) -> Iterator[tuple[Array, int]]:
     """Blocks of frames by channels, each with its rate. The last is followed by the checks."""
+    if stream.has_gaps:
+        raise EdgemixError("it is damaged in places, where sound is missing; get a fresh copy")
     with _Decoder(file := StreamFile(content, stream)) as decoder:
         rate, frames, error = int(decoder.samplerate), 0, None
         stated = decoder.frames if decoder.format == "OGG" and decoder.frames < 2**62 else 0
         stated = stream.stated_frames or stated
+        if (stated or decoder.frames * (decoder.frames < 2**62)) > LONGEST_SECONDS * rate:
+            raise EdgemixError(_TOO_LONG)
         while error is None:
             block, error = _read_block(decoder)
             if not len(block):
@@ -97,8 +102,8 @@ def _stream_blocks(content: Content, stream: Stream, path: Path) -> Iterator[tup
     missing = max(stated - frames, stream.shortfall * frames)
     if missing > _SHORTFALL_SECONDS * rate or (stream.shortfall and not frames):
         raise EdgemixError("it is cut short; get a fresh copy")
-    if doubt := stream.doubt or (error and not is_whole and MAY_BE_CUT):
-        warn(f"{path} {doubt}")
+    if stream.may_be_cut or (error and not is_whole):
+        warn(f"{path} may be cut short: its length is not what it states")
 
 
 class _Track:
@@ -161,9 +166,7 @@ def _read_channels(
             for block, own_rate in _stream_blocks(content, stream, path):
                 frames[own_rate] = frames.get(own_rate, 0) + len(block)
                 if (seconds := sum(count / own for own, count in frames.items())) > LONGEST_SECONDS:
-                    raise EdgemixError(
-                        f"it is longer than {LONGEST_SECONDS // 3600} hours; split it"
-                    )
+                    raise EdgemixError(_TOO_LONG)
                 for track in tracks.values():
                     track.add(block, own_rate)
     return {
@@ -184,10 +187,7 @@ def _segment(recording: Recording, whole: Sound | None, rate: int) -> Sound | st
     if recording.start >= whole.seconds > 0:
         return "it starts after the end of its file; segments must give seconds"
     if whole.seconds + _OVERRUN_SECONDS < recording.end < math.inf:
-        warn(
-            f"{recording.id} ends at {recording.end:g} s, but {recording.path.name} "
-            f"at {whole.seconds:g}; it is clipped"
-        )
+        return "it ends after its file does; mend its line in segments, or end it at -1"
     end = min(recording.end, whole.seconds)
     samples = whole.samples[round(recording.start * rate) : round(end * rate)]
     return Sound(samples, whole.rate, end - recording.start)

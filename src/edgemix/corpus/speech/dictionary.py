@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import dropwhile, takewhile
 
@@ -27,6 +28,7 @@ Entries = Mapping[str, Sequence[Sequence[str]]]  # each word's pronunciations; n
 
 # "# HH AE SH" is an entry, so not every line that starts with # is a comment.
 _COMMENT = regex.compile(r"^(;;|##|#\s*$|# .*\p{Ll}{4}|//).*|\s(#|;;|//).*")
+_BETWEEN_VARIANTS = re.compile(r"[,;] | / ")
 _WIDE_GAP = re.compile(r"\s{2,}")
 _CSV_ROW = re.compile(r'("[^"]+"|[^\s,;"]+)([,;]).+')
 _HEADER = re.compile(r"(head)?words?\W+(pronunciations?|phones|phonemes|transcription|ipa)", re.I)
@@ -89,22 +91,25 @@ def _entry_lines(path: PathLike, encoding: str | None) -> list[tuple[str, str]]:
 
 
 def _without_late_columns(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Where spaces part the phones, a tab starts a column. One of numbers is no pronunciation."""
+    """Where spaces part the phones, a tab starts a column. Each may be a pronunciation."""
     tables = [[cell.strip() for cell in text.split("\t") if cell.strip()] for _, text in lines]
     if not any(" " in cell for cells in tables for cell in cells[1:]):
         return lines
-    found, ambiguous = [], []
+    phones = {phone for cells in tables if len(cells) == 2 for phone in cells[1].split()}
+    found = []
     for (place, _), cells in zip(lines, tables, strict=True):
         while len(cells) > 2 and _is_number(cells[-1]) and not all(map(_is_number, cells[1:])):
             del cells[-1]
-        if sum(not _is_number(cell) and cell[0] not in "[/" for cell in cells[1:]) > 1:
-            ambiguous.append(place)
-        found.append((place, "\t".join(cells)))
-    if ambiguous:
-        warn(
-            f"{some(ambiguous, 1)}: several columns are read as one pronunciation; "
-            "give each pronunciation a line, and leave out other columns"
-        )
+        spoken = [cell for cell in cells[1:] if not _is_number(cell) and cell[0] not in "[/"]
+        if len(spoken) < 2:
+            found.append((place, "\t".join(cells)))
+        elif all(" " in cell and phones.issuperset(cell.split()) for cell in cells[1:]):
+            found += [(place, f"{cells[0]}\t{cell}") for cell in spoken]
+        else:
+            raise EdgemixError(
+                f"{place}: several columns may be pronunciations; "
+                "give each pronunciation a line, and leave out other columns"
+            )
     return found
 
 
@@ -195,6 +200,18 @@ def _drop_weights(rows: Sequence[_Row]) -> None:
             row.fields = list(dropwhile("1".__eq__, row.fields))
 
 
+def _part_variants(rows: Sequence[_Row]) -> None:
+    """A bar parts syllables, unless what it parts is mostly alike, as a word's variants are."""
+    barred = [row for row in rows if "|" in row.fields]
+
+    def is_alike(row: _Row) -> bool:
+        bar = row.fields.index("|")
+        return SequenceMatcher(None, row.fields[:bar], row.fields[bar + 1 :]).ratio() >= 0.5
+
+    for row in barred if _most(barred, is_alike) else ():
+        row.fields = ["/" if field == "|" else field for field in row.fields]
+
+
 def _headword(row: _Row) -> str:
     """Without its variant's number or HTK's escapes, and with `_` for each space."""
     word = VARIANT_NUMBER.sub("", "_".join(row.head)).rstrip("_") or "_".join(row.head)
@@ -216,7 +233,7 @@ def _variants(row: _Row, is_ipa: bool) -> Iterator[list[str]]:
     is_phone = written[:1] == "[" and written.isascii() and len(row.fields) == 1
     is_phone &= not is_ipa or not row.head[0][0].isalnum()
     if is_phone or not _ENCLOSED.fullmatch(written):
-        for variant in written.split(", "):
+        for variant in _BETWEEN_VARIANTS.split(written):
             yield [phone for field in variant.split() if (phone := _bare_phone(field))]
         return
     for variant in re.findall(r"[/\[]([^/\]]+)[/\]]", written):
@@ -237,6 +254,7 @@ def _pronunciations(path: PathLike, encoding: str | None) -> Iterator[tuple[_Row
     _end_headwords(rows)
     _drop_output_symbols(rows)
     _drop_weights(rows)
+    _part_variants(rows)
     is_ipa = _most(rows, lambda row: _ENCLOSED.fullmatch(" ".join(row.fields)))
     for row in rows:
         yield from ((row, phones) for phones in _variants(row, is_ipa))
@@ -247,8 +265,8 @@ def _require_phones(row: _Row, phones: Sequence[str]) -> None:
         raise EdgemixError(f"{row.place}: {_headword(row)!r} has no phones; mend the line")
 
 
-def _warn_of_odd_phones(entries: Entries, places: Mapping[str, str]) -> None:
-    """Name each rare phone that looks unlike the rest: it may be part of a word, or a note."""
+def _odd_phones(entries: Entries) -> set[str]:
+    """The rare phones that look unlike the rest. Each may be part of a word, or a note."""
     uses = Counter(p for variants in entries.values() for phones in variants for p in phones)
     usual = max(uses.total() * 2 // 3, 1)
     are_short = sum(n for phone, n in uses.items() if len(phone) <= 3) >= usual
@@ -263,11 +281,7 @@ def _warn_of_odd_phones(entries: Entries, places: Mapping[str, str]) -> None:
         is_rare = uses[phone] <= 2 and phone.lower() not in _NOISE_PHONES
         return (looks_odd and is_rare) or phone[0] in "(/" or phone[-1] in ");"
 
-    if odd := [f"{phone} ({places[phone]})" for phone in uses if is_odd(phone)]:
-        warn(
-            f"these are read as phones, but look unlike the rest: {some(odd)}; "
-            "a tab must follow a headword that has spaces, and # must start a comment"
-        )
+    return set(filter(is_odd, uses))
 
 
 def read_dictionary(
@@ -295,8 +309,15 @@ def read_dictionary(
     for word, variants in entries.items():
         spoken = (tuple(plain[p] for p in phones if p in plain) for phones in variants)
         found[word] = list(dict.fromkeys(filter(None, spoken)))
-    _warn_of_odd_phones(found, {plain[name]: places[name] for name in names})
-    return found
+    odd = _odd_phones(found)
+    kept = {word: [own for own in found[word] if odd.isdisjoint(own)] for word in found}
+    if odd:
+        listed = some(f"{name} ({places[name]})" for name in names if plain[name] in odd)
+        remedy = "a tab must follow a headword that has spaces, and # must start a comment"
+        if not any(kept.values()):
+            raise EdgemixError(f"these do not look like phones: {listed}; {remedy}")
+        warn(f"pronunciations are left out for phones unlike the rest: {listed}; {remedy}")
+    return {word: own for word, own in kept.items() if own or not found[word]}
 
 
 def first_pronunciations(path: PathLike) -> list[tuple[str, list[str]]]:

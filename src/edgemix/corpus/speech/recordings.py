@@ -14,12 +14,16 @@ from edgemix.base.files import PathLike, require_named
 from edgemix.corpus.characters import IGNORABLE
 from edgemix.corpus.io.archives import files_in
 from edgemix.corpus.speech.text_files import read_lines
+from edgemix.corpus.speech.transcripts import spoken_words
 
 Data = PathLike | Iterable[PathLike]
 _SOUND_SUFFIX = re.compile(
-    r"\.(wave?|flac|og[ga]|opus|mp[23]|sph|nist|aif[fc]?|au|caf|w64|rf64|m4a|mp4|aac|wma|webm)"
+    r"\.(wave?|flac|og[ga]|opus|mp[23]|sph|nist|wv1|aif[fc]?|au|caf|w64|rf64|m4a|mp4|aac|wma|webm)"
 )
 _TRANSCRIPT_SUFFIXES = (".lab", ".txt")
+_LISTS_SUFFIX = ".dot"  # WSJ's: the transcripts of a folder's files, by id
+# As sclite and WSJ have it. Sphinx adds a score.
+_ID_LAST = re.compile(r"(?:(.*)\s)?\(([^\s()]+)(?: -?\d+)?\)")
 _KALDI_LISTS = ("wav.scp", "text", "utt2spk", "segments", "reco2file_and_channel")
 
 
@@ -34,7 +38,8 @@ class Recording(NamedTuple):
     end: float = math.inf
     channel: int | None = None  # from 0; None is the mean of all
     source: tuple[str, str] | None = None  # a segment's recording and channel, as CTM names them
-    fault: str | None = None  # why it cannot be used, if its line in a list is wrong
+    fault: str | None = None  # why it cannot be used, if a list or its transcript is wrong
+    is_unnamed: bool = False  # whether `speaker` is only a place, which may hold many voices
 
 
 def some(names: Iterable[object], shown: int = 10) -> str:
@@ -51,9 +56,17 @@ def _lines_by_id(path: PathLike, encoding: str | None) -> Iterator[tuple[str, st
 
 
 def read_by_id(path: PathLike, encoding: str | None = None) -> dict[str, str]:
-    """Lines of an id and then anything, as in Kaldi's `text`."""
+    """Lines of an id and then words, as in Kaldi's `text`; or of words and then an (id)."""
+    rows = list(_lines_by_id(path, encoding))
+    ends = [_ID_LAST.fullmatch(f"{first} {rest}".strip()) for _, first, rest in rows]
+    # Notes such as (laughs) may end lines too, but are letters alone, and repeat.
+    ids = {end[2] for end in ends if end and (len(rows) > 2 or not end[2].isalpha())}
+    if 2 * len(ids) > len(rows):
+        if not all(ends):
+            raise EdgemixError(f"{rows[ends.index(None)][0]}: no (id) ends this line; add one")
+        rows = [(row[0], end[2], end[1] or "") for row, end in zip(rows, ends, strict=True) if end]
     table: dict[str, str] = {}
-    for place, name, rest in _lines_by_id(path, encoding):
+    for place, name, rest in rows:
         if name in table:
             raise EdgemixError(f"{place}: the id {name} is there twice; remove one")
         table[name] = rest
@@ -86,11 +99,12 @@ class _KaldiFolder:
 
     def _recording(self, name: str, segment: str | None) -> Recording:
         source, *columns = [name] if segment is None else segment.split() or [""]
-        speaker = self._tables["utt2spk"].get(name) or (
+        named = self._tables["utt2spk"].get(name)
+        speaker = named or (
             self._folder.name if source == name else "-".join([source, *columns[2:3]])
         )
         path = self.paths.get(source, self._folder / ("wav.scp" if segment is None else "segments"))
-        found = Recording(name, speaker, path, self._tables["text"].get(name))
+        found = Recording(name, speaker, path, self._tables["text"].get(name), is_unnamed=not named)
         if kind := self._conflicts.get(name) or self._conflicts.get(source):
             return found._replace(fault=f"its id is in {kind} twice; remove one line")
         if source in self._tables["wav.scp"] and source not in self.paths:
@@ -133,24 +147,20 @@ class _KaldiFolder:
             raise EdgemixError(f"{self._folder}: {found[0].id} cannot be used, as {found[0].fault}")
         if soundless := self._tables["text"].keys() - segments.keys():
             warn(f"{len(soundless):,} transcripts have no sound: {some(sorted(soundless))}")
-        if unlisted := [r for r in found if not self._tables["utt2spk"].get(r.id)]:
-            speakers = len({recording.speaker for recording in unlisted})
-            warn(
-                f"{len(unlisted):,} utterances are not in utt2spk, "
-                f"and are taken as {speakers} speakers'"
-            )
         return found
 
 
-def _transcript(paths: Sequence[Path], encoding: str | None) -> str | None:
+def _with_transcript(
+    recording: Recording, paths: Sequence[Path], listed: str | None, encoding: str | None
+) -> Recording:
+    """A recording with the text of the files beside it, or else the one that is `listed`."""
     try:
         texts = [" ".join(line for _, line in read_lines(path, encoding)) for path in paths]
     except EdgemixError as error:
-        warn(str(error))
-        return None
-    if len(set(texts)) > 1:
-        warn(f"{paths[0]} and {paths[1].name} differ; the first is used")
-    return next(iter(texts), None)
+        return recording._replace(fault=str(error))
+    if len(texts) > 1 and len({" ".join(spoken_words(text)).casefold() for text in texts}) > 1:
+        return recording._replace(fault="it has two transcripts that differ; remove one")
+    return recording._replace(text=next(iter(texts), listed))
 
 
 def _ids(speakers: dict[Path, str]) -> list[str]:
@@ -174,22 +184,28 @@ def _ids(speakers: dict[Path, str]) -> list[str]:
 
 
 def _from_files(
-    speakers: dict[Path, str], transcripts: Iterable[Path], encoding: str | None
+    speakers: dict[Path, str], unnamed: set[Path], transcripts: Iterable[Path], encoding: str | None
 ) -> list[Recording]:
     """Pair each sound file, given with its speaker, with its transcript."""
     texts: dict[Path, list[Path]] = defaultdict(list)
+    listed: dict[tuple[Path, str], str] = {}
     for path in sorted(transcripts, key=lambda path: path.suffix.lower()):
-        stem = path.with_suffix("")  # a.wav.txt is a.wav's too.
-        texts[stem.with_suffix("") if stem in speakers else stem].append(path)
+        if path.suffix.lower() == _LISTS_SUFFIX:
+            listed |= {(path.parent, k.lower()): v for k, v in read_by_id(path, encoding).items()}
+        else:
+            stem = path.with_suffix("")  # a.wav.txt is a.wav's too.
+            texts[stem.with_suffix("") if stem in speakers else stem].append(path)
     if soundless := texts.keys() - {path.with_suffix("") for path in speakers}:
         warn(
             f"{len(soundless):,} transcripts have no sound: "
             f"{some(texts[stem][0] for stem in sorted(soundless))}"
         )
-    return [
-        Recording(name, speaker, path, _transcript(texts[path.with_suffix("")], encoding))
-        for name, (path, speaker) in zip(_ids(speakers), speakers.items(), strict=True)
-    ]
+    found = []
+    for name, (path, speaker) in zip(_ids(speakers), speakers.items(), strict=True):
+        recording = Recording(name, speaker, path, None, is_unnamed=path in unnamed)
+        own = texts[path.with_suffix("")], listed.get((path.parent, path.stem.lower()))
+        found.append(_with_transcript(recording, *own, encoding))
+    return found
 
 
 def _existing(data: Data) -> list[Path]:
@@ -214,7 +230,8 @@ def _sounds_and_transcripts(path: Path) -> tuple[list[Path], list[Path]]:
     if path.is_dir():
         inside = list(files_in(path))
         sounds = [file for file in inside if _SOUND_SUFFIX.fullmatch(file.suffix.lower())]
-        return sounds, [file for file in inside if file.suffix.lower() in _TRANSCRIPT_SUFFIXES]
+        suffixes = (*_TRANSCRIPT_SUFFIXES, _LISTS_SUFFIX)
+        return sounds, [file for file in inside if file.suffix.lower() in suffixes]
     beside = (
         Path(f"{stem}{case(suffix)}")
         for stem in dict.fromkeys([path.with_suffix(""), path])
@@ -243,7 +260,7 @@ def find_recordings(
     found: list[Recording] = []
     speakers: dict[Path, str] = {}
     transcripts: list[Path] = []
-    flat = set()  # the folders that hold sound files directly
+    unnamed: set[Path] = set()
     for path in given:
         folder = _folder_of(path)
         if _is_kaldi(path):
@@ -251,16 +268,11 @@ def find_recordings(
             continue
         sounds, texts = _sounds_and_transcripts(path)
         transcripts += texts if with_text else []
+        is_flat = len({file.parent for file in sounds}) == 1  # as with one subfolder, `wav`
+        unnamed |= {file for file in sounds if is_flat or file.parent == folder}
         for file in sounds:
             speakers[file] = "-".join(file.relative_to(folder).parts[:-1]) or folder.resolve().name
-            if file.parent == folder:
-                flat.add(speakers[file])
-    if flat and len(speakers) > 1:
-        warn(
-            f"the files that lie directly in {some(sorted(flat))} are taken as one speaker's for "
-            "each folder; give each speaker a subfolder if they are not"
-        )
-    found += _from_files(speakers, transcripts, encoding)
+    found += _from_files(speakers, unnamed, transcripts, encoding)
     if not found:
         raise EdgemixError(
             f"no sound files in {some(given)}; give a folder of them, or one with wav.scp"

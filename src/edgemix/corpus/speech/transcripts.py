@@ -7,7 +7,8 @@ dictionary decides.
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import regex
@@ -31,6 +32,8 @@ _SILENT = regex.compile(
     r"[[\p{P}\p{Sk}|~\u200b\u2669-\u266c]--[%\u2030\u2031&@#\u00a7]]|<<+|>>+",
     regex.V1,
 )
+_NOTE_OPENING = regex.compile(r"[\[<{+【(\uff08*]")
+_UNHEARD_JOINER = regex.compile(r"(?<=\p{L}\p{M}*)[-_](?=\p{L})")  # x-ray, los_angeles
 _ASIDE = regex.compile(r"(?<![(\w])\([^()]*\s[^()]*\)")
 _PIECE = regex.compile(
     rf"\d+(?:[.,:/\u2013-]\d+)+\w*|[{UNSPACED_SCRIPTS}]\p{{M}}*|[\w--[_{UNSPACED_SCRIPTS}]]+|.",
@@ -217,9 +220,17 @@ def without_punctuation(token: str) -> str:
     return token[slice(*_core(token))]
 
 
+@lru_cache(1 << 16)
+def _spoken_parts(token: str) -> tuple[str, ...]:
+    plain = _UNHEARD_JOINER.sub(" ", canonical(VARIANT_NUMBER.sub("", token)))
+    parted = _SILENT.sub(lambda found: found[0] if found[0] in _WITHIN_WORDS else " ", plain)
+    return tuple(filter(None, map(without_punctuation, parted.split())))
+
+
 def spoken_words(text: str) -> list[str]:
     """A text's words where no dictionary can help: without its notes and silent punctuation."""
-    tokens = _NOTE.sub(" ", text).replace("\u200b", " ").replace("--", " ").split()
-    plain = " ".join(canonical(VARIANT_NUMBER.sub("", token)) for token in tokens)
-    parted = _SILENT.sub(lambda found: found[0] if found[0] in _WITHIN_WORDS else " ", plain)
-    return list(filter(None, map(without_punctuation, parted.split())))
+    if text.isascii() and text.replace(" ", "").isalnum():
+        return text.split()
+    text = _NOTE.sub(" ", text) if _NOTE_OPENING.search(text) else text
+    tokens = text.replace("\u200b", " ").replace("--", " ").split()
+    return list(chain.from_iterable(map(_spoken_parts, tokens)))

@@ -68,7 +68,7 @@ class Bench:
         self, system: str, states: int, lm: tuple[str, int], weights: Weights
     ) -> list[list[str]]:
         model = self.acoustics(system, states)
-        decoder = Decoder(model, self._entries, self.language(*lm), plain_pruning=True)
+        decoder = Decoder(model, self._entries, self.language(*lm))
         return [found[0].words for found in decoder.decode(self.tested, weights)]
 
     def rows(

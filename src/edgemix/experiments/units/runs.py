@@ -82,7 +82,7 @@ class Bench:
             return self._hypotheses(system.baseline(), 0, units, weights)
         won = long_units.selected(model, trainer.data, 1) if units == "selected" else []
         entries = long_units.entries(self.task.corpus.lexicon.variants, model.units, units, won)
-        decoder = Decoder(model, entries, self.task.language, plain_pruning=True)
+        decoder = Decoder(model, entries, self.task.language)
         found = decoder.decode(self.tested, weights)
         return [best.words for (best,) in found], sum(won)
 

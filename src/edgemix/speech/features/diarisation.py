@@ -1,9 +1,11 @@
 """Telling the voices in a long recording apart, so that each is normalised and adapted to alone.
 
 The recording is cut at its pauses, and the segments are clustered bottom-up by the Bayesian
-information criterion (BIC), with one full-covariance Gaussian for each cluster.
+information criterion (BIC), with one full-covariance Gaussian for each cluster. Whole files whose
+speakers nobody named are clustered in the same way.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +16,7 @@ from edgemix.speech.features.mfcc import STATIC
 
 LONG_FRAMES = 2000  # A shorter recording is taken as one voice's, and aligned in one piece.
 _MIN_GAP, _MIN_SPEECH = 20, 100  # frames between two segments, and in one
-_SEGMENTS_AT_ONCE = 250  # The work grows with their square.
+_SEGMENTS_AT_ONCE, _FILES_AT_ONCE = 250, 1000  # The work grows with their square.
 _PARAMETERS = STATIC + STATIC * (STATIC + 1) / 2
 _PENALTY_WEIGHT = 2.3  # Neighbouring frames are alike, so the criterion's own 1 splits a voice.
 _RIDGE = 0.1
@@ -59,13 +61,31 @@ def _clusters(sums: Array) -> Array:
     return labels
 
 
+def _sums(static: Array, speech: Array) -> Array:
+    rows = np.column_stack([np.ones(len(speech)), static])[speech]
+    return rows.T @ rows
+
+
+def _in_blocks(sums: Array, most: int) -> Array:
+    size = -(-len(sums) // -(-len(sums) // most))  # Blocks are of equal size.
+    return np.concatenate([b.start + _clusters(sums[b]) for b in blocks(len(sums), size)])
+
+
+def voices(utterances: Sequence[Cepstra]) -> list[int]:
+    """A number for each utterance's voice. One with no speech is a voice of its own."""
+    sums = np.array([_sums(own.static, clear_speech(own.loudness)) for own in utterances])
+    labels, spoken = np.arange(len(sums)), np.flatnonzero(sums[:, 0, 0])
+    if len(spoken):
+        labels[spoken] = spoken[_in_blocks(sums[spoken], _FILES_AT_ONCE)]
+    return labels.tolist()
+
+
 def turns(cepstra: Cepstra) -> list[tuple[int, int]]:
     """The first frame of each turn, and a number for its voice."""
     speech = clear_speech(cepstra.loudness)
     if len(speech) <= LONG_FRAMES or len(starts := _segment_starts(speech)) == 1:
         return [(0, 0)]
-    rows = np.column_stack([np.ones(len(speech)), cepstra.static]) * speech[:, None]
-    sums = np.array([rows[a:b].T @ rows[a:b] for a, b in pairwise([*starts, len(rows)])])
-    size = -(-len(sums) // -(-len(sums) // _SEGMENTS_AT_ONCE))  # Blocks are of equal size.
-    voices = np.concatenate([b.start + _clusters(sums[b]) for b in blocks(len(sums), size)])
-    return [(starts[n], int(voices[n])) for n in np.flatnonzero(np.diff(voices, prepend=-1))]
+    spans = pairwise([*starts, len(speech)])
+    sums = np.array([_sums(cepstra.static[a:b], speech[a:b]) for a, b in spans])
+    found = _in_blocks(sums, _SEGMENTS_AT_ONCE)
+    return [(starts[n], int(found[n])) for n in np.flatnonzero(np.diff(found, prepend=-1))]

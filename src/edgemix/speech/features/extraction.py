@@ -1,7 +1,8 @@
 """From recordings to features, with an account of what could not be used."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -91,21 +92,23 @@ class SkippedUtterances:
             )
 
 
-def lowest_rate(recordings: Iterable[Recording]) -> int:
-    """The rate to train at: no recording may lack frequencies that the model knows."""
-    rates: dict[int, list[str]] = defaultdict(list)
+def wide_enough(
+    recordings: Sequence[Recording], skipped: SkippedUtterances
+) -> tuple[list[Recording], int]:
+    """Those to train on, and the highest rate that three in four reach. None may lack a band."""
+    rates: dict[Path, int] = {}
     for path in dict.fromkeys(recording.path for recording in recordings):
-        try:
-            rates[min(rate_of(path), WIDE_BAND)].append(path.name)
-        except EdgemixError:
-            continue  # It is named when it is read.
-    lowest = min((rate for rate in rates if rate >= LOWEST_RATE), default=WIDE_BAND)
-    if max(rates, default=0) > lowest:
-        warn(
-            f"the rates differ, so all is trained at the lowest, "
-            f"{lowest} Hz, that of {some(rates[lowest])}"
-        )
-    return lowest
+        with suppress(EdgemixError):  # Such a file is named when it is read.
+            if (rate := rate_of(path)) >= LOWEST_RATE:
+                rates[path] = min(rate, WIDE_BAND)
+    ranked = sorted(rates[own.path] for own in recordings if own.path in rates) or [WIDE_BAND]
+    rate, kept = ranked[len(ranked) // 4], []
+    for recording in recordings:
+        if rates.get(recording.path, rate) < rate:
+            skipped.add(recording, f"its rate is under the others' {rate} Hz")
+        else:
+            kept.append(recording)
+    return kept, rate
 
 
 def _read_file(recordings: Sequence[Recording], rate: int) -> Iterator[_Read | str]:
@@ -121,6 +124,17 @@ def _read_file(recordings: Sequence[Recording], rate: int) -> Iterator[_Read | s
             turns = [(at, f"{recording.id}, voice {n}") for at, n in diarisation.turns(cepstra)]
             turns = turns if len(turns) > 1 else [(0, recording.speaker)]
             yield _Read(recording, cepstra, sound.seconds, sound.rate, turns)
+
+
+def _by_voice(reads: list[_Read]) -> list[_Read]:
+    """One folder's utterances. Those whose speaker nobody named get one for each voice."""
+    unnamed = [n for n, own in enumerate(reads) if own.recording.is_unnamed and len(own.turns) == 1]
+    found = diarisation.voices([reads[n].cepstra for n in unnamed]) if len(unnamed) > 1 else []
+    for number, voice in zip(unnamed, found, strict=False):
+        speaker = f"{reads[number].recording.speaker}, voice {voice}"
+        recording = reads[number].recording._replace(speaker=speaker)
+        reads[number] = reads[number]._replace(recording=recording, turns=[(0, speaker)])
+    return reads
 
 
 def _read_speakers(
@@ -147,7 +161,7 @@ def _read_speakers(
                 narrow |= {recording.path.name: None} if read.rate < rate else {}
             unread[recording.speaker] -= 1
             if not unread[recording.speaker] and recording.speaker in waiting:
-                yield waiting.pop(recording.speaker)
+                yield _by_voice(waiting.pop(recording.speaker))
     if narrow:
         warn(
             f"{some(narrow)}: upsampled to the model's {rate} Hz, "

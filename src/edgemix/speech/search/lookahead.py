@@ -27,9 +27,6 @@ class Successors(NamedTuple):
     log_probabilities: Array
 
 
-NO_SUCCESSORS = Successors(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, np.float32))
-
-
 def successors(language: Automaton, ranked_words: Array) -> Successors:
     """`ranked_words` has each pronunciation's word, in the prefix tree's order."""
     ngrams = np.arange(language.bounds[1], len(language.word))  # All but the unigrams.
@@ -62,12 +59,9 @@ def _best_listed(table: Successors, state: int, first: int, stop: int) -> float:
 def lookahead(
     network: Network, language: Automaton, table: Successors, cache: Array, state: int, node: int
 ) -> float:
-    """The maximum, over a history's suffixes h, of ln backoff(to h) + the best ln p listed by h.
-
-    With `NO_SUCCESSORS` it is the best unigram's ln p.
-    """
+    """The maximum, over a history's suffixes h, of ln backoff(to h) + best ln p listed by h."""
     first, stop = network.spans[node, 0], network.spans[node, 1]
-    if first == stop or len(table.bounds) == 0:
+    if first == stop:
         return network.unigrams[node]
     entry = cache[(int(state) * 7919 + int(node)) & (CACHE_SIZE - 1)]
     if entry.state != state or entry.node != node + 1:  # An unused entry is all zero.

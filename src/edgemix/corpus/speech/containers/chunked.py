@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.speech.containers import mpeg
-from edgemix.corpus.speech.containers.stream import MAY_BE_CUT, Content, Stream, after_tags
+from edgemix.corpus.speech.containers.stream import Content, Stream, after_tags
 
 
 class _Layout(NamedTuple):
@@ -131,7 +131,7 @@ def _mended(content: Content, file: range, samples: _Chunk, stop: int, layout: _
     if missing <= _HEADER_BYTES or samples.stop - samples.start >= _LEAST_UNKNOWN_LENGTH:
         return stream
     is_wav = content[at : at + 4] == b"RIFF"
-    return stream._replace(shortfall=missing / max(length, 1) * is_wav, doubt=MAY_BE_CUT)
+    return stream._replace(shortfall=missing / max(length, 1) * is_wav, may_be_cut=True)
 
 
 def streams(content: Content, at: int, end: int) -> list[Stream]:

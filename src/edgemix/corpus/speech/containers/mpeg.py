@@ -10,13 +10,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from edgemix.corpus.speech.containers.stream import (
-    HAS_GAPS,
-    MAY_BE_CUT,
-    Content,
-    Stream,
-    after_tags,
-)
+from edgemix.corpus.speech.containers.stream import Content, Stream, after_tags
 
 # Kilobits a second, by whether the version is MPEG-1, and by layer (ISO 11172-3 and 13818-3).
 _LOW_BITRATES = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
@@ -153,6 +147,5 @@ def streams(content: Content, start: int, end: int) -> list[Stream]:
         missing = max(stated - run.frames - 1, 0)  # Some encoders count the header as a frame.
         # An editor cuts between frames and may leave the old header. A broken copy ends in one.
         shortfall = missing / run.frames if run.ends_in_a_frame else 0.0
-        doubt = HAS_GAPS if run.has_gaps else MAY_BE_CUT if missing else None
-        found.append(Stream([xing, *run.spans], shortfall=shortfall, doubt=doubt))
+        found.append(Stream([xing, *run.spans], 0, shortfall, missing > 0, run.has_gaps))
     return found

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 
 Content = bytes | mmap.mmap
 CONVERT = "convert it first, as with `ffmpeg -i FILE out.wav`"
-MAY_BE_CUT = "may be cut short: its length is not what it states"
-HAS_GAPS = "is damaged in places, where sound is missing; later times will be early"
 
 _ID3V2 = re.compile(rb"ID3[\x02-\x04]..[\x00-\x7f]{4}", re.DOTALL)
 _ID3V1_BYTES, _APE_HEADER_BYTES = 128, 32
@@ -23,7 +21,8 @@ class Stream(NamedTuple):
     parts: list[bytes | range]  # new bytes, and spans of the file
     stated_frames: int = 0
     shortfall: float = 0.0  # how much the header promises beyond the end, as a share of the sound
-    doubt: str | None = None  # a warning, to follow the file's name
+    may_be_cut: bool = False
+    has_gaps: bool = False
 
 
 class StreamFile(io.RawIOBase):

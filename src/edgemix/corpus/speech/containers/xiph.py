@@ -2,13 +2,7 @@
 
 import re
 
-from edgemix.corpus.speech.containers.stream import (
-    HAS_GAPS,
-    MAY_BE_CUT,
-    Content,
-    Stream,
-    joined_files,
-)
+from edgemix.corpus.speech.containers.stream import Content, Stream, joined_files
 
 _PAGE_MARK, _PAGE_HEADER_BYTES = b"OggS\0", 27
 _FIRST_PAGE, _LAST_PAGE = 2, 4  # flags
@@ -33,8 +27,8 @@ def ogg_streams(content: Content, at: int, end: int) -> list[Stream]:
             del found[-1:]
         serial, number = header[14:18], int.from_bytes(header[18:22], "little")
         has_gaps |= number != numbers.get(serial, number - 1) + 1
-        doubt = HAS_GAPS if has_gaps else None if header[5] & _LAST_PAGE else MAY_BE_CUT
-        found.append(Stream([range(start, stop)], doubt=doubt))
+        is_open = not header[5] & _LAST_PAGE
+        found.append(Stream([range(start, stop)], may_be_cut=is_open, has_gaps=has_gaps))
         numbers[serial], was_first, at = number, is_first, stop
     return found
 
