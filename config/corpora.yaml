@@ -64,6 +64,21 @@ corpora:
     sha256: 01e65164f268366e7caa0db92332a1955d081908c87016e2c7640c3c5279b7cd
     parts: {train: "*train.txt", test: "*test.txt"}
 
+  treebank:
+    about: The Penn Treebank's tagged Wall Street Journal, at the sizes of Bengio et al.
+    beside_papers: true
+    members: "*[Ww][Ss][Jj]_[0-9][0-9][0-9][0-9].[Pp][Oo][Ss]"
+    first_tags: {train: 250000, test: 37000}
+
+  treebank-sample:
+    about: NLTK's sample of the Penn Treebank, 199 tagged articles of the Wall Street Journal.
+    beside_papers: true
+    url: https://raw.githubusercontent.com/nltk/nltk_data/gh-pages/packages/corpora/treebank.zip
+    sha256: 9da92d76c3666cfb6cddeaed0f7e86b344cce0f0928a286d439e555f19c37399
+    members: "*wsj_0???.pos"
+    first_tags: {train: 81902, test: 12298} # articles 1 to 159, and the other 40
+    orders: 5
+
   cmudict:
     about: The CMU Pronouncing Dictionary of American English.
     beside_papers: true

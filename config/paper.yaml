@@ -4,7 +4,7 @@ run:
   comparison: [enwiki]
   classes: [reviews, enwiki]
   compression: [reviews, cmudict]
-  chunks: [conll2000]
+  chunks: [treebank-sample, conll2000]
 
 comparison:
   kneser-ney: [2, 4]

@@ -132,15 +132,26 @@ def test_figure_3_has_intervals_and_for_a_users_corpus_no_papers_numbers():
     )
     figure = figure3.draw(table)
     [bars] = figure.axes[0].containers[0].lines[2]
-    error = 100 * (1 - table["accuracy"][0])
-    assert list(bars.get_segments()[0][:, 1]) == pytest.approx([error - 1, error + 2])
+    accuracy = 100 * table["accuracy"][0]
+    assert list(bars.get_segments()[0][:, 1]) == pytest.approx([accuracy - 2, accuracy + 1])
     assert not any("paper" in label for label in labels(figure))
     assert any("paper" in label for label in labels(figure3.draw(published("ewt", "figure3"))))
 
 
 def test_a_perfect_chunker_is_still_on_the_figure():
     axes = figure3.draw(published("ewt", "figure3").assign(accuracy=1.0)).axes[0]
-    assert axes.get_ylim()[0] <= 0
+    assert axes.get_ylim()[1] >= 100
+
+
+def test_figure_3_keeps_our_methods_apart_and_shades_the_range_over_orders():
+    table = published("treebank-sample", "figure3")
+    papers, ours = figure3.draw(table).axes
+    assert [len(axes.containers) for axes in (papers, ours)] == [2, 2]
+    assert not any("ours" in name for name in papers.get_legend_handles_labels()[1])
+    assert [97.6, 97.6] in [list(line.get_ydata()) for line in papers.lines]
+    band = next(own for own in papers.collections if own.get_alpha())
+    lowest = 100 * table.query("method == 'tree'")["orders_low"].min()
+    assert band.get_paths()[0].vertices[:, 1].min() == pytest.approx(lowest)
 
 
 def test_the_papers_crossing_is_marked_only_on_its_stand_ins():

@@ -18,7 +18,7 @@ TABLE = pd.DataFrame({"DT": TAGS, "NN": LABELS})
 
 @pytest.fixture(scope="module")
 def chunker():
-    return Chunker.train([(TAGS, LABELS)] * 5, labels="bio")
+    return Chunker.train([(TAGS, LABELS)] * 5)
 
 
 @pytest.fixture
@@ -32,11 +32,10 @@ def file(tmp_path):
 
 def test_labels_are_sought_in_the_column_that_has_the_type(chunker, file):
     path = file("A DT O B-NP\nship NN O I-NP\nsails VBZ O O\n\nA DT O B-NP\nKon NN B-LOC I-NP\n")
-    with pytest.warns(UserWarning, match="taking column 4 as the labels"):
-        assert chunker.evaluate(path)["f1"] == 1
+    assert chunker.evaluate(path)["f1"] == 1
     assert Chunker.train(path, phrase="LOC").phrase == "LOC"
-    with pytest.warns(UserWarning, match="no token is labelled"):
-        assert chunker.evaluate(file(ROWS.replace("NP", "VP")))["f1"] == 0
+    with pytest.raises(EdgemixError, match="no token is labelled"):
+        chunker.evaluate(file(ROWS.replace("NP", "VP")))
 
 
 @pytest.mark.parametrize(
@@ -60,9 +59,8 @@ def test_labels_are_sought_in_the_column_that_has_the_type(chunker, file):
         ("# A B c d e f g h i\n1-2" + "\t_" * 9 + "\n1\tA b\t_\tX\tDT" + "\t_" * 5, ["DT"]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:most tags", "ignore:.*taking column 4")
-def test_each_layout_is_read_and_reads_back_when_tagged(chunker, file, capsys, text, tags):
-    path = file(text)
+def test_each_layout_is_read_and_reads_back_when_tagged(file, capsys, text, tags):
+    path, chunker = file(text), Chunker.train([(TAGS, LABELS), (tags, ["B-NP"] * len(tags))])
     chunker.save(model := path.with_name("model"))
     [before] = conll.read(path).sentences
     assert before.tags == tags
@@ -74,9 +72,11 @@ def test_each_layout_is_read_and_reads_back_when_tagged(chunker, file, capsys, t
         assert conll.read(path, label_column=last).labelled() == [(tags, found)]
 
 
-def test_a_line_that_could_be_either_is_named(file):
-    with pytest.warns(UserWarning, match="line 1: taking '#fun' as a word"):
-        assert conll.read(file("#fun hashtag\n" + BARE)).sentences[0].tags == ["hashtag", *TAGS]
+def test_a_line_that_could_be_either_is_refused_until_the_column_is_given(file):
+    with pytest.raises(EdgemixError, match="line 1: '#fun' may be a word or a comment"):
+        conll.read(path := file("#fun hashtag\n" + BARE))
+    assert conll.read(path, tag_column=2).sentences[0].tags == ["hashtag", *TAGS]
+    assert conll.read(file("#fun HT\n" + BARE)).sentences[0].tags == ["HT", *TAGS]
 
 
 @pytest.mark.parametrize(

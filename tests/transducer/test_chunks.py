@@ -1,5 +1,8 @@
 """CoNLL files, noun phrases and their scores."""
 
+import re
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +12,7 @@ from support import EXAMPLES
 from edgemix import Chunker, EdgemixError
 from edgemix.corpus import conll
 from edgemix.transducer import phrases
+from edgemix.transducer.symbols import numbered
 
 CLEAN = "# # B-NP\n5 CD I-NP\nfell VBD B-VP\n\nIt PRP B-NP\n. . O\n\n"
 EXPECTED = [(["#", "CD", "VBD"], ["B-NP", "I-NP", "O"]), (["PRP", "."], ["B-NP", "O"])]
@@ -30,12 +34,17 @@ CONLLU = """# sent_id = 1
 """
 
 
+def as_bio(labels):
+    marks = phrases.marks_of(numbered(labels), np.array([len(labels)]), "NP")
+    return [phrases.alphabet("bio", "NP")[mark] for mark in marks]
+
+
 @pytest.fixture
 def read(tmp_path):
     def read(text, encoding="utf-8", **options):
         (tmp_path / "data.txt").write_bytes(text.encode(encoding))
         sentences = conll.read(tmp_path / "data.txt", **options).labelled()
-        return [(tags, phrases.relabel(labels, "bio", "NP")) for tags, labels in sentences]
+        return [(tags, as_bio(labels)) for tags, labels in sentences]
 
     return read
 
@@ -60,11 +69,52 @@ def test_each_form_reads_as_the_clean_file(read, text):
     assert read(text) == EXPECTED
 
 
-def test_columns_can_be_named(read):
-    with_lemmas = "\n".join(line.replace(" ", " lemma ", 1) for line in CLEAN.split("\n"))
-    assert read(with_lemmas, tag_column=3) == EXPECTED
-    with pytest.warns(UserWarning, match="--tag-column"):
-        read(with_lemmas)
+@pytest.mark.parametrize(
+    "row", ["{0} {3} {1} {2}", "7 {0} {1} {2}", "7\t{0}\t{3}\t{1}\t{2}", "{0} {0} {3} {1} x {2}"]
+)
+def test_numbers_words_and_lemmas_are_not_taken_for_tags(read, row):
+    rows = ["Mice NNS B-NP mouse", "were VBD O be", "eating VBG O eat", "Oats NNS B-NP oat"]
+    rows += ["daily RB O daily"]
+    text = "".join(row.format(*own.split()) + "\n" for own in rows)
+    assert read(text) == [(["NNS", "VBD", "VBG", "NNS", "RB"], ["B-NP", "O", "O", "B-NP", "O"])]
+
+
+def test_lemmas_that_look_unlike_their_words_are_known_by_their_number(read):
+    text = "".join(f"w{n}x root{n // 2 + n % 3} T{n % 9} B-NP\n" for n in range(900))
+    assert len(set(read(text)[0][0])) == 9
+
+
+def test_lemmas_alone_are_refused_unless_their_column_is_named(read):
+    text = "Boats boat B-NP\nsail sail O\n"
+    with pytest.raises(EdgemixError, match=r"has lemmas but no tags.*--tag-column"):
+        read(text)
+    assert read(text, tag_column=2) == [(["boat", "sail"], ["B-NP", "O"])]
+
+
+@pytest.mark.parametrize(
+    ("changes", "scheme"),
+    [
+        ({"nmod:poss": "poss", "flat:name": "nn"}, "'nn', are those of Stanford"),
+        ({"nsubj": "Sb", "amod": "Atr"}, "'Sb', are those of another scheme"),
+        ({"PROPN": "NNP", "NOUN": "NN", "PRON": "PRP"}, "no UPOS but tags such as 'NNP'"),
+    ],
+)
+def test_trees_in_another_scheme_are_refused_but_can_be_tagged(read, tmp_path, changes, scheme):
+    text = re.sub("|".join(changes), lambda found: changes[found[0]], CONLLU)
+    with pytest.raises(EdgemixError, match=scheme):
+        read(text)
+    assert len(conll.read(tmp_path / "data.txt", with_labels=False).sentences) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[ #/# 5/CD ]\nfell/VBD ./.\n[ It/PRP ]\n./.",
+        "( (S (NP (# #) (CD 5)) (VP (VBD fell)) (. .)) )\r\n( (S (NP (PRP It)) (. .)) )",
+    ],
+)
+def test_the_treebanks_files_are_known_by_their_content(read, text):
+    assert read(text) == [(["#", "CD", "VBD", "."], ["B-NP", "I-NP", "O", "O"]), EXPECTED[1]]
 
 
 def test_noun_phrases_come_from_conllu_dependencies(read):
@@ -102,18 +152,21 @@ def test_scores_agree_with_seqeval(sentences):
     pairs.append((["B-NP"], ["B-NP"]))
     gold, found = map(list, zip(*pairs, strict=True))
     peer = metrics.classification_report(gold, found, output_dict=True, zero_division=0)["NP"]
-    expected = {"precision": peer["precision"], "recall": peer["recall"], "f1": peer["f1-score"]}
-    assert phrases.scores(pairs, "NP") == pytest.approx(expected)
-
-
-def test_only_bio_labels_part_phrases_that_touch():
-    tags = [["PRP", "VBZ", "PRP", "DT", "NN", "."]]
-    binary, bio = (
-        Chunker.train(EXAMPLES / "chunks.txt", labels=name) for name in ("binary", "bio")
+    marks = (
+        phrases.Sentences.of([(own, own) for own in side], "NP").marks for side in (gold, found)
     )
+    expected = {"precision": peer["precision"], "recall": peer["recall"], "f1": peer["f1-score"]}
+    assert phrases.scores(*marks) == pytest.approx(expected)
+
+
+def test_the_default_labels_part_phrases_that_touch():
+    tags = [["PRP", "VBZ", "PRP", "DT", "NN", "."]]
+    path = EXAMPLES / "chunks.txt"
+    binary, bio = Chunker.train(path, labels="binary"), Chunker.train(path)
     assert binary.tag(tags) == [["I-NP", "O", "I-NP", "I-NP", "I-NP", "O"]]
     assert bio.tag(tags) == [["B-NP", "O", "B-NP", "B-NP", "I-NP", "O"]]
-    with pytest.warns(UserWarning, match="never seen in training"):
-        assert len(bio.tag([["never", "seen"]])[0]) == 2
+    assert len(bio.tag([["unheard-of"]])[0]) == 1
+    with pytest.raises(EdgemixError, match="never seen in training"):
+        bio.tag([["DET", "NOUN", "."]])
     with pytest.raises(EdgemixError, match="sentence 1 must be"):
         bio.evaluate([(["DT", "NN"], ["B-NP"]), (["DT"], ["O", "O"])])

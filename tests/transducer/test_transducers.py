@@ -94,11 +94,20 @@ def test_a_merged_node_is_more_like_the_shallower_one(pooled, expected):
     tree.used[graph.NODES] = 4
     for arc in ((0, 0, 1), (0, 1, 2), (2, 0, 3)):
         graph.add_arc(tree, *arc)
+    graph.sort_arcs(tree)
     tree.counts[:] = [[12, 12], [9, 1], [0, 2], [3, 1]]  # Node 2 is too rare to merge.
     merged = merging.merge_phase(tree, merging.Merging(threshold=1.0, min_count=4, pooled=pooled))
     assert graph.arc_list(merged) == [(0, 0, 2), (0, 1, 1), (1, 0, 2)]
     assert merged.counts[2].sum() == pytest.approx(14)
     assert graph.probability(merged, 2, 0) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("model", ["edge", "shared", "pruned"])
+def test_a_node_finds_each_of_thousands_of_words_and_lists_them_in_order(model, random, tmp_path):
+    words = random.permutation(np.arange(3000).repeat(4))
+    Transducer.train(words, words % 3, model=model, depth=1, nodes=4000).save(tmp_path / "words")
+    transducer = Transducer.load(tmp_path / "words")  # This checks that the arcs are sorted.
+    assert transducer.predict(words) == (words % 3).tolist()
 
 
 def test_contexts_that_behave_alike_merge_and_others_stay_apart(random):

@@ -1,8 +1,37 @@
+rule tagged:
+    """Verify a corpus of tagged sentences, find its phrases, and split it."""
+    input:
+        download=source_files,
+    output:
+        directory(f"{WORK}/tagged"),
+    log:
+        f"{LOGS}/tagged.log",
+    benchmark:
+        f"{TIMINGS}/tagged.tsv"
+    priority: FIRST
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+    params:
+        paths=source_paths,
+        content=source_content,
+        entry=corpus_settings(
+            *("sha256", "content_sha256", "members", "parts"),
+            *("format", "encoding", "split", "first_tags"),
+        ),
+        columns=conll_columns,
+        seed=config["seed"],
+        code=code_of("chunks/tagged.py"),
+    script:
+        "../scripts/chunks/tagged.py"
+
+
 # Left to the end, these long jobs and their notebook would keep one core idle. Hence the priority.
 rule transducers:
     """One line of Figure 3: at each budget, choose a setting and then test it."""
     input:
-        rules.extract.output,
+        rules.tagged.output,
     output:
         scores=f"{WORK}/chunks/{{method}}.csv",
         arcs=f"{WORK}/chunks/{{method}}.arcs.csv",
@@ -18,8 +47,7 @@ rule transducers:
         mem_mb=1500,
     params:
         settings=config["chunks"],
-        columns=conll_columns,
-        entry=corpus_settings("split"),
+        entry=corpus_settings("orders"),
         bootstrap=config["bootstrap"],
         seed=config["seed"],
         code=code_of("chunks/transducers.py"),
@@ -28,8 +56,16 @@ rule transducers:
 
 
 METHODS = ["tree", "shared", "pruned", "pruned-shared", "mixture", "lookahead"]
+
+
+def chunk_labels(wildcards):
+    corpus = config["corpora"][wildcards.corpus]
+    split = {"split": "first tags"} if corpus["first_tags"] and not corpus["parts"] else {}
+    return split_labels(wildcards) | split | conll_columns(wildcards)
+
+
 join_parts(
-    lambda wildcards: split_labels(wildcards) | conll_columns(wildcards),
+    chunk_labels,
     figure3=each(rules.transducers.output.scores, method=METHODS),
     graphs=each(rules.transducers.output.arcs, method=["tree", "shared", "pruned-shared"]),
 )

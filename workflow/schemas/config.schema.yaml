@@ -240,6 +240,19 @@ properties:
         phrase: {type: string}
         tag_column: *positive
         label_column: *positive
+        first_tags:
+          description: How many of a tagged corpus's first tags are for training, and how many after those for testing.
+          type: [object, "null"]
+          default: null
+          additionalProperties: false
+          required: [train, test]
+          properties: {train: *positive, test: *positive}
+        orders:
+          description: In how many orders Figure 3's two growing methods read the training documents.
+          type: integer
+          minimum: 1
+          maximum: 100
+          default: 1
         parts:
           description: A standard split, which takes the place of `split`.
           type: [object, "null"]

@@ -6,7 +6,8 @@ from argparse import Namespace
 from edgemix.base.errors import EdgemixError
 from edgemix.cli.output import print_figures, require_destination
 from edgemix.corpus import conll
-from edgemix.transducer.chunker import Chunker, Labelled
+from edgemix.transducer.chunker import Chunker
+from edgemix.transducer.phrases import Labelled
 
 _OPTIONS = (
     *("model", "nodes", "labels", "phrase", "depth", "following", "previous_outputs"),

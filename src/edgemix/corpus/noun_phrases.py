@@ -1,11 +1,22 @@
 """Base noun phrases from a Universal Dependencies tree, by the rule in docs/data.md."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from edgemix.base.errors import EdgemixError
 
 _NOMINALS = {"NOUN", "PROPN", "PRON", "NUM"}
 _PREMODIFIERS = {"det", "amod", "compound", "nummod", "nmod:poss"}
 _NAME_PARTS = {"flat", "name", "goeswith"}
+# The relations of versions 1 and 2.
+_RELATIONS = re.compile(
+    "acl|advcl|advmod|amod|appos|aux(pass)?|case|cc|ccomp|clf|compound|conj|cop|[cn]subj(pass)?|"
+    "dep|det|discourse|dislocated|[di]?obj|expl|fixed|flat|foreign|goeswith|list|mark|mwe|name|neg|"
+    "nmod|nummod|obl|orphan|parataxis|punct|remnant|reparandum|root|vocative|xcomp"
+)
+_MOST_STRAY_RELATIONS = 0.01  # of the words. Converted treebanks keep a few of their own.
 
 
 class Word(NamedTuple):
@@ -14,6 +25,25 @@ class Word(NamedTuple):
     upos: str
     head: int
     relation: str
+
+
+def require_universal(name: str, upos: Counter[str], relations: Counter[str]) -> None:
+    """Refuse another scheme's trees, in which the rule would find wrong phrases."""
+    stray = [
+        own for own, _ in relations.most_common() if not _RELATIONS.fullmatch(own.split(":")[0])
+    ]
+    if sum(map(relations.__getitem__, stray)) > _MOST_STRAY_RELATIONS * relations.total():
+        is_stanford = {"nn", "poss", "prep", "pobj"}.intersection(stray)
+        scheme = "Stanford Dependencies" if is_stanford else "another scheme, as in CoNLL-X or SUD"
+        fault = f"its relations, such as {stray[0]!r}, are those of {scheme}"
+    elif _NOMINALS.isdisjoint(upos):
+        fault = f"column 4 has no UPOS but tags such as {upos.most_common()[0][0]!r}, as in CoNLL-X"
+    else:
+        return
+    raise EdgemixError(
+        f"{name}: {fault}; convert it to Universal Dependencies, or add a column of labels "
+        "and give --label-column"
+    )
 
 
 def _ancestry(words: Sequence[Word], index: int) -> list[int]:

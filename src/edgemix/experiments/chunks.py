@@ -1,40 +1,20 @@
 """Figure 3's experiment: choose each setting without the test data, and only then test it."""
 
-import operator
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from edgemix.base.arrays import Array
 from edgemix.base.jit import map_threads
-from edgemix.corpus import conll
-from edgemix.corpus.datasets import splits
-from edgemix.corpus.datasets.documents import document_ends
 from edgemix.experiments.bootstrap import interval, resampled_ratios
-from edgemix.transducer import phrases
-from edgemix.transducer.chunker import Chunker, Labelled, joined
-from edgemix.transducer.model import Transducer
+from edgemix.transducer.chunker import Chunker
+from edgemix.transducer.phrases import Sentences
 
 Options = dict[str, Any]
 _HELD_OUT = 0.1
-
-
-def read_parts(
-    text: Path, split: Mapping[str, Any], seed: int, **columns: Any
-) -> list[list[Labelled]]:
-    """The training and test sentences of an extracted corpus. `columns` are for `conll.read`."""
-    if not (whole := text / "all.txt").exists():
-        return [conll.read(text / f"{p}.txt", **columns).labelled() for p in ("train", "test")]
-    read = conll.read(whole, **columns)
-    sentences, content = read.labelled(), np.fromfile(whole, np.uint8)
-    line_ends = np.flatnonzero(content == ord("\n"))[[own.lines[0] for own in read.sentences]]
-    documents = np.searchsorted(document_ends(whole), line_ends, side="right")
-    lengths = np.array([len(tags) for tags, _ in sentences])
-    parts = splits.draw_sentences(lengths, split, seed, documents)
-    return [[sentences[index] for index in parts[part]] for part in ("train", "test")]
 
 
 def _grid(**choices: Sequence[Any]) -> list[Options]:
@@ -43,14 +23,14 @@ def _grid(**choices: Sequence[Any]) -> list[Options]:
 
 def plan(method: str, config: Mapping[str, Any]) -> Iterator[tuple[Options, list[Options]]]:
     """For each point of a method's line, what is fixed and the settings to choose from."""
-    papers_path = {"depth": config["depth"], "following": 0, "previous_outputs": 0}
+    papers = {"labels": "binary", "depth": config["depth"], "following": 0, "previous_outputs": 0}
     if method == "mixture":
-        yield from (({"model": model, **papers_path}, _grid()) for model in ("node", "edge"))
+        yield from (({"model": model, **papers}, _grid()) for model in ("node", "edge"))
     elif method == "lookahead":
         paths = _grid(depth=[5, 6, 7], following=[2], previous_outputs=[0, 1])
         yield from (({"model": "edge", "labels": labels}, paths) for labels in ("binary", "bio"))
     else:
-        fixed, choices = {"model": method, **papers_path}, _grid()
+        fixed, choices = {"model": method, **papers}, _grid()
         if method == "shared":
             choices = _grid(**config["merging"])
         elif method != "tree":
@@ -59,23 +39,19 @@ def plan(method: str, config: Mapping[str, Any]) -> Iterator[tuple[Options, list
         yield from ((fixed | {"nodes": budget}, choices) for budget in config["budgets"])
 
 
-def _choose(train: list[Labelled], fixed: Options, choices: list[Options], threads: int) -> Options:
+def _choose(train: Sentences, fixed: Options, choices: list[Options], threads: int) -> Options:
+    if len(choices) == 1:
+        return choices[0]
     # The paper picks what does best on the training data. Ours would overfit under that rule.
-    split = len(train) - max(int(_HELD_OUT * len(train)), 1)
-    on_training = fixed["model"] == "shared" or split == 0
-    fit, check = (train, train) if on_training else (train[:split], train[split:])
-    options = dict(fixed)
-    labelling, phrase = options.pop("labels", "binary"), options.pop("phrase", "NP")
-    (inputs, outputs), (tags, gold) = (joined(part, labelling, phrase) for part in (fit, check))
-    alphabet = phrases.alphabet(labelling, phrase)
+    count = len(train.lengths)
+    split = count - max(int(_HELD_OUT * count), 1)
+    fit = check = train
+    if fixed["model"] != "shared" and split > 0:
+        fit, check = train.take(range(split)), train.take(range(split, count))
+    measure = "f1" if fixed["labels"] == "bio" else "accuracy"
 
     def score(choice: Options) -> float:
-        transducer = Transducer.train(
-            inputs, outputs, output_alphabet=alphabet, **options, **choice
-        )
-        if labelling == "bio":
-            return Chunker(transducer).evaluate(check)["f1"]
-        return sum(map(operator.eq, transducer.predict(tags), gold)) / len(gold)
+        return Chunker._fit(fit, **fixed, **choice)._scores(check)[0][measure]
 
     scores = map_threads(score, choices, threads)
     for choice, value in zip(choices, scores, strict=True):
@@ -84,35 +60,44 @@ def _choose(train: list[Labelled], fixed: Options, choices: list[Options], threa
 
 
 def run(
-    train: list[Labelled],
-    test: list[Labelled],
+    train: Sentences,
+    test: Sentences,
     fixed: Options,
     choices: list[Options],
     threads: int,
+    bootstrap: Mapping[str, Any],
 ) -> tuple[Chunker, dict[str, Any]]:
-    """One point: the chosen model, and its row of figure3.csv."""
-    chosen = choices[0] if len(choices) == 1 else _choose(train, fixed, choices, threads)
-    Chunker.train(train[:200], **fixed, **chosen)  # Loading the kernels is not training.
+    """One point: the chosen model, and its row of figure3.csv. The bootstrap is over sentences."""
+    chosen = _choose(train, fixed, choices, threads)
+    Chunker._fit(train.take([0]), **fixed, **chosen)  # Loading the kernels is not training.
     started = time.thread_time()
-    chunker = Chunker.train(train, **fixed, **chosen)
+    chunker = Chunker._fit(train, **fixed, **chosen)
     seconds = time.thread_time() - started
-    info = chunker.transducer.info()
+    info, (figures, is_right) = chunker.transducer.info(), chunker._scores(test)
+    right = np.add.reduceat(is_right, np.cumsum(test.lengths) - test.lengths, dtype=int)
+    drawn = resampled_ratios(right, test.lengths, bootstrap["resamples"], bootstrap["seed"])
+    low, high = interval(drawn, bootstrap["confidence"])
     return chunker, {
         "labels": chunker.labels,
         **{key: info[key] for key in ("model", "budget", "nodes", "arcs", "bytes")},
         "setting": ", ".join(f"{key} {value}" for key, value in chosen.items()),
-        **chunker.evaluate(test),
+        **figures,
         "seconds": seconds,
+        "accuracy_low": low,
+        "accuracy_high": high,
+        "confidence": bootstrap["confidence"],
+        "train_tokens": len(train.marks),
     }
 
 
-def accuracy_interval(
-    chunker: Chunker, test: list[Labelled], resamples: int, confidence: float, seed: int
-) -> dict[str, float]:
-    """The ends of the accuracy's confidence interval, from a bootstrap over sentences."""
-    wanted = (phrases.relabel(labels, chunker.labels, chunker.phrase) for _, labels in test)
-    found = chunker.tag(tags for tags, _ in test)
-    right = [sum(map(operator.eq, *pair)) for pair in zip(wanted, found, strict=True)]
-    lengths = np.array([len(tags) for tags, _ in test])
-    low, high = interval(resampled_ratios(np.array(right), lengths, resamples, seed), confidence)
-    return {"accuracy_low": low, "accuracy_high": high, "confidence": confidence}
+def reordered(train: Sentences, documents: Array, count: int, seed: int) -> list[Sentences]:
+    """The training part with its documents in `count` random orders."""
+    random = np.random.default_rng(seed)
+    ranks = (random.permutation(documents.max() + 1)[documents] for _ in range(count))
+    return [train.take(np.argsort(own, kind="stable")) for own in ranks]
+
+
+def spread(accuracies: Sequence[float]) -> dict[str, float]:
+    """The columns for one point's accuracies, over several orders of the training documents."""
+    ends = {"orders_low": min(accuracies), "orders_high": max(accuracies)}
+    return {"orders": len(accuracies), "orders_mean": float(np.mean(accuracies)), **ends}

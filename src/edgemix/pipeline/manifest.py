@@ -59,7 +59,7 @@ def manifest(place: Path, config: Config, tables: Iterable[Path]) -> Config:
         *HOME.glob("workflow/*/**/*.py"),
         *HOME.glob("workflow/*/*.smk"),
     ]
-    content = place / "work/text/content.sha256"
+    content = min(place.glob("work/*/content.sha256"), default=None)
     own = users_settings(config)
     methods = {spec: file_of(spec) for spec in specs_in(own)}
     files = methods | {str(file): file for file in files_at(paths_named(own)) if file.is_file()}
@@ -68,7 +68,7 @@ def manifest(place: Path, config: Config, tables: Iterable[Path]) -> Config:
         "config": config | {"corpora": {place.name: config["corpora"][place.name]}},
         "commit": _commit(),
         "code_hash": code_hash(*code),
-        "content_sha256": content.read_text() if content.exists() else None,
+        "content_sha256": content.read_text() if content else None,
         "methods_code_hash": {spec: module_hash(file) for spec, file in methods.items()},
         "methods_sha256": {name: _sha256(file) for name, file in files.items()},
         "tables_sha256": {path.name: _sha256(path) for path in sorted(tables)},

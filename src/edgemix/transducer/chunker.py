@@ -1,50 +1,44 @@
 """A phrase chunker: a transducer from part-of-speech tags to labels."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
+import numpy as np
+
+from edgemix.base.arrays import Array
 from edgemix.base.docstrings import completed_from
-from edgemix.base.errors import EdgemixError, EdgemixWarning
+from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus import conll
 from edgemix.transducer import phrases
-from edgemix.transducer.model import Transducer, listed
+from edgemix.transducer.model import Transducer
+from edgemix.transducer.phrases import Labelled, Sentences
+from edgemix.transducer.symbols import Numbered, listed, numbered
 from edgemix.transducer.training import MIXTURES, Settings
 
-Labelled = tuple[Sequence[str], Sequence[str]]  # one sentence's tags and labels
 Data = PathLike | Iterable[Labelled]
 # Chosen on held-out training data of CoNLL-2000. The other models keep the paper's path.
 _MIXTURE_PATH = {"depth": 7, "following": 2, "previous_outputs": 1}
 
 
-def _sentences(data: Data, encoding: str, phrase: str) -> list[Labelled]:
+def _pair(sentence: Any, name: str) -> Labelled:
+    pair = listed(sentence, name)
+    if len(pair) == 2 and not isinstance(pair[0], str):
+        tags, labels = listed(pair[0], f"{name}'s tags"), listed(pair[1], f"{name}'s labels")
+        if len(tags) == len(labels):
+            return tags, labels
+    raise EdgemixError(f"{name} must be a list of tags and a label for each, such as B-NP")
+
+
+def _sentences(data: Data, encoding: str, phrase: str) -> Sentences:
     if isinstance(data, str | os.PathLike):
-        return conll.read(data, encoding, phrase=phrase).labelled()
-    sentences: list[Labelled] = []
-    for number, sentence in enumerate(listed(data, "pairs of tags and labels"), 1):
-        name = f"sentence {number}"
-        pair = listed(sentence, name)
-        if len(pair) == 2 and not isinstance(pair[0], str):
-            tags, labels = listed(pair[0], f"{name}'s tags"), listed(pair[1], f"{name}'s labels")
-            if len(tags) == len(labels) and all(isinstance(label, str) for label in labels):
-                sentences.append((tags, labels))
-                continue
-        raise EdgemixError(f"{name} must be a list of tags and a label for each, such as B-NP")
-    return sentences
-
-
-def _no_phrase(phrase: str) -> str:
-    return f"no token is labelled as inside a phrase of type {phrase}; check the label column"
-
-
-def joined(sentences: list[Labelled], labelling: str, phrase: str) -> tuple[list[str], list[str]]:
-    """The sentences as one sequence of tags and one of the labels that a transducer learns."""
-    tags = [tag for sentence, _ in sentences for tag in sentence]
-    relabelled = (phrases.relabel(labels, labelling, phrase) for _, labels in sentences)
-    return tags, list(chain.from_iterable(relabelled))
+        pairs = conll.read(data, encoding, phrase=phrase).labelled()
+    else:
+        given = enumerate(listed(data, "pairs of tags and labels"), 1)
+        pairs = [_pair(own, f"sentence {number}") for number, own in given]
+    return Sentences.of(pairs, phrase)
 
 
 class Chunker:
@@ -69,7 +63,7 @@ class Chunker:
 
     Examples
     --------
-    >>> chunker = edgemix.Chunker.train("examples/chunks.txt", labels="bio")
+    >>> chunker = edgemix.Chunker.train("examples/chunks.txt")
     >>> chunker.tag([["DT", "JJ", "NN", "VBZ"]])
     [['B-NP', 'I-NP', 'I-NP', 'O']]
     """
@@ -88,7 +82,7 @@ class Chunker:
         cls,
         data: Data,
         *,
-        labels: str = "binary",
+        labels: str = "bio",
         phrase: str = "NP",
         encoding: str = "utf-8",
         **settings: Any,
@@ -98,10 +92,11 @@ class Chunker:
         Parameters
         ----------
         data : path, or iterable of (list of str, list of str)
-            A CoNLL or CoNLL-U file, or each sentence's tags and labels, such as "B-NP" and "O".
-        labels : {"binary", "bio"}, default "binary"
-            "binary" marks a token as inside a phrase or outside, as in the paper. "bio" also marks
-            where a phrase begins, and so parts phrases that touch.
+            A file of CoNLL columns, CoNLL-U or the Penn Treebank; or each sentence's tags and
+            labels, such as "B-NP" and "O".
+        labels : {"bio", "binary"}, default "bio"
+            "bio" marks where a phrase begins. "binary" marks only inside and outside, as in the
+            paper, so that phrases that touch become one.
         phrase : str, default "NP"
             The type of phrase to find.
         encoding : str, default "utf-8"
@@ -119,13 +114,16 @@ class Chunker:
         EdgemixError
             If the data cannot be read or has no such phrase, or a setting is not valid.
         """
-        tags, gold = joined(_sentences(data, encoding, phrase), labels, phrase)
-        if set(gold) <= {phrases.OUTSIDE}:
-            raise EdgemixError(f"{_no_phrase(phrase)}, or name another type with --phrase")
+        sentences = _sentences(data, encoding, phrase)
+        numbered(sentences.tags.symbols)  # Each tag must be a string or an integer.
+        return cls._fit(sentences, labels, **settings)
+
+    @classmethod
+    def _fit(cls, sentences: Sentences, labels: str, **settings: Any) -> "Chunker":
         if settings.get("model", Settings.model) in MIXTURES:
             settings = _MIXTURE_PATH | settings
-        alphabet = phrases.alphabet(labels, phrase)
-        return cls(Transducer.train(tags, gold, output_alphabet=alphabet, **settings))
+        gold = phrases.labels_of(sentences.marks, labels, sentences.phrase)
+        return cls(Transducer.train(sentences.tags, gold, output_alphabet=gold.symbols, **settings))
 
     @classmethod
     @completed_from(Transducer.load)
@@ -159,24 +157,18 @@ class Chunker:
         Raises
         ------
         EdgemixError
-            If a sentence is not a list of tags.
-
-        Warns
-        -----
-        EdgemixWarning
-            If most of the tags were never seen in training.
+            If a sentence is not a list of tags, or most tags were never seen in training.
         """
         sentences = [sentences] if isinstance(sentences, str) else listed(sentences, "sentences")
         if any(isinstance(tags, str | bytes) for tags in sentences):
             raise EdgemixError('give each sentence as a list of tags, such as [["DT", "NN"]]')
         sentences = [listed(tags, "a sentence's tags") for tags in sentences]
-        given, known = list(chain.from_iterable(sentences)), set(self.transducer.inputs)
-        predicted = map(str, self.transducer.predict(given))
-        if 2 * sum(tag in known for tag in given) < len(given):
-            message = "most tags were never seen in training; check the tag set and --tag-column"
-            warnings.warn(message, EdgemixWarning, stacklevel=2)
-        parts = (list(islice(predicted, len(tags))) for tags in sentences)
-        return [phrases.relabel(part, self.labels, self.phrase) for part in parts]
+        tags = numbered(chain.from_iterable(sentences), may_be_unknown=True)
+        self._require_known(tags)
+        marks = self._marks(tags, np.array(list(map(len, sentences)), np.int64))
+        names, numbers = phrases.labels_of(marks, self.labels, self.phrase)
+        labels = map(names.__getitem__, numbers.tolist())
+        return [list(islice(labels, len(own))) for own in sentences]
 
     @completed_from(train)
     def evaluate(self, data: Data, *, encoding: str = "utf-8") -> dict[str, float]:
@@ -190,15 +182,30 @@ class Chunker:
         Raises
         ------
         EdgemixError
-            If the data cannot be read, or is empty.
+            If the data cannot be read or has no such phrase, or most of its tags were never seen.
         """
         sentences = _sentences(data, encoding, self.phrase)
-        gold, predicted = [labels for _, labels in sentences], self.tag(t for t, _ in sentences)
-        wanted = joined(sentences, self.labels, self.phrase)[1]
-        if not wanted:
-            raise EdgemixError("there is nothing to evaluate on; give at least one sentence")
-        if set(wanted) == {phrases.OUTSIDE}:
-            warnings.warn(f"F1 is 0, as {_no_phrase(self.phrase)}", EdgemixWarning, stacklevel=2)
-        right = sum(a == b for a, b in zip(wanted, chain.from_iterable(predicted), strict=True))
-        by_phrase = phrases.scores(zip(gold, predicted, strict=True), self.phrase)
-        return {"accuracy": right / len(wanted), **by_phrase, "tokens": len(wanted)}
+        self._require_known(sentences.tags)
+        return self._scores(sentences)[0]
+
+    def _require_known(self, tags: Numbered) -> None:
+        """Training may have missed a tag, but not most of them."""
+        unseen = tags.numbers[tags.places_in(self.transducer.inputs, -1) < 0]
+        if 2 * len(unseen) > len(tags.numbers) and unseen.min() != unseen.max():
+            raise EdgemixError(
+                f"most tags, such as {tags.symbols[unseen[0]]!r}, were never seen in training; "
+                "use the same tag set, or choose another column with --tag-column"
+            )
+
+    def _marks(self, tags: Numbered, lengths: Array) -> Array:
+        decided = self.transducer.distributions(tags).argmax(axis=1)
+        labels = Numbered(list(self.transducer.outputs), decided)
+        return phrases.marks_of(labels, lengths, self.phrase)
+
+    def _scores(self, sentences: Sentences) -> tuple[dict[str, float], Array]:
+        """What `evaluate` gives, and whether each token's label is right."""
+        marks = sentences.marks, self._marks(sentences.tags, sentences.lengths)
+        true, found = (phrases.labels_of(own, self.labels, self.phrase).numbers for own in marks)
+        right = true == found
+        figures = {"accuracy": float(right.mean()), **phrases.scores(*marks), "tokens": len(right)}
+        return figures, right

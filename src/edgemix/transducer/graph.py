@@ -1,7 +1,7 @@
 """The context graph: one root, no cycles, and an output distribution at each node.
 
 Node 0 is the root, and every arc leads to a higher number. A node's arcs form a list, sorted by
-symbol. Symbols are numbered by frequency, so a search seldom goes far.
+symbol. A node may have an arc for each of many words, so walks find arcs through an `arc_index`.
 """
 
 from typing import NamedTuple
@@ -35,17 +35,21 @@ def root_only(outputs: int) -> Graph:
 
 def with_room(graph: Graph, spare: int) -> Graph:
     """A copy with room for exactly `spare` more nodes, each with the arc into it."""
+
+    def padded(array: Array) -> Array:
+        roomy = np.zeros((len(array) + spare, *array.shape[1:]), array.dtype)
+        roomy[: len(array)] = array  # The rest takes no memory until it is written.
+        return roomy
+
+    first, arcs, counts, used = trimmed(graph)
+    first = np.append(first, np.full(spare, NONE, np.int32))
+    return Graph(first, padded(arcs), padded(counts), used.copy())
+
+
+def trimmed(graph: Graph) -> Graph:
+    """A view with no room to spare."""
     nodes, arcs = graph.used
-
-    def padded(array: Array, fill: int) -> Array:
-        return np.concatenate([array, np.full((spare, *array.shape[1:]), fill, array.dtype)])
-
-    return Graph(
-        padded(graph.first[:nodes], NONE),
-        padded(graph.arcs[:arcs], NONE),
-        padded(graph.counts[:nodes], 0),
-        graph.used.copy(),
-    )
+    return Graph(graph.first[:nodes], graph.arcs[:arcs], graph.counts[:nodes], graph.used)
 
 
 @inlined
@@ -72,11 +76,52 @@ def link(graph: Graph, node: int, arc: int) -> None:
 
 @inlined
 def add_arc(graph: Graph, node: int, symbol: int, target: int) -> None:
-    """Lead from `node` to `target` by `symbol`."""
+    """Lead from `node` to `target` by `symbol`. The lists need `sort_arcs` afterwards."""
     arc = graph.used[ARCS]
     graph.used[ARCS] += 1
     graph.arcs[arc, SYMBOL], graph.arcs[arc, TARGET] = symbol, target
-    link(graph, node, arc)
+    graph.arcs[arc, NEXT], graph.first[node] = graph.first[node], arc
+
+
+@allocating_kernel
+def sort_arcs(graph: Graph) -> None:
+    """Sort all lists at once: deal their arcs into one list for each symbol, and deal them back."""
+    first, arcs, most = graph.first, graph.arcs, 0
+    for arc in range(graph.used[ARCS]):
+        most = max(most, arcs[arc, SYMBOL])
+    by_symbol, sources = np.full(most + 1, NONE, np.int32), np.empty(len(arcs), np.int32)
+    for node in range(graph.used[NODES]):
+        has_several = first[node] != NONE and arcs[first[node], NEXT] != NONE
+        while has_several and first[node] != NONE:
+            arc = first[node]
+            first[node], sources[arc], own = arcs[arc, NEXT], node, arcs[arc, SYMBOL]
+            arcs[arc, NEXT], by_symbol[own] = by_symbol[own], arc
+    for symbol in range(most, -1, -1):
+        while by_symbol[symbol] != NONE:
+            arc = by_symbol[symbol]
+            by_symbol[symbol] = arcs[arc, NEXT]
+            arcs[arc, NEXT], first[sources[arc]] = first[sources[arc]], arc
+
+
+@inlined
+def cell_of(graph: Graph, index: Array, node: int, symbol: int) -> int:
+    """The cell of an `arc_index` that holds an arc, or would."""
+    cell, bits = np.int64(node), symbol
+    while index[cell] != NONE and graph.arcs[index[cell], SYMBOL] != symbol:
+        cell, bits = len(graph.first) + 2 * index[cell] + (bits & 1), bits >> 1
+    return cell  # type: ignore[return-value]
+
+
+@allocating_kernel
+def arc_index(graph: Graph) -> Array:
+    """Each node's arcs as a digital search tree: a cell for each node, then two for each arc."""
+    index = np.full(len(graph.first) + 2 * len(graph.arcs), NONE, np.int32)
+    for node in range(graph.used[NODES]):
+        arc = graph.first[node]
+        while arc != NONE:
+            index[cell_of(graph, index, node, graph.arcs[arc, SYMBOL])] = arc
+            arc = graph.arcs[arc, NEXT]
+    return index
 
 
 @inlined
@@ -127,6 +172,7 @@ def reachable_part(graph: Graph) -> Graph:
         while arc != NONE:
             add_arc(part, node, graph.arcs[arc, SYMBOL], number[graph.arcs[arc, TARGET]])
             arc = graph.arcs[arc, NEXT]
+    sort_arcs(part)
     return part
 
 

@@ -1,8 +1,8 @@
 """A transducer over symbols of the user's own."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,51 +14,20 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.mixture.formulas.estimators import add_half
 from edgemix.transducer import walks
-from edgemix.transducer.graph import Graph, arc_list, check_graph
+from edgemix.transducer.graph import Graph, arc_index, arc_list, check_graph
+from edgemix.transducer.symbols import Numbered, Symbol, numbered
 from edgemix.transducer.training import MIXTURES, Settings, train
 
-Symbol = str | int
 KIND = "transducer"
 
 
-def listed(items: Any, wanted: str) -> list[Any]:
-    """A sequence's items. A table or a dict would give its keys, and a set has no order."""
-    if hasattr(type(items), "columns"):
-        raise EdgemixError(f"a table was given for {wanted}; give the values, not the whole table")
-    if not isinstance(items, Mapping | Set):
-        try:
-            iterator = iter(items)
-        except TypeError:
-            pass
-        else:
-            return list(iterator)
-    raise EdgemixError(f"a {type(items).__name__} was given for {wanted}; give a list")
-
-
-def _symbols(given: Iterable[Symbol], known: tuple[Symbol, ...]) -> list[Symbol]:
-    """Symbols to look up. A string stands for its characters, if the symbols are characters."""
-    symbols = listed(given, "a sequence of symbols")
+def _looked_up(given: Iterable[Any], known: tuple[Symbol, ...]) -> Numbered:
+    """A string stands for its characters, if the symbols are characters."""
+    found = numbered(given, may_be_unknown=True)
     spelled = isinstance(given, str) and all(isinstance(s, str) and len(s) == 1 for s in known)
-    if isinstance(given, str | bytes) and not spelled and not set(symbols) <= set(known):
+    if isinstance(given, str | bytes) and not spelled and not set(found.symbols) <= set(known):
         raise EdgemixError(f"give a list of symbols, such as {list(known[:2])}, not a string")
-    for kind in set(map(type, symbols)):
-        if issubclass(kind, Iterable) and not issubclass(kind, str):
-            raise EdgemixError(f"a symbol must be a string or an integer, not a {kind.__name__}")
-    return symbols
-
-
-def _plain(symbols: Iterable[Symbol]) -> list[Symbol]:
-    plain = listed(symbols, "a sequence of symbols")
-    for kind in set(map(type, plain)):
-        if issubclass(kind, np.generic):
-            return _plain(np.asarray(symbol).item() for symbol in plain)
-        if not issubclass(kind, Symbol):
-            raise EdgemixError(f"a symbol must be a string or an integer, not a {kind.__name__}")
-    return plain
-
-
-def _by_frequency(symbols: list[Symbol]) -> list[Symbol]:
-    return [symbol for symbol, _ in Counter(symbols).most_common()]
+    return found
 
 
 class Transducer:
@@ -91,8 +60,8 @@ class Transducer:
     @classmethod
     def train(
         cls,
-        inputs: Iterable[Symbol],
-        outputs: Iterable[Symbol],
+        inputs: Iterable[Symbol] | Numbered,
+        outputs: Iterable[Symbol] | Numbered,
         *,
         output_alphabet: Iterable[Symbol] | None = None,
         **settings: Any,
@@ -142,20 +111,20 @@ class Transducer:
         EdgemixError
             If the sequences are empty or differ in length, or a symbol or a setting is not valid.
         """
-        inputs, outputs = _plain(inputs), _plain(outputs)
-        if not inputs:
+        read, written = numbered(inputs), numbered(outputs)
+        if not len(read.numbers):
             raise EdgemixError("there is nothing to train on; give at least one observation")
         chosen = {k: v.item() if isinstance(v, np.generic) else v for k, v in settings.items()}
         if isinstance(output_alphabet, Mapping | Set):  # Its order only settles ties.
             output_alphabet = list(output_alphabet)
-        alphabet = _by_frequency(outputs) if output_alphabet is None else _plain(output_alphabet)
+        given = None if output_alphabet is None else numbered(output_alphabet).symbols
         about = {
             "settings": asdict(Settings(**chosen)),
-            "inputs": _by_frequency(inputs),
-            "outputs": list(dict.fromkeys(alphabet)),
+            "inputs": read.by_frequency(),
+            "outputs": written.by_frequency() if given is None else given,
         }
         untrained = cls(storage.Stored(KIND, about, {}))
-        sequence = untrained._sequence(inputs, outputs)
+        sequence = untrained._sequence(read, written)
         graph, mixture = train(sequence, len(untrained.outputs), untrained._settings)
         arrays = graph._asdict() | {"odds": mixture.odds, "scale": mixture.scale}
         return cls(storage.Stored(KIND, about, arrays))
@@ -212,7 +181,7 @@ class Transducer:
         storage.save(self._stored, path)
 
     def distributions(
-        self, inputs: Iterable[Symbol], outputs: Iterable[Symbol] | None = None
+        self, inputs: Iterable[Symbol] | Numbered, outputs: Iterable[Symbol] | None = None
     ) -> Array:
         """Compute the distribution of the output at each position.
 
@@ -316,23 +285,25 @@ class Transducer:
     def _graph(self) -> Graph:
         return Graph(*(self._stored.arrays[name] for name in Graph._fields))
 
+    @cached_property
+    def _index(self) -> Array:
+        return arc_index(self._graph)
+
     def _distributions(self, sequence: walks.Sequence, decide: bool) -> Array:
         arrays = self._stored.arrays
         mixture = walks.Mixture(arrays["odds"], arrays["scale"], self._settings.model == "edge")
-        return walks.distributions(self._graph, mixture, sequence, decide)
+        return walks.distributions(self._graph, self._index, mixture, sequence, decide)
 
-    def _sequence(
-        self, inputs: Iterable[Symbol], outputs: Iterable[Symbol] | None
-    ) -> walks.Sequence:
+    def _sequence(self, inputs: Iterable[Any], outputs: Iterable[Any] | None) -> walks.Sequence:
         unseen = len(self.inputs) + len(self.outputs) + 1  # the number that no arc has
-        input_number = {symbol: number for number, symbol in enumerate(self.inputs)}
-        output_number = {symbol: number for number, symbol in enumerate(self.outputs)}
-        read = [input_number.get(symbol, unseen) for symbol in _symbols(inputs, self.inputs)]
-        outputs = None if outputs is None else _symbols(outputs, self.outputs)
-        try:
-            written = [0] * len(read) if outputs is None else [output_number[s] for s in outputs]
-        except KeyError as error:
-            raise EdgemixError(f"the output {error} is not one of {self.outputs}") from None
+        read = _looked_up(inputs, self.inputs).places_in(self.inputs, unseen)
+        written = np.zeros_like(read)
+        if outputs is not None:
+            given = _looked_up(outputs, self.outputs)
+            written = given.places_in(self.outputs, unseen)
+            if len(new := given.numbers[written == unseen]):
+                symbol = given.symbols[new[0]]
+                raise EdgemixError(f"the output {symbol!r} is not one of {self.outputs}")
         if len(read) != len(written):
             raise EdgemixError(f"{len(read)} inputs but {len(written)} outputs; give one for each")
         steps = np.array(self._settings.steps(), np.int32).reshape(-1, 2)

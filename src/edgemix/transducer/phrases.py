@@ -1,65 +1,97 @@
-"""Phrases as labels and as spans, and how well one labelling finds another's phrases."""
+"""Tagged sentences with their phrases, and how well one labelling finds another's phrases."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from itertools import chain
+from operator import itemgetter
+from typing import NamedTuple
 
+import numpy as np
+
+from edgemix.base.arrays import Array
 from edgemix.base.errors import EdgemixError, require_choice
 from edgemix.corpus.conll import is_of_type
+from edgemix.transducer.symbols import Numbered, numbered
 
 LABELLINGS = ("binary", "bio")
-OUTSIDE = "O"
-Span = tuple[int, int]
-
-
-@lru_cache(1024)
-def _mark(label: str, phrase: str) -> str:
-    mark = str(label).split("-")[0]
-    if mark not in tuple("OBIESLU"):
-        raise EdgemixError(f"{label!r} is in no known label scheme; use O, B-NP and I-NP")
-    return mark if is_of_type(label, phrase) else OUTSIDE
-
-
-def spans(labels: Sequence[str], phrase: str) -> list[Span]:
-    """One sentence's phrases of one type, as conlleval reads them. B-NP-SBJ is of type NP."""
-    found: list[Span] = []
-    continues = False
-    for index, label in enumerate(labels):
-        mark = _mark(label, phrase)
-        if mark == OUTSIDE:
-            continues = False
-            continue
-        start = found.pop()[0] if continues and mark in "IEL" else index
-        found.append((start, index + 1))
-        continues = mark in "BI"
-    return found
+INSIDE, BEGINS, OUTSIDE = range(3)
+Labelled = tuple[Sequence[str], Sequence[str]]  # one sentence's tags and labels
 
 
 def alphabet(labelling: str, phrase: str) -> list[str]:
     """The labels in use. Inside comes first, and so wins a tie."""
     require_choice("labels", labelling, LABELLINGS)
-    return [f"I-{phrase}", *[f"B-{phrase}"] * (labelling == "bio"), OUTSIDE]
+    return [f"I-{phrase}", *[f"B-{phrase}"] * (labelling == "bio"), "O"]
 
 
-def relabel(labels: Sequence[str], labelling: str, phrase: str) -> list[str]:
-    """One sentence's labels in any scheme, as binary or B/I/O labels for one type of phrase."""
-    in_use = alphabet(labelling, phrase)
-    inside, opening = in_use[0], in_use[-2]
-    result = [OUTSIDE] * len(labels)
-    for start, stop in spans(labels, phrase):
-        result[start:stop] = [opening] + [inside] * (stop - start - 1)
-    return result
+def _letter(label: str, phrase: str) -> str:
+    letter = str(label).split("-")[0]
+    if letter not in tuple("OBIESLU"):
+        raise EdgemixError(f"{label!r} is in no known label scheme; use O, B-NP and I-NP")
+    return letter if is_of_type(label, phrase) else "O"
 
 
-def scores(pairs: Iterable[tuple[Sequence[str], Sequence[str]]], phrase: str) -> dict[str, float]:
-    """Precision, recall and F1 over whole phrases, from each sentence's true and found labels."""
-    true = found = right = 0
-    for gold, predicted in pairs:
-        gold_spans, predicted_spans = spans(gold, phrase), spans(predicted, phrase)
-        true += len(gold_spans)
-        found += len(predicted_spans)
-        right += len(set(gold_spans) & set(predicted_spans))
+def marks_of(labels: Numbered, lengths: Array, phrase: str) -> Array:
+    """Whether each token `BEGINS` a phrase of one type, or is `INSIDE`, as conlleval reads it."""
+    letters = [_letter(label, phrase) for label in labels.symbols]
+    is_outside, may_go_on, may_follow = (
+        np.array([letter in kind for letter in letters], bool)[labels.numbers]
+        for kind in ("O", "BI", "IEL")
+    )
+    may_go_on[np.cumsum(lengths[lengths > 0]) - 1] = False
+    return np.where(
+        is_outside, OUTSIDE, np.where(np.roll(may_go_on, 1) & may_follow, INSIDE, BEGINS)
+    )
+
+
+def labels_of(marks: Array, labelling: str, phrase: str) -> Numbered:
+    """Marks as binary or B/I/O labels."""
+    numbers = marks if labelling == "bio" else marks // OUTSIDE
+    return Numbered(alphabet(labelling, phrase), numbers)
+
+
+class Sentences(NamedTuple):
+    """Sentences joined into one sequence, with the `marks` of one type of phrase."""
+
+    tags: Numbered
+    marks: Array
+    lengths: Array
+    phrase: str
+
+    @classmethod
+    def of(cls, sentences: Sequence[Labelled], phrase: str) -> "Sentences":
+        """From labels in any scheme. With no such phrase there is nothing to learn or to find."""
+        tags, labels = (chain.from_iterable(map(itemgetter(n), sentences)) for n in (0, 1))
+        lengths = np.array([len(own) for own, _ in sentences], np.int64)
+        marks = marks_of(numbered(labels, True), lengths, phrase)
+        if (marks == OUTSIDE).all():
+            raise EdgemixError(
+                f"no token is labelled as inside a phrase of type {phrase}; "
+                "check the label column, or train for another type with --phrase"
+            )
+        return cls(numbered(tags, True), marks, lengths, phrase)
+
+    def take(self, chosen: Iterable[int]) -> "Sentences":
+        """Some of the sentences, in any order."""
+        order = np.fromiter(chosen, np.int64)
+        lengths = self.lengths[order]
+        shifts = np.cumsum(self.lengths)[order] - np.cumsum(lengths)
+        tokens = np.arange(lengths.sum()) + np.repeat(shifts, lengths)
+        tags = self.tags._replace(numbers=self.tags.numbers[tokens])
+        return Sentences(tags, self.marks[tokens], lengths, self.phrase)
+
+
+def _spans(marks: Array) -> Array:
+    """A number for each phrase, from its first and last token."""
+    lasts = np.flatnonzero((marks != OUTSIDE) & (np.append(marks[1:], OUTSIDE) != INSIDE))
+    return np.flatnonzero(marks == BEGINS) * len(marks) + lasts
+
+
+def scores(true: Array, found: Array) -> dict[str, float]:
+    """Precision, recall and F1 over whole phrases, from the true marks and those found."""
+    true, found = _spans(true), _spans(found)
+    right = len(np.intersect1d(true, found, assume_unique=True))
     return {
-        "precision": right / max(found, 1),
-        "recall": right / max(true, 1),
-        "f1": 2 * right / max(true + found, 1),
+        "precision": right / max(len(found), 1),
+        "recall": right / max(len(true), 1),
+        "f1": 2 * right / max(len(true) + len(found), 1),
     }

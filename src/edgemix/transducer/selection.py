@@ -20,6 +20,7 @@ from edgemix.transducer.graph import (
     Graph,
     add_arc,
     reachable_part,
+    sort_arcs,
 )
 from edgemix.transducer.walks import OUTPUT, Sequence, deepest_nodes
 
@@ -94,6 +95,7 @@ def _prune(tree: _Candidates, leaves: Array, penalty: float, node_cost: float) -
         target = number[node] if leaf[node] == NONE else nodes + leaf[node]
         if target != NONE:
             add_arc(graph, number[tree.parent[node]], tree.symbol[node], target)
+    sort_arcs(graph)
     return graph
 
 

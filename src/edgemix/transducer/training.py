@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from edgemix.base.arrays import MAX_TOKENS, blocks
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.transducer import walks
-from edgemix.transducer.graph import NODES, Graph, root_only, with_room
+from edgemix.transducer.graph import NODES, Graph, root_only, trimmed, with_room
 from edgemix.transducer.merging import Merging, merge_phase
 from edgemix.transducer.selection import select
 from edgemix.transducer.walks import INPUT, OUTPUT, Mixture, Sequence, new_mixture
@@ -71,7 +71,7 @@ def train(sequence: Sequence, outputs: int, settings: Settings) -> tuple[Graph, 
             walks.learn(graph, mixture, sequence, block.start, block.stop)
             if block.stop % merging.period == 0:
                 graph = merge_phase(graph, merging)
-        return with_room(graph, 0), mixture
+        return trimmed(graph), mixture
 
     graph = with_room(graph, (most if settings.model == "pruned" else budget) - 1)
     if settings.model in MIXTURES:
@@ -79,6 +79,6 @@ def train(sequence: Sequence, outputs: int, settings: Settings) -> tuple[Graph, 
     walks.learn(graph, mixture, sequence, 0, length)
     if settings.model == "pruned":
         penalty, shared_leaves = float(settings.penalty), bool(settings.shared_leaves)
-        return select(graph, sequence, budget, penalty, shared_leaves), mixture
+        return select(trimmed(graph), sequence, budget, penalty, shared_leaves), mixture
     odds, scale = (column[: graph.used[NODES]].copy() for column in mixture[:2])
-    return with_room(graph, 0), Mixture(odds, scale, mixture.on_edges)
+    return trimmed(graph), Mixture(odds, scale, mixture.on_edges)

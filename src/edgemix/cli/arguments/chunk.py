@@ -14,12 +14,7 @@ def add_commands(commands: Any) -> None:
     )
     add("--model", choices=["tree", "shared", "pruned", "node", "edge"], default="edge")
     add("--nodes", type=int, metavar="N", help="the most nodes (default: none, or 1000 for shared)")
-    add(
-        "--labels",
-        choices=["binary", "bio"],
-        default="binary",
-        help="bio tells adjacent phrases apart",
-    )
+    add("--labels", choices=["bio", "binary"], help="binary joins adjacent phrases (default: bio)")
     add("--phrase", default="NP", help="the type of phrase to find (default: NP)")
     add("--depth", type=int, help="steps in a path (default: 7 for mixtures, else 15)")
     add(

@@ -1,6 +1,6 @@
 """From a corpus's entry in the config, and its files, to verified UTF-8 text."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,22 @@ from edgemix.corpus.datasets.download import ContentChecksum, verify_file
 from edgemix.corpus.datasets.speech_presets import SPEECH_FORMATS, unpack
 from edgemix.corpus.io import formats
 from edgemix.corpus.io.archives import Member, members
+from edgemix.corpus.io.encodings import TextFile
 
 Entry = Mapping[str, Any]
+Lines = Callable[[TextFile], Iterator[str]] | None  # takes the place of reading a file as prose
 
 
-def _documents(member: Member, entry: Entry, selector: str) -> Iterator[Document]:
+def _documents(member: Member, entry: Entry, selector: str, lines: Lines) -> Iterator[Document]:
     """A whole file, or each of its records or articles. A blank line follows each."""
     keeps_lines = False
     if entry["format"] == "python":
         pieces = text_presets.python_string(member, entry["encoding"], selector)
     elif entry["format"] == "uds":
         pieces = text_presets.uds(member, entry["encoding"])
+    elif lines:
+        own = lines(TextFile(member, entry["encoding"]))
+        pieces, keeps_lines = (f"{line}\n".encode() for line in own), True
     else:
         column = entry["column"] if formats.has_columns(entry["format"] or "csv") else None
         options = (entry["encoding"], entry["format"], column, entry["strip_html"])
@@ -33,7 +38,7 @@ def _documents(member: Member, entry: Entry, selector: str) -> Iterator[Document
     yield Document(chain(pieces, [b"\n\n"]), member.label, keeps_lines)
 
 
-def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
+def extract(paths: Sequence[str], entry: Entry, folder: Path, lines: Lines = None) -> str:
     """Write `all.txt`, or a file for each standard part. Returns the content's checksum."""
     if entry["format"] in SPEECH_FORMATS:
         return unpack(paths, entry, folder)
@@ -51,7 +56,7 @@ def extract(paths: Sequence[str], entry: Entry, folder: Path) -> str:
                     "text; `parts` and `path` must pick each file only once"
                 )
             taken_by[member.label] = part
-            yield from _documents(member, entry, selector)
+            yield from _documents(member, entry, selector, lines)
 
     for part, selector in sorted((entry["parts"] or {"all": entry["members"]}).items()):
         if not write_documents(documents(part, selector), folder / f"{part}.txt"):
