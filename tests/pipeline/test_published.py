@@ -19,7 +19,7 @@ def tables_of(corpus):
     return {path.stem: join_tables([path]) for path in (RESULTS / corpus).glob("*.csv")}
 
 
-@pytest.mark.parametrize("corpus", [*verdicts.HEADLINE_CORPORA, "ewt"])
+@pytest.mark.parametrize("corpus", [*verdicts.HEADLINE_CORPORA, "ewt", "treebank-sample"])
 def test_the_published_verdicts_follow_from_the_published_tables(corpus):
     tables = tables_of(corpus)
     columns = ["claim", "ours", "verdict", "rule"]
@@ -97,6 +97,20 @@ def test_other_results_would_give_other_verdicts(claim, change, verdict):
     table = (tables_of("enwiki") | tables_of("conll2000"))[rule.needs]
     assert rule.judge(table).verdict != verdict
     assert rule.judge(change(table)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("change", "undecided"),
+    [
+        (lambda t: t[~(t["budget"] > 50)], [False, False, False, True]),
+        (lambda t: t[~(t["budget"] < 5000)], [False, True, True, False]),
+        (lambda t: t.assign(accuracy=1.0), [True, True, True, False]),
+        (lambda t: t.assign(nodes=900), [False, False, False, True]),
+    ],
+)
+def test_a_claim_on_merging_that_the_run_cannot_test_stays_open(change, undecided):
+    found = verdicts.judge({"figure3": change(tables_of("conll2000")["figure3"])})
+    assert (found["verdict"] == judging.UNCLEAR).tolist() == undecided
 
 
 def test_verify_notices_a_changed_number_but_not_a_timing(tmp_path):

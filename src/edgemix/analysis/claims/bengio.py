@@ -22,7 +22,14 @@ def _merging_helps(results: pd.DataFrame) -> Finding:
     gain = _merging_gain(results)
     if not gain.any():
         return _NO_EFFECT
-    return Finding(f"{span(gain, '+.1f')} points", grade(gain > 0))
+    accuracy, columns = _by_budget(results, "accuracy")["shared"], ("accuracy_low", "accuracy_high")
+    low, high = (
+        _by_budget(results, end if end in results else "accuracy")["tree"] for end in columns
+    )
+    outcomes = (
+        None if low[at] <= own <= high[at] else own > high[at] for at, own in accuracy.items()
+    )
+    return Finding(f"{span(gain, '+.1f')} points", grade(outcomes))
 
 
 def _no_trend(gain: pd.Series) -> Finding | None:
@@ -66,7 +73,7 @@ CLAIMS = [
     Claim(
         "Merging helps",
         f"{span(_GAINS, '+.1f')} points",
-        "Test accuracy is higher at each budget.",
+        "At each budget, test accuracy lies above the interval of no merging.",
         "figure3",
         _merging_helps,
         "Merging contexts raises accuracy",
