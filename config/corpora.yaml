@@ -67,6 +67,7 @@ corpora:
   treebank:
     about: The Penn Treebank's tagged Wall Street Journal, at the sizes of Bengio et al.
     beside_papers: true
+    release: LDC99T42
     members: "*[Ww][Ss][Jj]_[0-9][0-9][0-9][0-9].[Pp][Oo][Ss]"
     first_tags: {train: 250000, test: 37000}
 

@@ -40,3 +40,12 @@ def test_another_order_moves_whole_documents(first_tags):
     for tags in orders:
         assert sorted(tags) == tags_of(train)
         assert tags == [f"{first[:2]}{n}" for first in tags[::6] for n in range(6)]
+
+
+def test_a_test_part_that_was_trained_on_is_refused(tmp_path):
+    write_documents(map(article, range(90)), tmp_path / "train.txt")
+    write_documents(map(article, range(90, 140)), tmp_path / "test.txt")
+    assert len(tagged.parts(tmp_path, {}, 0, {"phrase": "NP"})[1][0].lengths) == 100
+    write_documents(map(article, range(50)), tmp_path / "test.txt")
+    with pytest.raises(EdgemixError, match="test text is also in the training text"):
+        tagged.parts(tmp_path, {}, 0, {"phrase": "NP"})

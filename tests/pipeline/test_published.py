@@ -139,7 +139,7 @@ def test_every_figure_and_table_is_redrawn_from_the_csv_files_alone(tmp_path, mo
 
 def test_no_manifest_names_a_local_path():
     manifests = [path.read_text() for path in RESULTS.glob("*/manifest.json")]
-    assert len(manifests) == 8
+    assert len(manifests) == 9
     assert not any('"path"' in text or '"/' in text for text in manifests)
 
 

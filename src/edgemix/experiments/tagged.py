@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edgemix.base.arrays import Array
+from edgemix.base.arrays import END, Array
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus import conll
 from edgemix.corpus.datasets import splits
@@ -16,12 +16,21 @@ from edgemix.transducer.phrases import BEGINS, Sentences
 Part = tuple[Sentences, Array]  # with each sentence's document
 
 
-def _read(path: Path, columns: Mapping[str, Any]) -> Part:
-    read = conll.read(path, **columns)
+def _rows(read: conll.Document, numbers: dict[str, int]) -> Array:
+    """A number for each token's row, with `END` after each sentence."""
+    tokens = []
+    for sentence in read.sentences:
+        rows = (read.lines[index] for index in sentence.lines)
+        tokens += [*(numbers.setdefault(row, END + 1 + len(numbers)) for row in rows), END]
+    return np.array(tokens, np.int32)
+
+
+def _part(read: conll.Document, phrase: str) -> Part:
+    path = Path(read.name)
     line_ends = np.flatnonzero(np.fromfile(path, np.uint8) == ord("\n"))
     starts = line_ends[[sentence.lines[0] for sentence in read.sentences]]
     documents = np.searchsorted(document_ends(path), starts, side="right")
-    return Sentences.of(read.labelled(), columns["phrase"]), documents
+    return Sentences.of(read.labelled(), phrase), documents
 
 
 def _stretch(whole: Sentences, documents: Array, start: int, stop: int) -> Part:
@@ -37,9 +46,12 @@ def parts(
     text: Path, entry: Mapping[str, Any], seed: int, columns: Mapping[str, Any]
 ) -> tuple[Part, Part]:
     """The training and test part of an extracted corpus. `columns` are for `conll.read`."""
+    phrase, numbers = columns["phrase"], dict[str, int]()
     if not (text / "all.txt").exists():
-        return _read(text / "train.txt", columns), _read(text / "test.txt", columns)
-    whole, documents = _read(text / "all.txt", columns)
+        read = {name: conll.read(text / f"{name}.txt", **columns) for name in ("train", "test")}
+        splits.require_held_out({name: _rows(own, numbers) for name, own in read.items()})
+        return _part(read["train"], phrase), _part(read["test"], phrase)
+    whole, documents = _part(conll.read(text / "all.txt", **columns), phrase)
     if first := entry["first_tags"]:
         middle, end = first["train"], first["train"] + first["test"]
         if end > len(whole.marks):
