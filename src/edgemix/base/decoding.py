@@ -48,14 +48,17 @@ def decoded(
     rest, line = filter(None, data), 1
     head = next(rest, b"")
     encoding = json.detect_encoding(head) if head.startswith(_MARKS) else _codec_name(encoding)
-    # This is the decoder of `io.TextIOWrapper`, whose own `read` would keep a pipe waiting.
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("edgemix"), True)
+    # These are the decoders of `io.TextIOWrapper`, whose own `read` would keep a pipe waiting.
+    decoder = codecs.getincrementaldecoder(encoding)("edgemix")
+    line_ends, has_returns = io.IncrementalNewlineDecoder(None, translate=True), False
     invalid = f"not valid {encoding.removesuffix('-sig').upper()};"
     for block in chain([head], rest, [b""]):
         try:
             text = decoder.decode(block, final=not block)
         except UnicodeError:  # "utf-16" with no mark
             text = _INVALID
+        if has_returns := has_returns or "\r" in text:  # It is slow on text beyond Latin-1.
+            text = line_ends.decode(text, final=not block)
         if encoding.startswith(("iso8859", "tis")):  # The same, where letters would differ too.
             text = _CONTROL.sub(_INVALID, text)
         for sign, cause in ("\0", "a NUL byte, so it is binary; if not,"), (_INVALID, invalid):
