@@ -1,6 +1,7 @@
 import functools
 import hashlib
 import http.server
+import json
 import threading
 
 import numpy as np
@@ -29,6 +30,13 @@ def extracted(tmp_path):
 def test_wikiextractor_output_loses_its_wrappers_and_titles(extracted):
     article = '<doc id="1" title="Owl">\nOwl\n\nOwls hunt.\nAt night.\n</doc>\n'
     assert extracted(article * 2, format="wikiextractor") == ["Owls hunt.", "At night."] * 2
+
+
+def test_a_treebank_of_uds_graphs_is_its_words_as_text(extracted):
+    token = {"type": "token", "upos": "X", "xpos": "X"}
+    nodes = [token | {"id": n, "position": n, "form": w} for n, w in enumerate(["Owls", "hunt"], 1)]
+    graphs = {"data": {"a": {"nodes": nodes, "adjacency": [[], []]}}}
+    assert extracted(json.dumps(graphs), format="uds") == ["Owls hunt"]
 
 
 @pytest.mark.parametrize("delimiter", ",;\t")

@@ -1,5 +1,6 @@
 """From a corpus's entry in the config, and its files, to verified UTF-8 text."""
 
+import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
@@ -13,6 +14,7 @@ from edgemix.corpus.datasets.speech_presets import SPEECH_FORMATS, unpack
 from edgemix.corpus.io import formats
 from edgemix.corpus.io.archives import Member, members
 from edgemix.corpus.io.encodings import TextFile
+from edgemix.corpus.io.tagged import conll_sentences
 
 Entry = Mapping[str, Any]
 Lines = Callable[[TextFile], Iterator[str]] | None  # takes the place of reading a file as prose
@@ -25,6 +27,9 @@ def _documents(member: Member, entry: Entry, selector: str, lines: Lines) -> Ite
         pieces = text_presets.python_string(member, entry["encoding"], selector)
     elif entry["format"] == "uds":
         pieces = text_presets.uds(member, entry["encoding"])
+        if not lines:  # As prose, it is just its words.
+            trees = Member(member.label, io.BytesIO(b"".join(pieces)))
+            pieces = (f"{own.text}\n".encode() for own in conll_sentences(TextFile(trees), ""))
     elif lines:
         own = lines(TextFile(member, entry["encoding"]))
         pieces, keeps_lines = (f"{line}\n".encode() for line in own), True
