@@ -6,9 +6,9 @@ from edgemix.base.errors import require_choice
 from edgemix.base.jit import inlined
 from edgemix.mixture.formulas.odds import SMALLEST
 
-_NAMES = ("witten-bell", "good-turing", "kt", "kneser-ney")
-WITTEN_BELL, GOOD_TURING, KT, KNESER_NEY = range(4)
-ESTIMATORS = _NAMES[:3]  # those that `predict` computes, and replay can use
+_NAMES = ("witten-bell", "good-turing", "kt", "kneser-ney", "absolute")
+WITTEN_BELL, GOOD_TURING, KT, KNESER_NEY, ABSOLUTE = range(5)
+ESTIMATORS = (*_NAMES[:3], "absolute")  # those that `predict` computes, and replay can use
 ONLINE_ESTIMATORS = (*_NAMES[:2], "kneser-ney")
 ESCAPES = ("interpolate", "backoff", "uniform")
 INTERPOLATE, BACKOFF, UNIFORM = range(3)
@@ -20,14 +20,13 @@ class Predictor(NamedTuple):
     estimator: int
     escape: int
     alphabet: int
-    address: int = 0  # of a user's compiled estimator, which replay then calls instead
-    depth: int = 0  # of the node, for that estimator
+    smoothing: float = 1.0  # Witten-Bell's scale s, or the absolute discount D
 
 
-def make_predictor(estimator: str, escape: str, alphabet: int) -> Predictor:
+def make_predictor(estimator: str, escape: str, alphabet: int, smoothing: float = 1.0) -> Predictor:
     """A `Predictor` from names."""
     require_choice("escape rule", escape, ESCAPES)
-    return Predictor(_NAMES.index(estimator), ESCAPES.index(escape), alphabet)
+    return Predictor(_NAMES.index(estimator), ESCAPES.index(escape), alphabet, float(smoothing))
 
 
 @inlined
@@ -42,22 +41,25 @@ def predict(
 ) -> float:
     """P(w | u) = (1 - e) n_w / n + e P(w | parent), or its variant under another escape rule.
 
-    n_w is `count` and n is `visits`. The escape mass e is r / (n + r) for Witten-Bell, where r is
-    `distinct`, and t1 / n for Good-Turing, where t1 is `singletons`.
+    n_w is `count` and n is `visits`. The escape mass e is s r / (n + s r) for Witten-Bell, where r
+    is `distinct` and the paper has s = 1, and t1 / n for Good-Turing, where t1 is `singletons`.
+    Absolute discounting takes D from each count instead, so that e is D r / n.
     """
     if predictor.estimator == KT:
         return add_half(count, visits, predictor.alphabet)
     if visits == 0:
         return 1 / predictor.alphabet if predictor.escape == UNIFORM else parent
-    if predictor.estimator == GOOD_TURING and 0 < singletons < visits:
-        escape = singletons / visits
+    freed = predictor.smoothing * distinct
+    if predictor.estimator == ABSOLUTE:
+        escape, seen = freed / visits, max(count - predictor.smoothing, 0.0) / visits
     else:
-        escape = distinct / (visits + distinct)
-    seen = (1 - escape) * count / visits
+        is_turing = predictor.estimator == GOOD_TURING and 0 < singletons < visits
+        escape = singletons / visits if is_turing else freed / (visits + freed)
+        seen = (1 - escape) * count / visits
     if predictor.escape == INTERPOLATE:
         return max(seen + escape * parent, SMALLEST)
     if predictor.escape == BACKOFF:
-        return seen if count > 0 else max(escape * parent, SMALLEST)
+        return max(seen if count > 0 else escape * parent, SMALLEST)
     if distinct == predictor.alphabet:
         return count / visits
-    return seen if count > 0 else escape / (predictor.alphabet - distinct)
+    return max(seen, SMALLEST) if count > 0 else escape / (predictor.alphabet - distinct)

@@ -1,17 +1,15 @@
-"""A user's own estimator of P(word | node), compiled so that replay's kernels can call it."""
+"""A user's own estimator of P(word | node), and its first check."""
 
 import functools
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 
-import numba
 import numpy as np
 
-from edgemix.base.errors import EdgemixError
+from edgemix.mixture.replay import predicting
+from edgemix.mixture.replay.functions import UserFunction
 
-_PARAMETERS = ("count", "total", "types", "singletons", "parent", "depth", "alphabet")
-_SIGNATURE = numba.float64(*[numba.float64] * len(_PARAMETERS))
-_TOLERANCE = 1e-6
+_ARGUMENTS = ("count", "total", "types", "singletons", "parent", "depth", "alphabet")
+_ALPHABETS, _DEEPEST = (10, 60_002), 4
 # The counts of made-up nodes: for each count, how many words have it.
 _NODES = (
     {1: 1},
@@ -19,6 +17,7 @@ _NODES = (
     {1: 3},
     {1: 2, 2: 1, 5: 1},
     {3: 2, 40: 1},
+    {1: 1, 3: 9},
     {1: 30, 2: 9, 3: 5, 4: 2, 8: 2, 150: 1},
     {1: 900, 2: 300, 7: 60, 90: 20, 5000: 3},
     {1: 20_000, 2: 7000, 30: 4000, 2000: 300, 3_000_000: 4},
@@ -29,77 +28,44 @@ class NodeEstimator:
     """A compiled estimator. Get one from `edgemix.node_estimator`; it can still be called."""
 
     def __init__(self, function: Callable[..., float]) -> None:
-        function = getattr(function, "py_func", function)  # It may be compiled already.
-        functools.update_wrapper(self, function)
-        self._function, self._name = function, getattr(function, "__name__", "estimator")
-        if not inspect.isfunction(function) or function.__code__.co_argcount != len(_PARAMETERS):
-            raise EdgemixError(
-                f"the estimator {self._name} must be a function of ({', '.join(_PARAMETERS)})"
-            )
-        try:
-            self._compiled = numba.cfunc(_SIGNATURE, error_model="numpy")(function)
-        except Exception as error:
-            lines = (line for line in str(error).splitlines() if not line.startswith("Failed in"))
-            cause = next((line.strip() for line in lines if line.strip()), type(error).__name__)
-            raise EdgemixError(
-                f"numba cannot compile the estimator {self._name}: {cause} (use only arithmetic, "
-                "`if`, `math`, and helpers marked @numba.njit)"
-            ) from error
-        for alphabet in (10, 60_002):
-            self._check(alphabet, 4)
+        self._compiled = users_estimator(function)
+        functools.update_wrapper(self, self._compiled.function)
+        if None not in self._compiled.defaults.values():
+            try_estimator(self._compiled, self._compiled.defaults)
 
     def __call__(self, *values: float, **named: float) -> float:
-        return self._function(*values, **named)
+        return self._compiled.function(*values, **named)
 
-    def _check(self, alphabet: int, deepest: int) -> None:
-        """Refuse it unless it gives a distribution at made-up nodes. Compiled, it cannot raise."""
-        for depth in range(deepest + 1):
-            for counts, words in _made_up_nodes(alphabet):
-                total, types = counts @ words, words[counts > 0].sum()
-                parents = np.arange(1.0, len(counts) + 1) ** min(depth, 2)
-                node = (total, types, words[counts == 1].sum())
-                values = [
-                    self._value(np.array([count, *node, parent, depth, alphabet], np.float64))
-                    for count, parent in zip(counts, parents / (parents @ words), strict=True)
-                ]
-                if abs((found := words @ values) - 1) > _TOLERANCE:
-                    raise EdgemixError(
-                        f"the estimator {self._name} does not sum to 1: its sum over all "
-                        f"{alphabet} words is {found:.6g} at a node with total={total}, "
-                        f"types={types}, singletons={node[2]}, depth={depth}"
-                    )
-
-    def _value(self, arguments: np.ndarray) -> float:
-        try:
-            with np.errstate(all="ignore"):
-                self._function(*arguments)
-            value = self._compiled.ctypes(*arguments)
-            fault = "" if 0 < value < np.inf else f"gives {value}"
-        except Exception as error:
-            fault = f"raises {error!r}"
-        if fault:
-            given = ", ".join(f"{n}={v:.6g}" for n, v in zip(_PARAMETERS, arguments, strict=True))
-            raise EdgemixError(
-                f"the estimator {self._name} {fault} for {given}; it must give a probability "
-                "above 0"
-            )
-        return float(value)
+    def __reduce__(self) -> str:
+        return self._compiled.function.__qualname__  # by its name, as a function is
 
 
-def _made_up_nodes(alphabet: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each node, the counts that occur, and how many words have each."""
-    for seen in (*_NODES, {1: 1, 3: alphabet - 1}):
-        if (unseen := alphabet - sum(seen.values())) >= 0:
-            node = seen | ({0: unseen} if unseen else {})
-            yield np.array(list(node)), np.array(list(node.values()))
+def users_estimator(function: object) -> UserFunction:
+    """Compile a user's estimator, unless that has been done."""
+    if isinstance(function, NodeEstimator):
+        return function._compiled
+    return UserFunction(function, "estimator", _ARGUMENTS, optional=["doubletons"])
+
+
+def try_estimator(function: UserFunction, parameters: Mapping[str, float]) -> None:
+    """Refuse an estimator unless it gives a distribution at made-up nodes."""
+    for alphabet in _ALPHABETS:
+        estimator = predicting.users(function, parameters, alphabet, 0)
+        for node in (node for node in _NODES if sum(node.values()) <= alphabet):
+            counts, own = predicting.new_counts(alphabet), np.repeat(list(node), [*node.values()])
+            counts.of_word[: len(own)] = own
+            totals = predicting.start_from(counts)
+            for depth in range(_DEEPEST + 1):
+                predicting.check_sum(estimator, depth, counts, totals, 0, 1 / alphabet)
+                predicting.raise_fault(function, estimator, counts)
 
 
 def node_estimator(function: Callable[..., float]) -> NodeEstimator:
-    """Turn a formula for P(word | node) into an estimator for the paper's two mixtures.
+    """Compile a formula for P(word | node), and check it at once on made-up counts.
 
-    Pass the result to `compare`, or name it in a config as ``estimators: ["mine.py:name"]``.
-    It runs at about the speed of a built-in estimator. The `escape` setting does not apply to it.
-    `train` does not take one, because a saved model holds no code.
+    `study`, `compare` and a config also take the plain function, and then do this themselves.
+    They go on to check that it sums to 1 at the text's own nodes. The `escape` setting does not
+    apply to it. `train` does not take one, because a saved model holds no code.
 
     Parameters
     ----------
@@ -115,6 +81,8 @@ def node_estimator(function: Callable[..., float]) -> NodeEstimator:
         - `alphabet`: the number of words, with `<unk>` and `</s>`.
 
         It is never called with a `total` of 0: such a node predicts as its parent does.
+        If it has an argument `doubletons`, that gets the number of words seen twice. Any further
+        arguments are numbers that a method can set or choose.
 
     Returns
     -------

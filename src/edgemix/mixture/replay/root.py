@@ -1,6 +1,6 @@
 """Replay at the root, the one node that sees the whole text.
 
-The root partitions the tokens by previous word, each with all that its subtree will need, and
+The root partitions the tokens by their first step, each with all that its subtree will need, and
 later merges the results in the same order. Both passes read the text front to back.
 """
 
@@ -8,124 +8,166 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from edgemix.base.arrays import END, Array, blocks
-from edgemix.base.counting import count_symbols, tally
-from edgemix.base.errors import EdgemixError
+from edgemix.base.arrays import Array, blocks
+from edgemix.base.counting import tally
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import kernel
-from edgemix.mixture.formulas.odds import PRUNINGS
-from edgemix.mixture.replay.kernels import predict_visits, symbol_at, weigh_visits
-from edgemix.mixture.replay.subtrees import BATCH, Piece, Plan
+from edgemix.mixture.replay import predicting, weighing
+from edgemix.mixture.replay.kernels import Run
+from edgemix.mixture.replay.plan import Paths, Plan
+from edgemix.mixture.replay.steps import Step, symbol_at
+from edgemix.mixture.replay.subtrees import BATCH, Nodes
 
-ELSEWHERE = -1  # the cursor of a word whose subtree belongs to another shard
+ELSEWHERE = -1  # the cursor of a symbol whose subtree belongs to another shard
 _AHEAD = 16
+# A visit is a row of floats, whose first holds two integers: the position, and the word. Where
+# both fit, the word has the second step's symbol above it. The results later take the row's place.
+_POSITION, _WORD = 0, 1
+_PARENT, _LOWER = 1, 2
+_HALF = 16  # bits
 
 
-def new_visits(length: int, alphabet: int) -> Array:
-    """Room for the partitioned tokens. It is most of replay's memory, so words are narrow."""
-    word = np.uint16 if alphabet <= 1 << 16 else np.int32
-    fields = [("parent", np.float64), ("position", np.int32), ("word", word), ("context", word)]
-    return np.empty(length, fields)
+def new_visits(plan: Plan, length: int) -> Array:
+    """Room for the partitioned tokens, which is most of replay's memory."""
+    return np.empty((length, max(len(plan.weightings), _LOWER + plan.continuation)))
 
 
-def as_results(visits: Array) -> dict[str, Array]:
-    """A finished visit's results take its place in memory."""
-    layout = {"names": PRUNINGS, "formats": [np.float64] * 2, "itemsize": visits.itemsize}
-    return {pruning: visits.view(layout)[pruning] for pruning in PRUNINGS}  # type: ignore[call-overload]
-
-
-@kernel
-def _partition(tokens: Array, start: int, predicted: Array, cursors: Array, visits: Array) -> None:
-    for position in range(start, start + len(predicted)):
-        prefetch(visits, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])] + 2)
-        previous = np.uint32(symbol_at(tokens, position - 1))
-        if cursors[previous] != ELSEWHERE:
-            visit = visits[cursors[previous]]
-            cursors[previous] += 1
-            visit.position = position
-            visit.word = tokens[position]
-            visit.context = symbol_at(tokens, position - 2)
-            visit.parent = predicted[position - start]
+def _is_packed(paths: Paths) -> bool:
+    return paths.alphabet <= 1 << _HALF and len(paths.steps) > 1
 
 
 @kernel
-def merge(tokens: Array, start: int, cursors: Array, results: Array, out: Array) -> None:
-    """Fill `out` with partitioned `results` in text order, from position `start` on."""
+def _partition(
+    tokens: Array,
+    start: int,
+    steps: tuple[Step, Step],
+    is_packed: bool,
+    predicted: Array,
+    cursors: Array,
+    visits: Array,
+    integers: Array,
+) -> None:
+    for index in range(predicted.shape[1]):
+        position = start + index
+        later = symbol_at(tokens, min(position + _AHEAD, len(tokens) - 1), steps[0])
+        prefetch(visits, cursors[np.uint32(later)] + 2)
+        symbol = np.uint32(symbol_at(tokens, position, steps[0]))
+        if cursors[symbol] != ELSEWHERE:
+            row = np.uint32(cursors[symbol])
+            cursors[symbol] += 1
+            above = symbol_at(tokens, position, steps[1]) << _HALF if is_packed else 0
+            integers[row, _POSITION], integers[row, _WORD] = position, tokens[position] | above
+            visits[row, _PARENT] = predicted[0, index]
+            if len(predicted) > 1:
+                visits[row, _LOWER] = predicted[1, index]
+
+
+@kernel
+def merge(
+    tokens: Array, start: int, step: Step, cursors: Array, results: Array, out: Array
+) -> None:
+    """Fill `out`, by mixture and token, with partitioned `results` from position `start` on."""
     position, filled = start, 0
-    while filled < len(out):
-        prefetch(results, cursors[np.uint32(tokens[min(position + _AHEAD, len(tokens) - 1)])])
-        previous = np.uint32(symbol_at(tokens, position - 1))
-        if cursors[previous] != ELSEWHERE:
-            out[filled] = results[cursors[previous]]
-            cursors[previous] += 1
+    while filled < out.shape[1]:
+        later = symbol_at(tokens, min(position + _AHEAD, len(tokens) - 1), step)
+        prefetch(results, cursors[np.uint32(later)])
+        symbol = np.uint32(symbol_at(tokens, position, step))
+        if cursors[symbol] != ELSEWHERE:
+            for mixture in range(len(out)):
+                out[mixture, filled] = results[np.uint32(cursors[symbol]), mixture]
+            cursors[symbol] += 1
             filled += 1
         position += 1
 
 
 @kernel
-def _unpack(visits: Array, positions: Array, words: Array, contexts: Array, parent: Array) -> None:
+def _unpack(visits: Array, integers: Array, bits: int, numbers: Array, predicted: Array) -> None:
     for index in range(len(visits)):
-        visit = visits[index]
-        positions[index], words[index] = visit.position, visit.word
-        contexts[index], parent[index] = visit.context, visit.parent
+        both = np.uint32(integers[index, _WORD])
+        numbers[0, index] = integers[index, _POSITION]
+        numbers[1, index], numbers[2, index] = both & ((1 << bits) - 1), both >> bits
+        for column in range(len(predicted)):
+            predicted[column, index] = visits[index, _PARENT + column]
 
 
-def unpack(visits: Array) -> list[Array]:
-    """The positions, words, contexts and root's predictions, each as an array of its own."""
-    columns = [np.empty(len(visits), kind) for kind in (np.int32, np.int32, np.int32, np.float64)]
-    _unpack(visits, *columns)
-    return columns
+def unpack(plan: Plan, visits: Array, symbols: Array, bounds: Array) -> tuple[Nodes, Array | None]:
+    """Some children of the root, and the second step's symbols if their visits hold these."""
+    numbers = np.empty((3, len(visits)), np.int32)
+    predicted, is_packed = np.empty((1 + plan.continuation, len(visits))), _is_packed(plan.paths)
+    _unpack(visits, visits.view(np.int32), _HALF if is_packed else 2 * _HALF, numbers, predicted)
+    nodes = Nodes(1, symbols, bounds, numbers[0], numbers[1], predicted[0], predicted[-1])
+    return nodes, numbers[2] if is_packed else None
 
 
-def count_previous(plan: Plan, span: slice) -> Array:
-    """How many tokens of `span` follow each symbol: the sizes of the root's subtrees."""
-    counts = count_symbols(
-        plan.tokens[max(span.start - 1, 0) : span.stop - 1], plan.predictor.alphabet
-    )
-    counts[END] += span.start == 0  # The text is preceded by a sentence boundary.
+@kernel
+def _count_symbols(tokens: Array, start: int, stop: int, step: Step, counts: Array) -> None:
+    for position in range(start, stop):
+        counts[np.uint32(symbol_at(tokens, position, step))] += 1
+
+
+def subtree_sizes(paths: Paths, span: slice) -> Array:
+    """How many tokens of `span` go to each child of the root."""
+    counts = np.zeros(paths.alphabet, np.int64)
+    _count_symbols(paths.tokens, span.start, span.stop, paths.steps[0], counts)
     return counts
 
 
+def _run(length: int, learned: int) -> Run:
+    return 0, min(max(learned, 0), length), length
+
+
 class _Predictions:
-    """What the root predicts, from some position on."""
+    """What the root predicts from some position on. `adds` is as in `predict_visits`."""
 
-    def __init__(self, plan: Plan, start: int) -> None:
-        self._plan, self._position = plan, start
-        counts = self._counts = np.zeros(plan.predictor.alphabet, np.int32)
-        tally(plan.tokens[: min(start, plan.count_until)], counts)
-        self._totals = (int(counts.sum()), int((counts > 0).sum()), int((counts == 1).sum()))
-        self._uniform = np.full(BATCH, 1 / len(counts))
+    def __init__(self, plan: Plan, start: int, adds: Array = predicting.EVERY) -> None:
+        self._plan, self._position, self._adds = plan, start, adds
+        self._counts = predicting.new_counts(plan.paths.alphabet)
+        counted = plan.paths.tokens[: min(start, plan.count_until)]
+        tally(counted[adds[: len(counted)] > 0] if len(adds) else counted, self._counts.of_word)
+        self._totals = predicting.start_from(self._counts)
+        self._uniform = np.full(BATCH, 1 / plan.paths.alphabet)
 
-    def take(self, length: int) -> Iterator[tuple[int, Array]]:
-        """The next `length` tokens in blocks: each one's first position, and its values."""
-        plan = self._plan
-        for block in blocks(length, BATCH):
-            start, values = self._position, np.empty(block.stop - block.start)
-            self._position += len(values)
-            words, counted = plan.tokens[start : self._position], plan.count_until - start
-            self._totals = predict_visits(
-                plan.predictor, words, self._uniform, counted, self._counts, self._totals, values
-            )
-            yield start, values
+    def fill(self, out: Array) -> None:
+        """Predict the next tokens, of which there are at most `BATCH`."""
+        plan, own = self._plan, slice(self._position, self._position + len(out))
+        self._position = own.stop
+        visits = (plan.paths.tokens[own], self._uniform, self._adds[own])
+        state = (_run(len(out), plan.count_until - own.start), self._counts, self._totals)
+        self._totals = predicting.predict_visits(plan.estimator, 0, *visits, *state, out)
+        predicting.raise_fault(plan.function, plan.estimator, self._counts)
 
 
 def partition(plan: Plan, span: slice, cursors: Array, visits: Array) -> None:
-    """Write each token of `span` to `visits`, at its previous word's cursor."""
-    for start, values in _Predictions(plan, span.start).take(span.stop - span.start):
-        _partition(plan.tokens, start, values, cursors, visits)
+    """Write each token of `span` to `visits`, at the cursor of its first step's symbol."""
+    paths, kinds = plan.paths, [_Predictions(plan, span.start)]
+    if plan.continuation:
+        kinds.append(_Predictions(plan, span.start, paths.new_below_root))
+    steps = (paths.steps[0], paths.steps[:2][-1]), _is_packed(paths)
+    for block in blocks(span.stop - span.start, BATCH):
+        predicted = np.empty((len(kinds), block.stop - block.start))
+        for kind, out in zip(kinds, predicted, strict=True):
+            kind.fill(out)
+        start = span.start + block.start
+        _partition(paths.tokens, start, *steps, predicted, cursors, visits, visits.view(np.int32))
 
 
-def finish(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
-    """Mix the node-based root in. Its single R spans all subtrees, so this goes in text order."""
-    predictions, odds = _Predictions(plan, 0), (plan.prior_odds, 0)
+def finish(plan: Plan, pieces: Iterable[Array]) -> Iterator[Array]:
+    """Mix the node-based roots in. A root's R spans all subtrees, so this goes in text order."""
+    rules = {n: own.rule(0) for n, own in enumerate(plan.weightings) if own.pruning == "node"}
+    states = {number: (rule.start, 0) for number, rule in rules.items()}
+    predictions, start, fault = _Predictions(plan, 0), 0, weighing.new_fault()
     for piece in pieces:
-        below = piece.get("node", np.empty(0))
-        for start, own in predictions.take(len(below)):
-            odds = weigh_visits(own, below[: len(own)], plan.weigh_until - start, *odds)
-            below = below[len(own) :]
-        if plan.predictor.address and any(np.isnan(values).any() for values in piece.values()):
-            raise EdgemixError(
-                "on this text the estimator gave a value that is no probability, such as 0, NaN "
-                "or more than 1; look for counts at which its formula fails"
-            )
+        for block in blocks(piece.shape[1] if rules else 0, BATCH):
+            predictions.fill(own := np.empty(block.stop - block.start))
+            for number, rule in rules.items():
+                weighed = plan.weightings[number].weigh_until - start - block.start
+                visits = (own, piece[number, block], _run(len(own), weighed))
+                states[number] = weighing.weigh_visits(rule, *visits, states[number], fault)
+                plan.weightings[number].raise_fault(fault)
+        start += piece.shape[1]
         yield piece
+    if plan.watcher:
+        learned = np.full((len(plan.weightings), 1), np.nan)
+        for number, rule in rules.items():
+            learned[number] = weighing.log_odds_of(rule, states[number])
+        plan.watcher(0, np.zeros(1, np.int32), np.array([start]), learned)

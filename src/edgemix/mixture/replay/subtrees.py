@@ -7,34 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from edgemix.base.arrays import Array
-from edgemix.mixture.formulas.estimators import Predictor
-from edgemix.mixture.replay import kernels
+from edgemix.mixture.replay import kernels, predicting, weighing
+from edgemix.mixture.replay.plan import Plan, children_of
 
-Piece = dict[str, Array]  # for each kind of pruning, its probability for each of some tokens
 BATCH = 1 << 15  # visits handed down at once: few enough to stay in the cache
-
-
-class Plan(NamedTuple):
-    """What is the same for every node of a run."""
-
-    tokens: Array
-    depth: int
-    predictor: Predictor
-    prior_odds: float
-    prunings: tuple[str, ...]
-    count_until: int  # Visits from this position on are not counted,
-    weigh_until: int  # and from this one on they move no odds.
 
 
 class Nodes(NamedTuple):
     """Some nodes of one depth, and their visits, node after node."""
 
     depth: int
-    symbols: Array  # each node's earliest context word
+    symbols: Array  # what the last step read, for each node
     bounds: Array
     positions: Array
     words: Array
-    parent: Array  # what each visit's parent node predicted
+    parent: Array  # what each visit's parent node predicted,
+    lower: Array  # and what it handed down, which differs only under continuation counts
 
 
 def batches(bounds: Array) -> list[tuple[int, int]]:
@@ -56,50 +44,56 @@ class Subtrees:
         self._plan = plan
         self._per_thread = threading.local()
 
-    def mix(self, nodes: Nodes, contexts: Array | None = None, spare: Array | None = None) -> Piece:
-        """What each mixture passes up to the nodes' parents.
-
-        A caller may have at hand each visit's next context word, and `spare` room for a float each.
-        """
-        plan, positions, bounds = self._plan, nodes.positions, nodes.bounds
-        own = np.empty(len(positions)) if spare is None else spare
-        visits = (nodes.words, positions, bounds, nodes.parent)
-        predictor = plan.predictor._replace(depth=nodes.depth)
-        kernels.predict_nodes(predictor, *visits, plan.count_until, self._scratch(), own)
-        mixed = {pruning: own.copy() for pruning in plan.prunings}
-        is_leaf = nodes.depth == plan.depth
+    def mix(self, nodes: Nodes, contexts: Array | None = None) -> Array:
+        """By mixture and visit, what the nodes pass up. A caller may have the next step's symbols."""
+        plan, own = self._plan, self._predict(nodes, predicting.EVERY)
+        mixed = np.empty((len(plan.weightings), len(own)))
+        mixed[:] = own
+        is_leaf = nodes.depth == len(plan.paths.steps)
         if not is_leaf:
             self._mix_children(nodes, contexts, own, mixed)
-        # All that differs: R sits on the edge into a node, or on the node itself.
-        runs = (positions, bounds, plan.weigh_until, plan.prior_odds)
-        if "edge" in mixed:
-            kernels.weigh_runs(nodes.parent, mixed["edge"], *runs)
-        if "node" in mixed and not is_leaf:
-            kernels.weigh_runs(own, mixed["node"], *runs)
+        learned = np.full((len(mixed), len(nodes.symbols) if plan.watcher else 0), np.nan)
+        for weighting, below, out in zip(plan.weightings, mixed, learned, strict=True):
+            # All that differs: R sits on the edge into a node, or on the node itself.
+            if weighting.pruning == "edge":
+                rule, stopped = weighting.rule(nodes.depth - 1), nodes.parent
+            elif weighting.pruning == "node" and not is_leaf:
+                rule, stopped = weighting.rule(nodes.depth), own
+            else:
+                continue
+            runs = (nodes.positions, nodes.bounds, weighting.weigh_until)
+            weighing.weigh_runs(rule, stopped, below, *runs, fault := weighing.new_fault(), out)
+            weighting.raise_fault(fault)
+        if plan.watcher:
+            firsts = nodes.positions[nodes.bounds[:-1]]
+            plan.watcher(nodes.depth, firsts, np.diff(nodes.bounds), learned)
         return mixed
 
-    def _mix_children(self, nodes: Nodes, contexts: Array | None, own: Array, mixed: Piece) -> None:
-        size = len(own)
-        if contexts is None:
-            contexts = np.empty(size, np.int32)
-            kernels.look_back(self._plan.tokens, nodes.positions, nodes.depth + 1, contexts)
-        most = min(size, len(nodes.symbols) * self._plan.predictor.alphabet) + 1
-        order, bounds, symbols = (np.empty(length, np.int32) for length in (size, most, most))
-        count = kernels.group_by_context(
-            contexts, nodes.bounds, nodes.symbols, self._scratch(), order, bounds, symbols
-        )
-        for first, last in batches(bounds[: count + 1]):
-            visits = order[bounds[first] : bounds[last]]
-            children = Nodes(
-                nodes.depth + 1,
-                symbols[first:last],
-                bounds[first : last + 1] - bounds[first],
-                *(_gathered(column, visits) for column in (nodes.positions, nodes.words, own)),
-            )
-            for pruning, values in self.mix(children).items():
-                kernels.scatter(values, visits, mixed[pruning])
+    def _predict(self, nodes: Nodes, adds: Array) -> Array:
+        plan, counts, out = self._plan, self._counts(), np.empty(len(nodes.words))
+        visits = (nodes.words, nodes.lower, adds, nodes.positions, nodes.bounds)
+        predicting.predict_nodes(plan.estimator, nodes.depth, *visits, plan.count_until, counts, out)
+        predicting.raise_fault(plan.function, plan.estimator, counts)
+        return out
 
-    def _scratch(self) -> Array:
-        if not hasattr(self._per_thread, "zeros"):
-            self._per_thread.zeros = np.zeros(self._plan.predictor.alphabet, np.int32)
-        return self._per_thread.zeros
+    def _mix_children(self, nodes: Nodes, contexts: Array | None, own: Array, mixed: Array) -> None:
+        plan = self._plan
+        if contexts is None:
+            contexts = plan.paths.symbols(nodes.positions, nodes.depth)
+        # All below a node with one visit would predict as that node does.
+        least = 1 if plan.watcher else 2
+        found = children_of(contexts, nodes.bounds, nodes.symbols, least, self._counts().of_word)
+        if plan.continuation:
+            lower = self._predict(nodes, found.new_words(nodes.words, plan.paths.alphabet))
+        for first, last in batches(found.bounds):
+            visits = found.order[found.bounds[first] : found.bounds[last]]
+            columns = [_gathered(column, visits) for column in (nodes.positions, nodes.words, own)]
+            columns.append(_gathered(lower, visits) if plan.continuation else columns[-1])
+            bounds = found.bounds[first : last + 1] - found.bounds[first]
+            children = Nodes(nodes.depth + 1, found.symbols[first:last], bounds, *columns)
+            kernels.scatter(self.mix(children), visits, mixed)
+
+    def _counts(self) -> predicting.Counts:
+        if not hasattr(self._per_thread, "counts"):
+            self._per_thread.counts = predicting.new_counts(self._plan.paths.alphabet)
+        return self._per_thread.counts
