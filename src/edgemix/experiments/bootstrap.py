@@ -1,10 +1,14 @@
 """A paired bootstrap: every system is measured on the same resamples."""
 
-import numpy as np
+from collections.abc import Mapping
 
-from edgemix.base.arrays import Array, blocks
+import numpy as np
+import pandas as pd
+
+from edgemix.base.arrays import Array, blocks, sentence_bounds
 
 _RESAMPLES_AT_ONCE = 16
+_LEAST_UNITS = _LEAST_BLOCK = 100
 
 
 def resampled_ratios(totals: Array, sizes: Array, resamples: int, seed: int) -> Array:
@@ -21,4 +25,30 @@ def resampled_ratios(totals: Array, sizes: Array, resamples: int, seed: int) -> 
 
 def interval(draws: Array, confidence: float) -> Array:
     """The low and the high end."""
-    return np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2]).round(9)
+    return np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0).round(9)
+
+
+def unit_bounds(tokens: Array) -> Array:
+    """The bounds of what is resampled: sentences, and blocks of a very long one such as a genome."""
+    bounds, most = sentence_bounds(tokens), max(len(tokens) // _LEAST_UNITS, _LEAST_BLOCK)
+    long = np.flatnonzero(np.diff(bounds) > most)
+    return np.unique(np.concatenate([bounds, *(np.arange(*bounds[n : n + 2], most) for n in long)]))
+
+
+def paired_differences(
+    losses: Mapping[str, Array], lengths: Array, resamples: int, confidence: float, seed: int
+) -> pd.DataFrame:
+    """For each ordered pair of methods, the difference in perplexity and its interval.
+
+    `losses` has each method's -ln p on each unit, and `lengths` the units' tokens.
+    """
+    stacked, names = np.column_stack(list(losses.values())), np.array(list(losses), object)
+    observed = np.exp(stacked.sum(axis=0) / lengths.sum())
+    draws = np.exp(resampled_ratios(stacked, lengths, resamples, seed))
+    tables = []
+    for own, name in enumerate(names):
+        low, high = interval(draws[:, [own]] - draws, confidence)
+        measured = {"difference": (observed[own] - observed).round(9), "low": low, "high": high}
+        tables.append(pd.DataFrame({"method": name, "rival": names, **measured}).drop(index=own))
+    joined = pd.concat(tables, ignore_index=True)
+    return joined.assign(confidence=confidence, sentences=len(lengths))

@@ -1,37 +1,26 @@
 """Our mixtures against modified Kneser-Ney and the user's baselines, at each depth."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from edgemix.base.arrays import perplexity
 from edgemix.base.tidy import Row
 from edgemix.corpus.datasets.cuts import Cut
-from edgemix.experiments.evaluation import frozen_and_adapting, replayed
-from edgemix.experiments.text.methods import baseline_logs
+from edgemix.experiments.evaluation import frozen_and_adapting
+from edgemix.experiments.methods.grids import Method
+from edgemix.experiments.methods.measuring import tested
+from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.settings import MixtureSettings
-from edgemix.mixture.replay.driver import ReplaySettings
 
 
-def _at_depth(cut: Cut, model: str, depth: int) -> Row:
-    if model == "good-turing":
-        return {"frozen": replayed(cut, ReplaySettings(depth))[1]["edge"], "adapting": np.nan}
-    return frozen_and_adapting(cut, MixtureSettings(model, depth), cut.test)
-
-
-def compare_mixture(cut: Cut, model: str, depths: Iterable[int]) -> Iterator[Row]:
-    """Test perplexities of the paper's mixture, or of one of ours."""
+def compare(cut: Cut, model: str, baseline: Method | None, depths: Sequence[int]) -> Iterator[Row]:
+    """Test perplexities of one of our mixtures, of the paper's, or of a baseline's entry."""
     for depth in depths:
-        row = {"model": model, "depth": depth, **_at_depth(cut, model, depth)}
-        yield row | {"is_default": (model, depth) == (MixtureSettings.model, MixtureSettings.depth)}
-
-
-def compare_baseline(
-    cut: Cut, words: Sequence[str], name: str, entry: Mapping[str, Any], depths: Iterable[int]
-) -> Iterator[Row]:
-    """The same rows for a baseline, given its entry in the config."""
-    for depth in depths:
-        logs = baseline_logs({**entry, "order": depth + 1}, cut.train, words, cut.test)
-        row = {"model": name, "depth": depth, "frozen": perplexity(np.exp(logs))}
-        yield row | {"adapting": np.nan, "is_default": False}
+        if model in PRUNINGS:
+            measured = frozen_and_adapting(cut, MixtureSettings(model, depth), cut.test)
+        else:
+            method = {**baseline, "order": depth + 1} if baseline else {"estimator": model}
+            [result] = tested({model: method}, cut, depth)
+            measured = {"frozen": result.row["perplexity"], "adapting": np.nan}
+        is_default = (model, depth) == (MixtureSettings.model, MixtureSettings.depth)
+        yield {"model": model, "depth": depth, **measured, "is_default": is_default}

@@ -10,10 +10,8 @@ from edgemix.base.arrays import Array, perplexity
 from edgemix.base.tidy import Row
 from edgemix.corpus.datasets.cuts import Cut
 from edgemix.engine.token_model import Learner
-from edgemix.experiments.text.curves import summarize
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MixtureSettings
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 KENLM_DEPTH = 4  # the 5-gram that people train
 
@@ -41,13 +39,6 @@ def baseline(cut: Cut, depth: int, text: Array) -> Row:
     """The same for modified Kneser-Ney, which cannot adapt."""
     logs = estimate_kneser_ney(cut.train, cut.alphabet, depth + 1).log_probabilities(text)
     return {"frozen": perplexity(np.exp(logs)), "adapting": np.nan}
-
-
-def replayed(cut: Cut, settings: ReplaySettings) -> tuple[dict[str, Array], Row]:
-    """The paper's mixtures: their learning curve, and each one's frozen test perplexity."""
-    run = Replay(cut.text, cut.alphabet, settings, test_start=cut.test_start)
-    curve, tested = summarize(run.pieces(), cut.test_start)
-    return curve, {pruning: perplexity(values) for pruning, values in tested.items()}
 
 
 def as_table(cut: Cut, rows: Iterable[Row]) -> pd.DataFrame:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from edgemix.base.tidy import Row
 from edgemix.corpus.datasets.cuts import Cut
-from edgemix.experiments.evaluation import replayed, trained
+from edgemix.experiments.evaluation import trained
+from edgemix.experiments.methods.curves import curve_points, edges_against_nodes, leads
+from edgemix.experiments.methods.measuring import tested
 from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import settings_for
-from edgemix.mixture.replay.driver import ReplaySettings
 
 _REPEATS = 5  # The fastest of them is the least disturbed by other work.
 
@@ -21,20 +22,18 @@ def sensitivity(
     cut: Cut, depth: int, priors: Sequence[float], escapes: Sequence[str]
 ) -> tuple[list[Row], list[Row]]:
     """A row for each prior and escape rule, and one for add-half; and the lowest prior's curve."""
-    grid = [ReplaySettings(depth, "good-turing", e, prior) for e in escapes for prior in priors]
-    rows, points = [], []
-    for settings in [*grid, ReplaySettings(depth, "kt")]:
-        curve, perplexities = replayed(cut, settings)
-        about = {
-            name: getattr(settings, name) for name in ("depth", "estimator", "escape", "prior")
-        }
-        ends = {
-            "first_difference": curve["difference"][0],
-            "final_difference": curve["difference"][-1],
-        }
-        behind = curve["tokens"][curve["difference"] < 0]
-        rows.append(about | perplexities | ends | {"nodes_lead_until": behind.max(initial=0)})
-        if settings == ReplaySettings(depth, "good-turing", escapes[0], min(priors)):
+    both = {"pruning": PRUNINGS}
+    methods = {
+        "good-turing": {"each": {"escape": escapes, "prior": priors, **both}},
+        "kt": {"estimator": "kt", "each": both},
+    }
+    results, rows, points = tested(methods, cut, depth), [], []
+    for edge, node in zip(results[::2], results[1::2], strict=True):
+        about = {name: edge.row[name] for name in ("depth", "estimator", "escape", "prior")}
+        curve = edges_against_nodes(curve_points(cut.test_start), edge.curve, node.curve)
+        perplexities = {"edge": edge.row["perplexity"], "node": node.row["perplexity"]}
+        rows.append(about | perplexities | leads(curve))
+        if list(about.values())[1:] == ["good-turing", escapes[0], min(priors)]:
             points = pd.DataFrame(about | curve).to_dict("records")
     return rows, points
 

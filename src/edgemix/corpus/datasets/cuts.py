@@ -1,7 +1,7 @@
 """A prepared corpus cut to a vocabulary, on disk as memory-mapped token arrays."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from edgemix.base.files import PathLike
 from edgemix.base.unknown_words import LEAST_TRAINED_SHARE
 from edgemix.corpus.datasets import splits
 from edgemix.corpus.vocabulary import Vocabulary
+
+_LONG_SENTENCE = 1000
 
 
 def write_words(folder: Path, words: list[str] | tuple[str, ...]) -> None:
@@ -36,6 +38,8 @@ def _whole_sentences(tokens: Array, most: int | None) -> Array:
     if most is None or most >= len(tokens):
         return tokens
     bounds = sentence_bounds(tokens[:most])
+    if len(bounds) == 1 and most >= _LONG_SENTENCE:  # such as a genome
+        return np.append(tokens[: most - 1], np.int32(END))
     if len(bounds) == 1:
         raise EdgemixError(f"train_tokens: {most} is less than one sentence; raise it")
     return tokens[: bounds[-1]]
@@ -46,18 +50,25 @@ def _unknown_rate(counts: Array, number_of: Array) -> float:
 
 
 def cut(
-    prepared: Path, size: int, train_tokens: int | None, folder: Path, min_count: int | None = None
+    prepared: Path,
+    size: int,
+    train_tokens: int | None,
+    folder: Path,
+    min_count: int | str = "auto",
+    vocabulary_tokens: int | None = None,
 ) -> dict[str, Any]:
     """Keep the `size` most frequent training words. Returns, and stores, the coverage.
 
     Words seen fewer than `min_count` times are unknown too. By default that is 1, or 2 if the
     training text would otherwise hold too few unknown words for a model to learn their rate.
+    The words are counted in the first `vocabulary_tokens`, or else in the tokens that are kept.
     """
     words = read_words(prepared)
     parts = {part: np.load(prepared / f"{part}.npy", mmap_mode="r") for part in splits.PARTS}
+    counted = _whole_sentences(parts["train"], vocabulary_tokens or train_tokens)
     parts["train"] = _whole_sentences(parts["train"], train_tokens)
-    counts, held_out = (count_symbols(parts[part], len(words)) for part in ("train", "valid"))
-    for least in [min_count] if min_count else [1, 2]:
+    counts, held_out = (count_symbols(own, len(words)) for own in (counted, parts["valid"]))
+    for least in [1, 2] if min_count == "auto" else [int(min_count)]:
         vocabulary = Vocabulary.most_frequent(words, counts * (counts >= least), size)
         number_of = vocabulary.encode(words)
         trained, expected = (_unknown_rate(own, number_of) for own in (counts, held_out))
@@ -92,6 +103,7 @@ class Cut:
     alphabet: int
     test_start: int
     coverage: Mapping[str, float] = field(default_factory=dict)  # as columns of a table
+    words: Sequence[str] = ()
 
     @classmethod
     def open(cls, folder: PathLike) -> "Cut":
@@ -101,7 +113,13 @@ class Cut:
         coverage = {"unknown_rate": facts["test_unknown_rate"]}
         coverage |= {key: facts[key] for key in ("train_unknown_rate", "min_count")}
         sizes = (facts["alphabet"], facts["train_tokens"])
-        return cls(np.asarray(text), np.asarray(valid), *sizes, coverage)
+        return cls(np.asarray(text), np.asarray(valid), *sizes, coverage, read_words(folder))
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """As columns of a table."""
+        tokens = {"train_tokens": self.test_start, "test_tokens": len(self.test)}
+        return {"alphabet": self.alphabet, **tokens}
 
     @property
     def train(self) -> Array:

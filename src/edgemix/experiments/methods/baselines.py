@@ -33,19 +33,19 @@ class Baseline:
 
     def __init__(self, settings: Method) -> None:
         self._use, self._order = settings["use"], settings.get("order", 3)
-        self._options = {k: v for k, v in settings.items() if k not in ("use", "order")}
         require_integer("order", self._order, 1, MOST_STEPS + 1)
         self._is_own = callable(self._use) or plugins.is_plugin(str(self._use))
         if not self._is_own:
             require_choice("baseline", self._use, _BUILT_IN)
-        found = _BUILT_IN.get(self._use, self._use)
+        known = settings.keys() if self._is_own else ["min_counts"] * (self._use == "katz")
+        self._options = {k: settings[k] for k in settings if k in {*known} - {"use", "order"}}
+        found = self._use if self._is_own else _BUILT_IN[self._use]
         self._make: Any = found if callable(found) else plugins.resolve(found)
         self._takes_words = "words" in inspect.signature(self._make).parameters
 
-    def keys_taken(self) -> set[str]:
-        """The keys that mean something to it. A user's code refuses the others itself."""
-        own = self._options if self._is_own else ["min_counts"] * (self._use == "katz")
-        return {"use", "order", *own}
+    def keys(self) -> set[str]:
+        """The keys that mean something to it. A user's code refuses wrong ones itself."""
+        return {"use", "order", *self._options}
 
     def columns(self) -> dict[str, Any]:
         """How a table names its settings."""

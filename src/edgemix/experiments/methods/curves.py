@@ -1,7 +1,7 @@
 """What a replay is reduced to: the online loss on training text, and the held-out probabilities."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -36,3 +36,12 @@ def edges_against_nodes(points: Array, edge: Array, node: Array) -> dict[str, Ar
     # Rounding error alone must not put either side ahead.
     difference = np.round(node - edge, 12) + 0.0
     return {"tokens": points, "edge_loss": edge, "node_loss": node, "difference": difference}
+
+
+def leads(curve: Mapping[str, Array]) -> dict[str, float]:
+    """The edges' lead at a curve's two ends, and the last point at which nodes lead, or 0."""
+    return {
+        "first_difference": curve["difference"][0],
+        "final_difference": curve["difference"][-1],
+        "nodes_lead_until": curve["tokens"][curve["difference"] < 0].max(initial=0),
+    }

@@ -99,7 +99,7 @@ def rows_of(name: str, method: Method) -> dict[str, list[Point]]:
         raise EdgemixError(f"its lists make {count:,} points; keep to {MOST_POINTS:,} or fewer")
     fixed = {key: value for key, value in method.items() if key not in ("each", "choose")}
     rows = {
-        ", ".join([name, *described(own)]): [
+        ", ".join([str(name), *described(own)]): [
             Point(chosen, fixed | own | chosen) for chosen in _combinations(choose)
         ]
         for own in _combinations(each)
@@ -151,6 +151,11 @@ def all_contexts(methods: Mapping[str, Method], depth: int) -> list[Context]:
         with naming(name):
             found += () if "use" in settings else contexts_of(settings, depth)
     return found
+
+
+def is_own(method: Method) -> bool:
+    """Whether a method is the user's idea, and not the paper's mixture or a built-in baseline."""
+    return bool(method) and method.get("use") not in BUILT_IN_BASELINES
 
 
 def standard_baselines(methods: Mapping[str, Method], depth: int) -> dict[str, Method]:

@@ -14,11 +14,11 @@ from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.bootstrap import unit_bounds
 from edgemix.experiments.methods.baselines import Baseline
 from edgemix.experiments.methods.curves import curve_points, summarize
-from edgemix.experiments.methods.grids import described, is_number, naming, shown
+from edgemix.experiments.methods.grids import Method, described, is_number, naming, shown
 from edgemix.experiments.methods.mixtures import Mixture
 from edgemix.experiments.methods.replaying import Labels, plans
 from edgemix.experiments.methods.results import Result, column_for
-from edgemix.experiments.methods.rows import Candidate, Model, Row
+from edgemix.experiments.methods.rows import Candidate, Model, Row, resolve
 from edgemix.mixture.replay.driver import replay
 from edgemix.mixture.replay.plan import Plan
 
@@ -28,10 +28,8 @@ _NO_POINTS = np.zeros(0, np.int64)
 
 def _cells(values: Mapping[str, Any], own: Iterable[str] = ()) -> dict[str, Any]:
     """Settings as a table holds them. Those that are not a method's `own` keys are parameters."""
-    return {
-        key if key in own else column_for(key): value if is_number(value) else shown(value)
-        for key, value in values.items()
-    }
+    cells = {key: value if is_number(value) else shown(value) for key, value in values.items()}
+    return {key if key in own else column_for(key): cell for key, cell in cells.items()}
 
 
 @dataclass
@@ -53,11 +51,11 @@ class Engine:
             self._tested: dict[Model, dict[str, Any]] = {}
             self._bounds = unit_bounds(self.cut.test)
             for row in rows:  # These go first, since a user's may be broken.
-                if isinstance(row.candidates[0].model, Baseline):
+                if not row.mixtures:
                     with naming(row.method):
                         self._run_baselines(row, validate)
             if validate:
-                self._validate(own.model for row in rows for own in row.candidates)
+                self._validate([mixture for row in rows for mixture in row.mixtures])
             self._test(self._best(row).model for row in rows)
         return [self._result(row) for row in rows]
 
@@ -76,8 +74,8 @@ class Engine:
                 best = model, scorer
         self._keep(best[0], -best[0].log_probabilities(best[1], cut.alphabet, cut.test))
 
-    def _validate(self, models: Iterable[Model]) -> None:
-        if mixtures := [model for model in models if isinstance(model, Mixture)]:
+    def _validate(self, mixtures: list[Mixture]) -> None:
+        if mixtures:
             text = np.concatenate([self.cut.train, self.cut.valid])
             for mixture, _, losses in self._replayed(mixtures, text, _NO_POINTS):
                 self._valid[mixture] = math.exp(losses.mean())
@@ -116,11 +114,11 @@ class Engine:
 
     def _result(self, row: Row) -> Result:
         best = self._best(row)
-        tested, chosen = self._tested[best.model], row.chosen(best)
+        tested = self._tested[best.model]
         loss = tested["losses"].sum() / len(self.cut.test)
         columns = {
             "method": row.name,
-            "chosen": ", ".join(described(chosen)),
+            "chosen": ", ".join(described(best.chosen)),
             "valid_perplexity": self._valid.get(best.model, math.nan),
             "perplexity": math.exp(loss),
             "bits": loss / math.log(2),
@@ -129,9 +127,14 @@ class Engine:
         }
         grid = [
             {"method": row.name}
-            | _cells(row.chosen(own), own.model.columns())
+            | _cells(own.chosen, own.model.columns())
             | {"valid_perplexity": self._valid[own.model]}
-            for own in (row.candidates if chosen else ())
+            for own in (row.candidates if best.chosen or row.candidates[1:] else ())
         ]
         settings = best.model.columns() | _cells(best.model.parameters())
-        return Result(columns | settings, grid, settings=best.point.settings, **tested)
+        return Result(columns | settings, grid, settings=best.settings, **tested)
+
+
+def tested(methods: Mapping[str, Method], cut: Cut, depth: int) -> list[Result]:
+    """The results of methods that choose nothing."""
+    return Engine(cut, Labels(cut.train, cut.words)).measure(resolve(methods, depth), validate=False)

@@ -91,6 +91,12 @@ class Mixture:
             "adapt": self.adapt,
         }
 
+    def keys(self) -> set[str]:
+        """The keys that mean something to it."""
+        moot = {"prior", "weights"} if self.weights is None else set()
+        moot |= {"escape"} if self.predictions.escape is None else set()
+        return {*KEYS, *self.parameters()} - moot
+
     def parameters(self) -> dict[str, Any]:
         """Those of its estimator and of its weights."""
         weights = self.weights.parameters if self.weights else ()

@@ -25,7 +25,7 @@ class Labels:
     """What the steps of a path keep of each word. Classes are found once, in the training text."""
 
     def __init__(
-        self, train: Array, words: Sequence[str], seed: int, classes: Mapping[int, Array] = {}
+        self, train: Array, words: Sequence[str], seed: int = 0, classes: Mapping[int, Array] = {}
     ) -> None:
         self._train, self.words, self._seed = train, words, seed
         self.classes = dict(classes)

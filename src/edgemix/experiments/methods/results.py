@@ -1,7 +1,7 @@
 """What measuring a row gives, how jobs hand it on, and the tables that are made of it."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,8 +38,8 @@ class Result:
     grid: list[dict[str, Any]]
     losses: Array  # on each of the test text's units, as `unit_bounds` gives them
     curve: Array = field(default_factory=lambda: np.zeros(0))  # a mixture's, at `curve_points`
-    token_losses: Array | None = None  # These two are not stored.
-    settings: Mapping[str, Any] | None = None
+    token_losses: Array = field(default_factory=lambda: np.zeros(0))  # These two are not stored.
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -65,13 +65,13 @@ def read_results(paths: Iterable[PathLike]) -> list[Result]:
     return results
 
 
-def methods_table(results: Iterable[Result]) -> pd.DataFrame:
+def _methods_table(results: Iterable[Result]) -> pd.DataFrame:
     """A row for each method, with its settings."""
     table = pd.DataFrame(result.row for result in results)
     return table.reindex(columns=dict.fromkeys([*_FIRST, *_SETTINGS, *_BASELINES, *table]))
 
 
-def grid_table(results: Iterable[Result]) -> pd.DataFrame:
+def _grid_table(results: Iterable[Result]) -> pd.DataFrame:
     """A row for each combination that was tried. It holds nothing from the test text."""
     table = pd.DataFrame(point for result in results for point in result.grid)
     keys = [name for name in table if name not in ("method", "valid_perplexity")]
@@ -93,3 +93,23 @@ def differences_table(results: Iterable[Result], cut: Cut, **bootstrap: Any) -> 
     """A row for each ordered pair of methods."""
     losses = {result.name: result.losses for result in results}
     return paired_differences(losses, np.diff(unit_bounds(cut.test)), **bootstrap)
+
+
+def tables(
+    trial: Mapping[str, Any],
+    cut: Cut,
+    results: Sequence[Result],
+    own: Collection[str],
+    bootstrap: Mapping[str, Any],
+) -> dict[str, pd.DataFrame]:
+    """One cut's `methods`, `differences` and `grid`. `own` names the methods that are asked about."""
+    methods = _methods_table(results)
+    methods = methods.assign(own=methods["family"].isin(own), **cut.sizes, **cut.coverage)
+    differences = differences_table(results, cut, **bootstrap, seed=trial["seed"])
+    about = methods.set_index("method")
+    for column in ("perplexity", "own"):
+        differences[column] = differences["method"].map(about[column])
+    differences["rival_order"] = differences["rival"].map(about["order"])
+    found = {"methods": methods, "differences": differences, "grid": _grid_table(results)}
+    labels = {"vocabulary": trial["vocabulary"], "cut_depth": trial["depth"], "seed": trial["seed"]}
+    return {name: table.assign(**labels, alphabet=cut.alphabet) for name, table in found.items()}

@@ -13,10 +13,11 @@ Model = Mixture | Baseline
 
 
 class Candidate(NamedTuple):
-    """A model, and the point that describes it."""
+    """A model, its values from `choose`, and those of its settings that mean something to it."""
 
     model: Model
-    point: Point
+    chosen: dict[str, Any]
+    settings: dict[str, Any]
 
 
 class Row(NamedTuple):
@@ -26,47 +27,43 @@ class Row(NamedTuple):
     method: str
     candidates: list[Candidate]
 
-    def chosen(self, candidate: Candidate) -> dict[str, Any]:
-        """A candidate's values for the keys of `choose` that change this row's model."""
-        points = [own.point.chosen for own in self.candidates]
-        is_moot = len(points) == 1 and isinstance(candidate.model, Mixture)
-        known = candidate.model.parameters() | candidate.model.columns()
-        return {
-            key: value
-            for key, value in candidate.point.chosen.items()
-            if key in known and not (is_moot and (known[key] is None or known[key] != known[key]))
-        }
+    @property
+    def mixtures(self) -> list[Mixture]:
+        """Its models, unless they are baselines."""
+        return [own.model for own in self.candidates if isinstance(own.model, Mixture)]
 
     def at_end(self, candidate: Candidate) -> Iterator[str]:
         """The keys whose value is the least or the greatest of several numbers."""
-        for key, value in self.chosen(candidate).items():
-            values = [own.point.chosen[key] for own in self.candidates]
+        for key, value in candidate.chosen.items():
+            values = [own.chosen[key] for own in self.candidates if key in own.chosen]
             is_ordered = all(map(is_number, values)) and len(set(values)) > 1
             if is_ordered and value in (min(values), max(values)):
                 yield key
 
 
-def _distinct(candidates: list[Candidate]) -> list[Candidate]:
-    """Each model once. A prior, for one, changes nothing where there is no mixing."""
-    first: dict[Model, Candidate] = {}
-    for candidate in candidates:
-        first.setdefault(candidate.model, candidate)
-    return list(first.values())
+def _candidate(point: Point, depth: int, compiler: Compiler) -> Candidate:
+    model: Model
+    if "use" in point.settings:
+        model = Baseline(point.settings)
+    else:
+        model = compiler.mixture(point.settings, depth)
+    keys = model.keys()
+    chosen, settings = ({key: own[key] for key in own if key in keys} for own in point)
+    return Candidate(model, chosen, settings)
 
 
 def _rows(name: str, method: Method, depth: int, compiler: Compiler) -> Iterator[Row]:
     rows = rows_of(name, method)
     settings = [point.settings for points in rows.values() for point in points]
-    taken = (Baseline(own).keys_taken() if "use" in own else compiler.keys_taken(own) for own in settings)
+    taken = (Baseline(own).keys() if "use" in own else compiler.keys_taken(own) for own in settings)
     refuse_unknown(settings[0], set().union(*taken))
-
-    def model(own: Method) -> Model:
-        if "use" not in own:
-            return compiler.mixture(own, depth)
-        return Baseline({key: own[key] for key in own if key in Baseline(own).keys_taken()})
-
     for row, points in rows.items():
-        yield Row(row, name, _distinct([Candidate(model(own.settings), own) for own in points]))
+        # Each model is tried once. A prior, for one, changes nothing where there is no mixing.
+        first: dict[Model, Candidate] = {}
+        for point in points:
+            candidate = _candidate(point, depth, compiler)
+            first.setdefault(candidate.model, candidate)
+        yield Row(row, name, list(first.values()))
 
 
 def resolve(methods: Mapping[str, Method], depth: int) -> list[Row]:

@@ -1,0 +1,1 @@
+"""Exhibits on methods: a user's own, and the controls."""

@@ -1,0 +1,88 @@
+"""Whether a user's methods won, in sentences that are computed from the intervals."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from edgemix.analysis.common.intervals import side
+from edgemix.analysis.common.settings import groups
+from edgemix.base.tidy import join_tables
+
+CUT = ("vocabulary", "cut_depth")
+_LEAST_SENTENCES = 10  # A bootstrap over fewer gives intervals that are far too narrow.
+_MOST_NAMED = 8
+_ADAPTING = {"weights": "adapts its weights", "all": "adapts its weights and counts"}
+_OUTCOMES = {-1: "beats", 1: "loses to", 0: "is too close to call against"}
+
+
+def with_facts(row: pd.Series) -> str:
+    """A method's name, with a baseline's order or what a mixture learns from the test text."""
+    facts = [f"order {row['order']:.0f}"] if pd.notna(row["order"]) else []
+    facts += [f"{_ADAPTING[row['adapt']]} on the test text"] if row["adapt"] in _ADAPTING else []
+    return f"{row['method']} ({', '.join(facts)})" if facts else row["method"]
+
+
+def _listed(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    names = [f"\N{LEFT DOUBLE QUOTATION MARK}{n}\N{RIGHT DOUBLE QUOTATION MARK}" if "=" in n else n for n in names]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _of_one(row: pd.Series, pairs: pd.DataFrame, names: pd.Series) -> str:
+    """Baselines come first, so that a long list never leaves them out."""
+    pairs = pairs.sort_values("rival_order", key=pd.isna, kind="stable")
+    parts = [
+        f"{verb} {_listed(list(names[rivals]))}"
+        for sign, verb in _OUTCOMES.items()
+        if len(rivals := pairs["rival"][pairs["side"] == sign])
+    ]
+    return f"{names[row['method']]} {'; it '.join(parts)}." if parts else ""
+
+
+def _of_family(rows: pd.DataFrame, pairs: pd.DataFrame, names: pd.Series) -> str:
+    """`each` shows a trend, and to name its best row would be to choose on the test text."""
+    sides = pairs["side"][pairs["rival"] == "kneser-ney"]
+    adapting = rows["adapt"].isin(list(_ADAPTING)).sum()
+    return (
+        f"Of the {len(rows)} rows of {rows['family'].iloc[0]}"
+        + f" ({adapting} adapting on the test text)" * bool(adapting)
+        + f", {(sides == -1).sum()} beat {names['kneser-ney']}, {(sides == 1).sum()} lose to it, "
+        f"and {(sides == 0).sum()} are too close to call."
+    )
+
+
+def sentences(methods: pd.DataFrame, differences: pd.DataFrame) -> Iterator[str]:
+    """On one cut: each own method's standing, and each choice at an end of its list."""
+    if (count := differences["sentences"].min()) < _LEAST_SENTENCES:
+        yield f"The test text has {count:.0f} sentences, too few to tell which method is better."
+        return
+    names = pd.Series([with_facts(row) for _, row in methods.iterrows()], methods["method"])
+    pairs = differences.assign(side=list(map(side, differences["low"], differences["high"])))
+    for rows in groups(methods[methods["own"].eq(True)], ["family"]):
+        own = pairs[pairs["method"].isin(rows["method"])]
+        yield _of_one(rows.iloc[0], own, names) if len(rows) == 1 else _of_family(rows, own, names)
+        if keys := sorted({key for own in rows["at_end"].dropna() for key in own.split(", ") if key}):
+            yield (
+                f"For {rows['family'].iloc[0]}, the best {_listed(keys)} "
+                f"{'lies at an end of its list' if len(keys) == 1 else 'lie at ends of their lists'}."
+            )
+
+
+def answer(place: Path) -> list[str]:
+    """A paragraph for each cut of the corpus whose results are in `place`, if it has methods."""
+    paths = [place / f"{name}.csv" for name in ("methods", "differences")]
+    if not all(path.is_file() for path in paths):
+        return []
+    cuts = zip(*(groups(join_tables([path]), CUT) for path in paths), strict=False)
+    return [
+        f"On {title(methods)}, {' '.join(sentences(methods, pairs)).replace('The test', 'the test')}"
+        for methods, pairs in cuts
+    ]
+
+
+def title(rows: pd.DataFrame) -> str:
+    """The corpus and the cut."""
+    first = rows.iloc[0]
+    return f"{first['corpus']} ({first['alphabet'] - 2:,.0f} words, depth {first['cut_depth']:.0f})"
