@@ -1,5 +1,5 @@
 # A baseline runs as in Table 1, but its order follows the depth. A mixture has no entry.
-compared_entry = lambda wildcards: BASELINES.get(wildcards.method, {"use": ""}) | {"order": None}
+compared_entry = lambda wildcards: (entry := BASELINES.get(wildcards.method)) and entry | {"order": None}
 
 
 rule comparison:

@@ -1,3 +1,6 @@
+EXPLAINED = "good-turing" if "good-turing" in config["estimators"] else config["estimators"][0]
+
+
 rule gains:
     """Where the edge-based gain comes from."""
     input:
@@ -13,8 +16,10 @@ rule gains:
     resources:
         mem_mb=memory(16),
     params:
+        method=planning.paper_method(EXPLAINED, TRIALS[0]),
+        depth=TRIALS[0].depth,
         labels=cut_labels,
-        code=code_of("gains/gains.py"),
+        code=code_of("gains/gains.py", uses=lambda wildcards: EXPLAINED),
     script:
         "../scripts/gains/gains.py"
 

@@ -46,11 +46,8 @@ rule costs:
         "../scripts/sensitivity/costs.py"
 
 
-UNIFORM = [trial._replace(escape="uniform") for trial in TRIALS]
 join_parts(
     cut_labels,
     sensitivity=for_trials(f"{CUT}/d{{depth}}.sensitivity.csv", TRIALS),
     crossover=for_trials(f"{CUT}/d{{depth}}.crossover.csv", TRIALS),
-    uniform_figure4=for_trials(CURVE, UNIFORM, ESTIMATORS),
-    uniform_table1=for_trials(BLOCK, UNIFORM),
 )

@@ -1,146 +1,63 @@
-wildcard_constraints:
-    prior=r"[\d.e-]+",
-    escape="interpolate|backoff|uniform",
-    estimator=r"[\w-]+",
-    shard=r"\d+",
-    shards=r"\d+",
+# The trials of each version of Figure 4 and Table 1.
+UNIFORM = [trial._replace(escape="uniform") for trial in TRIALS]
+mixture_jobs = lambda trial: planning.estimator_jobs(config, trial)
+table_jobs = lambda trial: planning.baseline_jobs(config) + mixture_jobs(trial)
+CURVES = {
+    "figure4": measured(TRIALS, mixture_jobs),
+    "uniform_figure4": measured(UNIFORM, mixture_jobs),
+    "sweep_figure4": measured(swept_trials(config), mixture_jobs),
+}
+BLOCKS = {
+    "table1": measured(TRIALS, table_jobs),
+    "uniform_table1": measured(UNIFORM, table_jobs),
+    "sweep": measured(swept_trials(config), table_jobs),
+}
 
 
-MIXED = f"{CUT}/d{{depth}}-p{{prior}}-{{escape}}"
-CURVE = f"{MIXED}/{{estimator}}.curve.csv"
-LOSSES = f"{MIXED}/{{estimator}}.losses.npz"
-BLOCK = f"{MIXED}/table1-seed{{seed}}.csv"
-
-estimator_spec = lambda wildcards: ESTIMATORS.get(wildcards.estimator, wildcards.estimator)
-baseline_entry = lambda wildcards: BASELINES[wildcards.method]
-
-
-if config["shards"] == 1:
-
-    rule mixtures:
-        """Run both mixtures online over the training text, then test them in each way."""
-        input:
-            tokens=TOKENS,
-        output:
-            curve=CURVE,
-            losses=LOSSES,
-        log:
-            f"{LOGS}/mixtures-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{estimator}}.log",
-        benchmark:
-            f"{TIMINGS}/mixtures-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{estimator}}.tsv"
-        priority: FIRST
-        conda:
-            ENVIRONMENT
-        threads: threads_up_to(config["threads"])
-        resources:
-            mem_mb=memory(8),
-        params:
-            cut=cut_settings,
-            estimator=estimator_spec,
-            adaptations=config["adaptations"],
-            code=code_of("text/mixtures.py", uses=estimator_spec),
-        script:
-            "../scripts/text/mixtures.py"
-
-else:
-
-    rule shard:
-        """Run the subtrees of one share of the previous words."""
-        input:
-            tokens=TOKENS,
-        output:
-            temp(directory(f"{MIXED}/{{estimator}}.shard-{{shard}}-of-{{shards}}")),
-        log:
-            f"{LOGS}/shard-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{estimator}}-{{shard}}-{{shards}}.log",
-        benchmark:
-            f"{TIMINGS}/shard-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{estimator}}-{{shard}}-{{shards}}.tsv"
-        priority: FIRST
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=memory(1.1 + 5 / config["shards"]),
-        params:
-            cut=cut_settings,
-            estimator=estimator_spec,
-            adaptations=config["adaptations"],
-            code=code_of("text/shard.py", uses=estimator_spec),
-        script:
-            "../scripts/text/shard.py"
-
-    rule mixtures:
-        """Gather the shards in text order, and mix the node-based root in."""
-        input:
-            tokens=TOKENS,
-            shards=each(rules.shard.output, shard=range(config["shards"]), shards=config["shards"]),
-        output:
-            curve=CURVE,
-            losses=LOSSES,
-        log:
-            f"{LOGS}/mixtures-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{estimator}}.log",
-        benchmark:
-            f"{TIMINGS}/mixtures-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{estimator}}.tsv"
-        priority: FIRST
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=1500,
-        params:
-            cut=cut_settings,
-            estimator=estimator_spec,
-            adaptations=config["adaptations"],
-            code=code_of("text/mixtures_from_shards.py", uses=estimator_spec),
-        script:
-            "../scripts/text/mixtures_from_shards.py"
-
-
-# A user's own baseline goes first, so that a broken one stops the run early.
-rule baseline:
-    """Train one baseline, check it, and store its loss on each test sentence."""
+rule figure4:
+    """Both mixtures' online loss over the training text."""
     input:
-        tokens=TOKENS,
+        **results_of(lambda wildcards: CURVES[wildcards.name]),
     output:
-        losses=f"{CUT}/baselines/{{method}}.npz",
+        f"{CORPUS}/{{name,{'|'.join(CURVES)}}}.csv",
     log:
-        f"{LOGS}/baseline-{{draw}}-{{cut}}-{{method}}.log",
+        f"{LOGS}/{{name}}.log",
     benchmark:
-        f"{TIMINGS}/baseline-{{draw}}-{{cut}}-{{method}}.tsv"
-    priority: FIRST + 1 if config["baselines"] else 0
+        f"{TIMINGS}/{{name}}.tsv"
+    priority: FIRST
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(10),
+        mem_mb=600,
     params:
-        entry=baseline_entry,
-        code=code_of("text/baseline.py", uses=baseline_entry),
+        trials=lambda wildcards: CURVES[wildcards.name],
+        labels=split_labels,
+        code=code_of("text/figure4.py"),
     script:
-        "../scripts/text/baseline.py"
+        "../scripts/text/figure4.py"
 
 
-rule compare:
-    """One cut's perplexities, with intervals from a paired bootstrap over sentences."""
+rule table1:
+    """Test perplexities, with intervals from a paired bootstrap over sentences."""
     input:
-        tokens=TOKENS,
-        baselines=each(rules.baseline.output.losses, method=BASELINES),
-        curves=by_estimator(CURVE),
-        losses=by_estimator(LOSSES),
+        **results_of(lambda wildcards: BLOCKS[wildcards.name]),
     output:
-        BLOCK,
+        f"{CORPUS}/{{name,{'|'.join(BLOCKS)}}}.csv",
     log:
-        f"{LOGS}/compare-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{seed}}.log",
+        f"{LOGS}/{{name}}.log",
     benchmark:
-        f"{TIMINGS}/compare-{{draw}}-{{cut}}-{{depth}}-{{prior}}-{{escape}}-{{seed}}.tsv"
+        f"{TIMINGS}/{{name}}.tsv"
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(2),
+        mem_mb=1500,
     params:
-        cut=cut_settings,
-        estimators=list(ESTIMATORS),
-        orders={name: entry["order"] for name, entry in BASELINES.items()},
+        trials=lambda wildcards: BLOCKS[wildcards.name],
         bootstrap=config["bootstrap"],
-        code=code_of("text/compare.py"),
+        labels=split_labels,
+        code=code_of("text/table1.py"),
     script:
-        "../scripts/text/compare.py"
+        "../scripts/text/table1.py"
 
 
 rule coverage:
@@ -165,31 +82,5 @@ rule coverage:
         "../scripts/text/vocabulary_coverage.py"
 
 
-rule sweep:
-    """Table 1's rows and Figure 4's curves for each combination of `sweep`."""
-    input:
-        blocks=for_trials(BLOCK, swept_trials(config)),
-        curves=for_trials(CURVE, swept_trials(config), ESTIMATORS),
-    output:
-        **exhibit_tables("sweep", "sweep_figure4"),
-    log:
-        f"{LOGS}/sweep.log",
-    benchmark:
-        f"{TIMINGS}/sweep.tsv"
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=600,
-    params:
-        trials=[trial._asdict() for trial in swept_trials(config)],
-        labels=cut_labels,
-        code=code_of("text/sweep.py"),
-    script:
-        "../scripts/text/sweep.py"
-
-
-join_parts(
-    cut_labels, figure4=for_trials(CURVE, TRIALS, ESTIMATORS), table1=for_trials(BLOCK, TRIALS)
-)
 if config["sweep"]:
     ASKED_FOR.update(["sweep", "sweep_figure4"])

@@ -70,3 +70,16 @@ def table1(
     last |= {key: table.pop(key) for key in ("online_perplexity", "bits", "order")} | cut.sizes
     last |= {**cut.coverage, "prior": trial["prior"], "escape": table.pop("escape")}
     return table.assign(**_first(trial), **last)[[*_first(trial), *table, *last]]
+
+
+def joined(tables: Sequence[pd.DataFrame], trials: Sequence[Trial], is_swept: bool) -> pd.DataFrame:
+    """Each trial's table. In a sweep, `train_tokens` is the limit that was asked for."""
+    if is_swept:
+        tables = [
+            table.rename(columns={"train_tokens": "tokens_trained"}).assign(
+                seed=trial["seed"], train_tokens=trial["train_tokens"]
+            )
+            for table, trial in zip(tables, trials, strict=True)
+        ]
+    # No escape rule applies to a user's estimator, so its rows come once for each rule.
+    return pd.concat(tables).drop_duplicates()

@@ -9,8 +9,6 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
-from edgemix.base.plugins import is_plugin
-
 _CUT_KEYS = {"depth", "vocabulary", "train_tokens"}
 
 
@@ -23,21 +21,15 @@ class Trial(NamedTuple):
     depth: int
     vocabulary: int
     train_tokens: int | None = None
+    vocabulary_tokens: int | None = None  # where the vocabulary comes from more text than that
 
-    def wildcards(self, corpus: Mapping[str, Any], estimator: str = "") -> dict[str, Any]:
+    def wildcards(self, corpus: Mapping[str, Any]) -> dict[str, Any]:
         """The values that name its files."""
         is_drawn = split_name(corpus) in ("sentence", "document")
         limit = f"-t{self.train_tokens}" if self.train_tokens else ""
-        return self._asdict() | {
-            "draw": f"seed{self.seed}" if is_drawn else "fixed",
-            "cut": f"v{self.vocabulary}{limit}",
-            "escape": escape_for(estimator, self.escape),
-        }
-
-
-def escape_for(estimator: str, escape: str) -> str:
-    """The escape rule in a path. A user's estimator has none, and so runs under just one."""
-    return "interpolate" if is_plugin(estimator) else escape
+        limit += f"-of{self.vocabulary_tokens}" if self.vocabulary_tokens else ""
+        draw = f"seed{self.seed}" if is_drawn else "fixed"
+        return self._asdict() | {"draw": draw, "cut": f"v{self.vocabulary}{limit}"}
 
 
 def split_name(corpus: Mapping[str, Any]) -> str:
@@ -47,9 +39,8 @@ def split_name(corpus: Mapping[str, Any]) -> str:
 
 def cut_of(name: str) -> dict[str, int]:
     """The settings in a cut's name."""
-    return dict(
-        zip(("vocabulary", "train_tokens"), map(int, re.findall(r"\d+", name)), strict=False)
-    )
+    keys = ("vocabulary", "train_tokens", "vocabulary_tokens")
+    return dict(zip(keys, map(int, re.findall(r"\d+", name)), strict=False))
 
 
 def seed_of(draw: str) -> int:
@@ -67,4 +58,8 @@ def swept_trials(config: Mapping[str, Any]) -> list[Trial]:
     sweep = config["sweep"]
     bases = own_trials(config)[: 1 if sweep.keys() & _CUT_KEYS else None]
     changes = [dict(zip(sweep, values, strict=True)) for values in product(*sweep.values())]
+    most = max(sweep.get("train_tokens", [0]))
+    for change in changes:  # A learning curve needs one vocabulary.
+        if change.get("train_tokens", most) < most:
+            change["vocabulary_tokens"] = most
     return [base._replace(**change) for base in bases for change in changes]

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from edgemix.analysis.common import settings
-from edgemix.analysis.common.intervals import decimals
 from edgemix.analysis.common.tables import Table, cell
 from edgemix.analysis.methods.answers import CUT, title, with_facts
 
@@ -14,14 +13,14 @@ def _chosen(row: pd.Series) -> str:
     return ", ".join(part + "*" * (part.partition("=")[0] in ends) for part in parts)
 
 
-def digits_for(rows: pd.DataFrame) -> int:
-    """The decimals that the rows' narrowest interval against another method needs."""
-    return decimals([0] * len(rows), rows["narrowest"]) if "narrowest" in rows else 2
+def _decimals(rows: pd.DataFrame) -> int:
+    """Decimals for five digits of perplexity, since that of characters may be near 4."""
+    return max(2, 5 - len(f"{rows['perplexity'].min():.0f}"))
 
 
 def table(rows: pd.DataFrame, opening: str = "") -> Table:
     """Some methods on one cut."""
-    first, digits = rows.iloc[0], digits_for(rows)
+    first, digits = rows.iloc[0], _decimals(rows)
     lines = [
         [
             with_facts(row),

@@ -31,6 +31,6 @@ def draw(curves: pd.DataFrame) -> None:
     for axes in all_axes:
         mark_sides(axes, in_corners=True)
     label_rows(all_axes, DIFFERENCE)
-    note = "The prior is the lowest of our grid. We do not know the paper's."
+    note = "The prior is the lowest of our grid. The paper's algorithm has ½; its experiments state none."
     legend(3, title=note)
-    figure.suptitle(f"Online log-loss difference on {first['corpus']}, prior {first['prior']:g}")
+    figure.suptitle(f"Online log-loss difference on {first['corpus']}, prior {first['prior']}")

@@ -111,4 +111,4 @@ def draw_panels(
 @styled
 def draw(curves: pd.DataFrame) -> None:
     """Draw figure4.csv, or several such tables joined."""
-    draw_panels(curves, ["run", *MIXING, *SPLITTING], _curves)
+    draw_panels(curves, ["run", "method", *MIXING, *SPLITTING], _curves)

@@ -6,7 +6,9 @@ parent has. Each group has a share of the tokens and a share of the gain.
 
 import pandas as pd
 
+from edgemix.analysis.common.labels import ESTIMATOR_NAMES
 from edgemix.analysis.common.palette import BLACK, BLUE, GREY
+from edgemix.analysis.common.settings import describe
 from edgemix.analysis.common.style import label_rows, legend, panels, styled_by_corpus
 
 _TITLES = {
@@ -29,4 +31,7 @@ def draw(groups: pd.DataFrame) -> None:
         axes.set_xlabel(_TITLES[by])
     label_rows(all_axes, "share, %")
     legend(2)
-    figure.suptitle(f"The edge-based gain in test ln P on {groups['corpus'].iloc[0]}")
+    first = groups.iloc[0]
+    estimator = ESTIMATOR_NAMES[first.get("estimator")]
+    used = filter(None, [first["corpus"], estimator, *describe(first, ["depth"])])
+    figure.suptitle(f"The edge-based gain in test ln P on {', '.join(used)}")

@@ -30,7 +30,7 @@ def draw(results: pd.DataFrame) -> None:
             for escape, line in cut.groupby("escape", sort=False):
                 axes.plot(line["prior"], line[column], marker="o", label=escape)
             axes.set(xscale="logit", xlabel="prior probability of pruning", title=cut_title(cut))
-            axes.set_xticks(priors, [f"{prior:g}" for prior in priors])
+            axes.set_xticks(priors, [str(prior) for prior in priors])
             axes.xaxis.set_minor_locator(NullLocator())
         mark_sides(lead, in_corners=True)
         lead.set_ylabel(DIFFERENCE)
@@ -53,7 +53,7 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
             [
                 ESTIMATOR_NAMES[row.estimator],
                 "" if row.estimator == "kt" or pd.isna(row.escape) else row.escape,
-                cell(row.prior, "g"),
+                cell(row.prior, ""),
                 *(cell(value, ".2f") for value in (row.edge, row.node)),
                 *(cell(value, "+.4f") for value in (row.first_difference, row.final_difference)),
                 f"{row.nodes_lead_until:,.0f} tokens" if crossed else "",

@@ -7,9 +7,11 @@ text. The intervals come from a paired bootstrap over test sentences.
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from edgemix.analysis.common import paper_numbers, settings
+from edgemix.analysis.common.intervals import decimals, with_interval
 from edgemix.analysis.common.labels import ESTIMATOR_NAMES, MODEL_NAMES, Labels
 from edgemix.analysis.common.settings import CUT, MIXING, SPLITTING
 from edgemix.analysis.common.tables import Table, cell
@@ -31,10 +33,21 @@ def model_name(row: Any) -> str:
     )
 
 
-def difference(row: Any, rival: str) -> str:
+def difference(row: Any, rival: str, digits: int) -> str:
     """The row's perplexity minus a rival's, with its interval."""
     value, low, high = (row[f"minus_{rival}{end}"] for end in ("", "_low", "_high"))
-    return cell(value, "+.2f") + ("" if pd.isna(low) else f" [{low:+.2f}, {high:+.2f}]")
+    return with_interval(value, low, high, digits)
+
+
+def _rivals(rows: pd.DataFrame) -> list[str]:
+    names = dict.fromkeys(["node", "katz", *(column.removeprefix("minus_") for column in rows)])
+    return [name for name in names if {f"minus_{name}", f"minus_{name}_low"} <= set(rows)]
+
+
+def digits_for(rows: pd.DataFrame) -> int:
+    """The decimals that the rows' intervals need."""
+    ends = ([f"minus_{name}_{end}" for name in _rivals(rows)] for end in ("low", "high"))
+    return decimals(*(rows[names].to_numpy(float).ravel() for names in ends))
 
 
 def _blocks(results: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -63,8 +76,8 @@ def _caption(block: pd.DataFrame, has_paper: bool) -> str:
         f"There are {first['train_tokens']:,.0f} training and {first['test_tokens']:,.0f} test "
         f"tokens, and {100 * first['unknown_rate']:.2f} % of the test tokens are unknown words.",
         settings.unknown_words_notes(block),
-        "A difference is the row's perplexity minus the other model's, with its "
-        f"{100 * first['confidence']:g} % confidence interval.",
+        "Bits are per token. A difference is the row's perplexity minus the other model's, with its "
+        f"{100 * first['confidence']:.10g} % confidence interval.",
         "The paper's column is for its own corpus (NAB), with Good-Turing and one kind of "
         "adaptation." * has_paper,
     ]
@@ -73,22 +86,23 @@ def _caption(block: pd.DataFrame, has_paper: bool) -> str:
 
 def _table(block: pd.DataFrame) -> Table:
     has_paper = paper_numbers.is_stand_in(block)
-    names = dict.fromkeys(["node", "katz", *(column.removeprefix("minus_") for column in block)])
-    rivals, rows = [name for name in names if f"minus_{name}_low" in block], []
+    rivals, digits, rows = _rivals(block), digits_for(block), []
     for _, row in block.iterrows():
         adaptation = _ADAPTATIONS.get(row["adapt"], "")
         paper = paper_numbers.TABLE1.get((row["model"], bool(adaptation)))
         rows.append(
             [
                 model_name(row) + adaptation,
-                cell(row["perplexity"], ".2f"),
+                cell(row["perplexity"], f".{digits}f"),
+                cell(np.log2(row["perplexity"]), f".{digits + 1}f"),
                 *[cell(paper, ".1f")] * has_paper,
-                *(difference(row, rival) for rival in rivals),
+                *(difference(row, rival, digits) for rival in rivals),
             ]
         )
     header = [
         "Model",
         "Perplexity",
+        "Bits",
         *["Paper"] * has_paper,
         *(f"Minus {_RIVALS[r]}" for r in rivals),
     ]

@@ -19,7 +19,8 @@ Methods = dict[str, Method]
 Job = dict[str, Any]  # its `methods`, and just those other settings that its results depend on
 
 
-def _paper(spec: str, trial: Trial) -> dict[str, Any]:
+def paper_method(spec: str, trial: Trial) -> dict[str, Any]:
+    """The paper's edge-based mixture with one of `estimators`."""
     escape = {} if plugins.is_plugin(spec) else {"escape": trial.escape}
     return {"estimator": spec, "prior": trial.prior, **escape}
 
@@ -28,7 +29,7 @@ def estimator_jobs(config: Config, trial: Trial) -> list[Job]:
     """The mixtures of Figure 4 and Table 1. These jobs choose nothing, and so can be sharded."""
     each = {"each": {"adapt": config["adaptations"], "pruning": ["node", "edge"]}}
     return [
-        {"methods": {plugins.name_of(spec): _paper(spec, trial) | each}, "depth": trial.depth}
+        {"methods": {plugins.name_of(spec): paper_method(spec, trial) | each}, "depth": trial.depth}
         | {"validate": False}
         for spec in config["estimators"]
     ]
@@ -45,8 +46,8 @@ def users_methods(config: Config, trial: Trial) -> Methods:
     has_own = any(map(plugins.is_plugin, config["estimators"]))
     for spec in config["estimators"] if has_own or (config["baselines"] and not methods) else ():
         name = plugins.name_of(spec)
-        methods[name] = _paper(spec, trial)
-        methods[f"{name}, pruning=node"] = _paper(spec, trial) | {"pruning": "node"}
+        methods[name] = paper_method(spec, trial)
+        methods[f"{name}, pruning=node"] = paper_method(spec, trial) | {"pruning": "node"}
     return methods | config["baselines"]
 
 

@@ -35,12 +35,16 @@ class Labels:
     def _neighbours(self) -> Neighbours:
         return neighbours(self._train, len(self.words))
 
+    def class_of(self, count: int) -> Array:
+        """Each word's class, of `count`."""
+        if count not in self.classes:
+            self.classes[count] = cluster(self._neighbours, min(count, len(self.words)), self._seed)
+        return self.classes[count]
+
     def of(self, context: Context) -> Sequence[object]:
         """Each word's class, or the value of the step's function, or else the word itself."""
-        if count := context.classes:
-            if count not in self.classes:
-                self.classes[count] = cluster(self._neighbours, min(count, len(self.words)), self._seed)
-            return self.classes[count].tolist()
+        if context.classes:
+            return self.class_of(context.classes).tolist()
         if context.by and context.by not in self._values:
             function = context.by if callable(context.by) else plugins.resolve(context.by)
             with plugins.blaming(context.by):

@@ -1,8 +1,9 @@
 """What measuring a row gives, how jobs hand it on, and the tables that are made of it."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -55,14 +56,18 @@ def write_results(results: Sequence[Result], path: PathLike) -> None:
         np.savez(partial, about=np.frombuffer(text.encode(), np.uint8), losses=losses)
 
 
-def read_results(paths: Iterable[PathLike]) -> list[Result]:
-    """What `write_results` stored in each of `paths`."""
-    results = []
-    for path in paths:
-        with np.load(path) as stored:
-            both = zip(json.loads(stored["about"].tobytes()), stored["losses"], strict=True)
-            results += [Result(row, grid, own, np.array(curve)) for (row, grid, curve), own in both]
-    return results
+def _read_results(path: PathLike) -> list[Result]:
+    with np.load(path) as stored:
+        both = zip(json.loads(stored["about"].tobytes()), stored["losses"], strict=True)
+    return [Result(row, grid, losses, np.array(curve)) for (row, grid, curve), losses in both]
+
+
+def measured_trials(job: Any) -> Iterator[tuple[dict[str, Any], Cut, list[Result]]]:
+    """For each of a Snakemake job's `trials`: its settings, its cut, and its methods' results."""
+    paths = iter(job.input.results)
+    for trial, tokens in zip(job.params.trials, job.input.tokens, strict=True):
+        results = [own for path in islice(paths, len(trial["jobs"])) for own in _read_results(path)]
+        yield trial, Cut.open(tokens), results
 
 
 def _methods_table(results: Iterable[Result]) -> pd.DataFrame:
@@ -102,7 +107,7 @@ def tables(
     own: Collection[str],
     bootstrap: Mapping[str, Any],
 ) -> dict[str, pd.DataFrame]:
-    """One cut's `methods`, `differences` and `grid`. `own` names the methods that are asked about."""
+    """One cut's exhibits, by name. `own` names the methods that the user is asking about."""
     methods = _methods_table(results)
     methods = methods.assign(own=methods["family"].isin(own), **cut.sizes, **cut.coverage)
     differences = differences_table(results, cut, **bootstrap, seed=trial["seed"])
@@ -112,4 +117,6 @@ def tables(
     differences["rival_order"] = differences["rival"].map(about["order"])
     found = {"methods": methods, "differences": differences, "grid": _grid_table(results)}
     labels = {"vocabulary": trial["vocabulary"], "cut_depth": trial["depth"], "seed": trial["seed"]}
+    swept = {key: trial.get(key) for key in ("train_tokens", "prior", "escape")}
+    found["sweep_differences"] = differences.assign(**swept, tokens_trained=cut.test_start)
     return {name: table.assign(**labels, alphabet=cut.alphabet) for name, table in found.items()}
