@@ -13,16 +13,18 @@ from edgemix.base.jit import available_threads
 from edgemix.corpus.datasets.cuts import Cut
 from edgemix.corpus.datasets.prepared import prepare
 from edgemix.corpus.tokenizer import Preparation
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
+from edgemix.experiments.methods.replaying import Labels, plans
+from edgemix.experiments.methods.rows import resolve
+from edgemix.mixture.replay.driver import replay
 
 
 def online_loss(tokens: str, pruning: str) -> None:
     cut = Cut.open(tokens)
     for text in (cut.train[:1000], cut.train):  # The first only loads the kernels.
         started = time.perf_counter()
-        replay = Replay(text, cut.alphabet, ReplaySettings(2), prunings=[pruning])
-        pieces = replay.pieces(available_threads())
-        loss = -sum(np.log(piece[pruning]).sum() for piece in pieces) / len(text)
+        [row] = resolve({"paper": {"pruning": pruning}}, 2)
+        [(_, plan)] = plans(row.mixtures, text, len(text), Labels(text, cut.words))
+        loss = -sum(np.log(piece).sum() for piece in replay(plan, available_threads())) / len(text)
     print(loss, time.perf_counter() - started)
 
 

@@ -180,3 +180,46 @@ def listed_divergence(arcs, visits, distributions, a, b):
         for string, chance in strings(first)
         for p, q in zip(descend(first, string), descend(second, string), strict=True)
     )
+
+
+def method_path(history, steps):
+    """The contexts after a sentence's first words. A step is a distance and a function of a word."""
+    path = [()]
+    for back, label in steps:
+        if back > len(history):
+            return [*path, (*path[-1], "<s>")]
+        path.append((*path[-1], ("word", label(history[-back]))))
+    return path
+
+
+def method_mixture(train, held_out, alphabet, steps, estimate, **method):
+    """Any method, token by token. Returns the probabilities, and each probability of stopping.
+
+    `estimate` takes a node's counts, the word, the parent's probability and the node's depth.
+    `move` takes the arguments of a user's rule for the weights.
+    """
+    pruning, priors, adapt = method["pruning"], method["priors"], method["adapt"]
+    raw, continued, stops, moves = defaultdict(Counter), defaultdict(Counter), {}, Counter()
+    history, result = [], []
+    for position, word in enumerate([*train, *held_out]):
+        path, lower, predicted = method_path(history, steps), 1 / alphabet, []
+        for depth, node in enumerate(path):
+            predicted.append(estimate(raw[node], word, lower, depth))
+            handed_down = continued[node] if method["counts"] == "continuation" else raw[node]
+            lower = estimate(handed_down, word, lower, depth)
+        mixed = predicted[-1]
+        for depth in reversed(range(len(path) - 1 if pruning != "none" else 0)):
+            key = path[depth + 1] if pruning == "edge" else path[depth]
+            stop = stops.setdefault(key, priors[depth])
+            mixed = stop * predicted[depth] + (1 - stop) * mixed
+            if position < len(train) or adapt != "none":
+                moves[key] += 1
+                posterior = stop * predicted[depth] / mixed
+                stops[key] = method["move"](stop, posterior, moves[key], depth, priors[depth])
+        result.append(mixed)
+        for node in path if position < len(train) or adapt == "all" else []:
+            if node and word not in raw[node]:
+                continued[node[:-1]][word] += 1
+            raw[node][word] += 1
+        history = [] if word == END else [*history, word]
+    return result, stops

@@ -9,6 +9,9 @@ import yaml
 from hypothesis import strategies as st
 
 from edgemix.base.provenance import HOME
+from edgemix.experiments.methods.replaying import Labels, plans
+from edgemix.experiments.methods.rows import resolve
+from edgemix.mixture.replay.driver import replay
 
 ALPHABET = 6
 DATA, EXAMPLES = HOME / "tests/data", HOME / "examples"
@@ -36,6 +39,22 @@ def markov_sentences(count, words=30, seed=0):
 def markov_text(count, **options):
     sentences = markov_sentences(count, **options)
     return "".join(" ".join(f"w{word}" for word in words) + "\n" for words in sentences)
+
+
+def plan_of(tokens, alphabet, test_start=None, **method):
+    """One replay of a method: edges, then nodes, unless it names a pruning."""
+    each = {} if "pruning" in method else {"each": {"pruning": ["edge", "node"]}}
+    mixtures = [row.mixtures[0] for row in resolve({"mine": method | each}, 2)]
+    labels = Labels(tokens[:test_start], [str(word) for word in range(alphabet)])
+    [(_, plan)] = plans(mixtures, tokens, test_start or len(tokens), labels)
+    return plan
+
+
+def replayed(tokens, alphabet, threads=1, **method):
+    """Each token's probability, by pruning."""
+    plan = plan_of(tokens, alphabet, **method)
+    values = np.concatenate(list(replay(plan, threads)), axis=1)
+    return {own.pruning: row for own, row in zip(plan.weightings, values, strict=True)}
 
 
 def snakemake_command(folder, config, *arguments, home=HOME):

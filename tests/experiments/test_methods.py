@@ -2,16 +2,16 @@
 
 import math
 
+import numba
 import numpy as np
 import pytest
-from support import as_tokens, markov_sentences
+from support import as_tokens, markov_sentences, replayed
 
 import edgemix
 from edgemix import EdgemixError
 from edgemix.backoff.arpa_writer import write_arpa
 from edgemix.backoff.kneser_ney import estimate_kneser_ney
-from edgemix.experiments.text import methods
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
+from edgemix.experiments.methods.baselines import Baseline
 
 TRAIN, TEST = (as_tokens(markov_sentences(n, seed=n)) for n in (800, 60))
 WORDS = ["<unk>", "</s>", *(f"w{n}" for n in range(30))]
@@ -25,7 +25,7 @@ def witten_bell(count, total, types, singletons, parent, depth, alphabet):
 @pytest.mark.parametrize("adapt", ["none", "all"])
 def test_witten_bell_written_by_a_user_equals_the_built_in_one(adapt):
     own, built_in = (
-        Replay(TRAIN, 32, ReplaySettings(3, e), test_start=4000, adapt=adapt).run(threads=2)
+        replayed(TRAIN, 32, 2, depth=3, estimator=e, test_start=4000, adapt=adapt)
         for e in (edgemix.node_estimator(witten_bell), "witten-bell")
     )
     for pruning in ("edge", "node"):
@@ -37,9 +37,9 @@ def test_an_estimator_is_told_each_nodes_depth():
     def shallow(count, total, types, singletons, parent, depth, alphabet):
         return (count + types * parent) / (total + types) if depth < 2 else parent
 
-    deep = Replay(TRAIN, 32, ReplaySettings(3, shallow)).run()["edge"]
+    deep = replayed(TRAIN, 32, depth=3, estimator=shallow)["edge"]
     np.testing.assert_allclose(
-        deep, Replay(TRAIN, 32, ReplaySettings(1, "witten-bell")).run()["edge"]
+        deep, replayed(TRAIN, 32, depth=1, estimator="witten-bell")["edge"]
     )
 
 
@@ -69,8 +69,48 @@ def test_a_broken_estimator_is_refused(function, message):
 @pytest.mark.parametrize("value", [math.nan, math.inf, 0.0, 2.0])
 def test_an_estimator_that_fails_only_on_real_counts_gives_no_result(value):
     rare = edgemix.node_estimator(lambda c, n, r, t, p, d, v: value if n == 77 else p)
-    with pytest.raises(EdgemixError, match="no probability"):
-        Replay(TRAIN, 32, ReplaySettings(2, rare)).run()
+    with pytest.raises(EdgemixError, match=f"gives {value} for .* total=77"):
+        replayed(TRAIN, 32, estimator=rare)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda c, n, r, t, p, d, v: p * (1 + (n == 77) / 100),
+        lambda c, n, r, t, p, d, v: p * (1 + (r == 1 and n >= 3) / 100),
+        lambda c, n, r, t, p, d, v: p * (1 + (r == 4 and t == 3 and d == 2) / 100),
+        lambda c, n, r, t, p, d, v: p * (1 + (c == 11) / 2),
+        lambda c, n, r, t, p, d, v: p * (1 + (0.5 < p < 0.9 and n == 9) / 100),
+    ],
+)
+def test_an_estimator_must_sum_to_one_at_the_texts_own_nodes(function):
+    def parent(c, n, r, t, p, d, v):
+        return (c + r * p) / (n + r) if d < 2 else compiled(c, n, r, t, p, d, v)
+
+    compiled = numba.njit(function)
+    with pytest.raises(EdgemixError, match="the estimator parent does not sum to 1"):
+        replayed(as_tokens(markov_sentences(4000)), 32, estimator=parent)
+
+
+def test_an_estimator_that_raises_on_real_counts_is_reported_once(capfd):
+    def fussy(count, total, types, singletons, parent, depth, alphabet):
+        if total == 13:
+            raise ValueError("unlucky")
+        return parent
+
+    with pytest.raises(EdgemixError, match=r"fussy raises ValueError\('unlucky'\) .* total=13"):
+        replayed(TRAIN, 32, 2, estimator=fussy)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("value", [-0.1, 1.1, math.nan])
+@pytest.mark.parametrize("pruning", ["edge", "node"])
+def test_a_rule_that_leaves_0_to_1_is_refused(pruning, value):
+    def wild(stop, posterior, visits, depth, prior):
+        return value if visits == 50 and depth == 0 else posterior
+
+    with pytest.raises(EdgemixError, match=f"weights wild gives {value} for .* visits=50"):
+        replayed(TRAIN, 32, pruning=pruning, weights=wild)
 
 
 MODEL = """
@@ -85,6 +125,11 @@ class Model:
         flat = np.full(len(tokens), -np.log(self.size))
         {}
 """
+
+
+def baseline_logs(entry):
+    baseline = Baseline(entry)
+    return baseline.log_probabilities(baseline.train(TRAIN, WORDS), len(WORDS), TEST)
 
 
 def entry(tmp_path, text, name="Model"):
@@ -114,9 +159,9 @@ def entry(tmp_path, text, name="Model"):
 def test_a_broken_baseline_is_stopped_with_its_files_name(tmp_path, line, message):
     broken = entry(tmp_path, MODEL.format(line))
     with pytest.raises(EdgemixError, match=f"random.py:Model.*{message}"):
-        methods.try_out([], {"mine": broken})
+        Baseline(broken).try_out()
     with pytest.raises(EdgemixError, match=message):
-        methods.baseline_logs(broken, TRAIN, WORDS, TEST)
+        baseline_logs(broken)
 
 
 def test_a_missing_file_name_or_option_is_named(tmp_path):
@@ -128,7 +173,7 @@ def test_a_missing_file_name_or_option_is_named(tmp_path):
         ({"alpha": 1}, "unexpected keyword argument 'alpha'"),
     ]:
         with pytest.raises(EdgemixError, match=message):
-            methods.try_out([], {"mine": good | change})
+            Baseline(good | change).try_out()
 
 
 def test_a_cache_model_may_remember_earlier_sentences():
@@ -163,6 +208,6 @@ def test_kenlms_own_model_serves_as_a_baseline(tmp_path):
     table = estimate_kneser_ney(TRAIN, len(WORDS), 3)
     write_arpa(table, WORDS, tmp_path / "lm.arpa", [])
     wrapped = entry(tmp_path, KENLM, "KenLM") | {"path": str(tmp_path / "lm.arpa")}
-    methods.try_out([], {"kenlm": wrapped})
-    logs = methods.baseline_logs(wrapped, TRAIN, WORDS, TEST)
+    Baseline(wrapped).try_out()
+    logs = baseline_logs(wrapped)
     assert logs == pytest.approx(table.log_probabilities(TEST), abs=1e-4)

@@ -9,7 +9,7 @@ import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ALPHABET, as_tokens, markov_sentences, texts
+from support import replayed, ALPHABET, as_tokens, markov_sentences, texts
 
 from edgemix.base.arrays import perplexity
 from edgemix.engine.unigram_cache import UnigramCache
@@ -18,7 +18,6 @@ from edgemix.mixture.online import driver, kernels, parallel
 from edgemix.mixture.online.driver import OnlineMixture
 from edgemix.mixture.online.settings import MAX_DEPTH, MixtureSettings, settings_for
 from edgemix.mixture.online.tree import NODES, TOKENS
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
 
 pytestmark = pytest.mark.kernels
 kinds, depths = st.sampled_from(odds.PRUNINGS), st.integers(1, 6)
@@ -27,9 +26,9 @@ kinds, depths = st.sampled_from(odds.PRUNINGS), st.integers(1, 6)
 def assert_agrees_with_replay(train, test, alphabet, kind, estimator, depth, adapt):
     mixture = OnlineMixture(alphabet, settings_for(kind, estimator, depth=depth, prior=0.3))
     ours = np.concatenate([mixture.learn(train), mixture.evaluator(adapt)(test)])
-    settings = ReplaySettings(depth, estimator, prior=0.3)
+    settings = {"depth": depth, "estimator": estimator, "prior": 0.3}
     text = np.concatenate([train, test])
-    run = Replay(text, alphabet, settings, test_start=len(train), adapt=adapt).run()
+    run = replayed(text, alphabet, test_start=len(train), adapt=adapt, **settings)
     np.testing.assert_allclose(ours, run[kind], rtol=1e-9)
 
 

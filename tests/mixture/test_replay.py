@@ -5,14 +5,14 @@ import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ALPHABET, as_tokens, markov_sentences, texts
+from support import ALPHABET, as_tokens, markov_sentences, replayed, texts
 
 from edgemix.base.arrays import perplexity
 from edgemix.base.errors import EdgemixError
 from edgemix.mixture.formulas import odds
-from edgemix.mixture.formulas.estimators import ESCAPES, ESTIMATORS
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
+from edgemix.mixture.formulas.estimators import ESCAPES
 
+ESTIMATORS = ["witten-bell", "good-turing", "kt"]
 both_kinds = pytest.mark.parametrize("kind", odds.PRUNINGS)
 
 
@@ -29,7 +29,7 @@ def test_equals_the_sum_over_all_prunings_of_a_binary_tree(kind, number, prior, 
     listed = oracles.prunings(oracles.complete_template([2, 3], 3), kind, lambda _: prior)
     assert len(listed) == number
     assert sum(weight for weight, _ in listed) == pytest.approx(1)
-    ours = Replay(tokens, 4, ReplaySettings(3, "witten-bell", prior=prior)).run()[kind]
+    ours = replayed(tokens, 4, depth=3, estimator="witten-bell", prior=prior)[kind]
     np.testing.assert_allclose(ours, oracles.explicit_mixture(steps, listed), rtol=1e-11)
 
 
@@ -39,14 +39,14 @@ def test_equals_the_sum_over_prunings_where_sentences_cut_paths_short(kind, esca
     tokens = as_tokens(random.choice([2, 3], size) for size in random.integers(1, 6, 12))
     steps = oracles.node_predictions(tokens, 4, 2, "good-turing", escape)
     listed = oracles.prunings({node for path, _ in steps for node in path}, kind)
-    ours = Replay(tokens, 4, ReplaySettings(2, escape=escape)).run()[kind]
+    ours = replayed(tokens, 4, escape=escape)[kind]
     np.testing.assert_allclose(ours, oracles.explicit_mixture(steps, listed), rtol=1e-11)
 
 
 @both_kinds
 def test_theorem_2_bounds_the_loss_by_every_pruning(kind, random):
     tokens, steps = binary_steps(random, 300)
-    loss = -np.log(Replay(tokens, 4, ReplaySettings(3, "witten-bell")).run()[kind]).sum()
+    loss = -np.log(replayed(tokens, 4, depth=3, estimator="witten-bell")[kind]).sum()
     listed = oracles.prunings(oracles.complete_template([2, 3], 3), kind)
     bounds = [
         -math.log(prior) - sum(math.log(oracles.value_under(kept, *step)) for step in steps)
@@ -71,7 +71,7 @@ def test_edges_are_the_nodes_of_a_deeper_tree_without_its_root_only_pruning(rand
     deeper = [([*path, (*path[-1], 2)], [values[0], *values]) for path, values in steps]
     template = oracles.complete_template([2, 3], 4)
     listed = oracles.prunings(template, "node", lambda node: 0.5 if node else 0.0)[1:]
-    ours = Replay(tokens, 4, ReplaySettings(3, "witten-bell")).run()["edge"]
+    ours = replayed(tokens, 4, depth=3, estimator="witten-bell")["edge"]
     np.testing.assert_allclose(ours, oracles.explicit_mixture(deeper, listed), rtol=1e-11)
 
 
@@ -79,23 +79,23 @@ def test_edges_are_the_nodes_of_a_deeper_tree_without_its_root_only_pruning(rand
     train=texts,
     test=texts,
     settings=st.builds(
-        ReplaySettings,
-        st.integers(1, 6),
-        st.sampled_from(ESTIMATORS),
-        st.sampled_from(ESCAPES),
-        st.floats(0.001, 0.999),
+        dict,
+        depth=st.integers(1, 6),
+        estimator=st.sampled_from(ESTIMATORS),
+        escape=st.sampled_from(ESCAPES),
+        prior=st.floats(0.001, 0.999),
     ),
     adapt=st.sampled_from(odds.ADAPTATIONS),
 )
 def test_equals_the_token_by_token_oracle(train, test, settings, adapt):
     tokens = np.concatenate([train, test])
-    ours = Replay(tokens, ALPHABET, settings, test_start=len(train), adapt=adapt).run()
+    ours = replayed(tokens, ALPHABET, test_start=len(train), adapt=adapt, **settings)
     counted = math.inf if adapt == "all" else len(train)
     weighed = len(train) if adapt == "none" else math.inf
-    rule = (settings.estimator, settings.escape)
-    steps = oracles.node_predictions(tokens, ALPHABET, settings.depth, *rule, counted)
+    rule = (settings["estimator"], settings["escape"])
+    steps = oracles.node_predictions(tokens, ALPHABET, settings["depth"], *rule, counted)
     for kind, values in ours.items():
-        expected = oracles.online_mixture(steps, kind, settings.prior, weighed)
+        expected = oracles.online_mixture(steps, kind, settings["prior"], weighed)
         np.testing.assert_allclose(values, expected, rtol=1e-10)
 
 
@@ -111,7 +111,7 @@ def test_each_distribution_sums_to_one(train, context, estimator, escape):
     for word in range(ALPHABET):
         tokens[-1] = word
         for kind, values in (
-            Replay(tokens, ALPHABET, ReplaySettings(3, estimator, escape)).run().items()
+            replayed(tokens, ALPHABET, depth=3, estimator=estimator, escape=escape).items()
         ):
             totals[kind] += values[-1]
     assert list(totals.values()) == pytest.approx([1, 1], abs=1e-12)
@@ -131,7 +131,7 @@ def test_odds_come_back_from_far_beyond_floating_point(ratio):
 
 def test_threads_change_no_bit():
     tokens = as_tokens(markov_sentences(25_000))
-    one, three = (Replay(tokens, 32, ReplaySettings(3)).run(threads) for threads in (1, 3))
+    one, three = (replayed(tokens, 32, threads, depth=3) for threads in (1, 3))
     for kind in odds.PRUNINGS:
         np.testing.assert_array_equal(one[kind], three[kind])
 
@@ -141,37 +141,37 @@ def test_a_million_words_and_depth_forty(random):
     sentence = random.choice(words, 60)
     tokens = as_tokens([sentence, sentence, sentence[5:]])
     steps = oracles.node_predictions(tokens, 1_000_000, 40, "good-turing", "interpolate")
-    for kind, values in Replay(tokens, 1_000_000, ReplaySettings(40)).run().items():
+    for kind, values in replayed(tokens, 1_000_000, depth=40).items():
         np.testing.assert_allclose(values, oracles.online_mixture(steps, kind), rtol=1e-10)
 
 
 def test_a_surprise_after_endless_repetition_keeps_some_probability():
     tokens = as_tokens([[2] * 20_000 + [3]])
-    for values in Replay(tokens, 4, ReplaySettings(90)).run().values():
+    for values in replayed(tokens, 4, depth=90).values():
         assert values.min() > 0
 
 
 def test_tokens_outside_the_alphabet_are_refused():
     with pytest.raises(EdgemixError, match="from 0 to 3"):
-        Replay(np.array([2, 4, 1], np.int32), 4, ReplaySettings(2))
+        replayed(np.array([2, 4, 1], np.int32), 4)
 
 
 @pytest.mark.parametrize(
     ("settings", "edge", "node"),
     [
         (
-            ReplaySettings(2, "witten-bell"),
+            {"estimator": "witten-bell"},
             "215.981 168.871 168.138 157.732",
             "228.595 178.656 178.549 166.528",
         ),
-        (ReplaySettings(2), "219.511 170.181 169.527 158.645", "229.705 177.962 177.772 165.528"),
-        (ReplaySettings(3), "214.630 167.273 166.443 155.200", "226.335 176.305 176.059 163.349"),
+        ({}, "219.511 170.181 169.527 158.645", "229.705 177.962 177.772 165.528"),
+        ({"depth": 3}, "214.630 167.273 166.443 155.200", "226.335 176.305 176.059 163.349"),
     ],
 )
 def test_penn_treebank_online_and_under_each_adaptation(ptb, settings, edge, node):
     start = ptb.test_start
     runs = [
-        Replay(ptb.text, ptb.alphabet, settings, test_start=start, adapt=adapt).run(2)
+        replayed(ptb.text, ptb.alphabet, 2, test_start=start, adapt=adapt, **settings)
         for adapt in odds.ADAPTATIONS
     ]
     for kind, expected in (("edge", edge), ("node", node)):
@@ -183,8 +183,6 @@ def test_penn_treebank_online_and_under_each_adaptation(ptb, settings, edge, nod
     ("escape", "expected"), [("backoff", [185.77, 195.28]), ("uniform", [217.05, 242.56])]
 )
 def test_penn_treebank_under_the_other_escape_rules(ptb, escape, expected):
-    run = Replay(
-        ptb.text, ptb.alphabet, ReplaySettings(2, escape=escape), test_start=ptb.test_start
-    ).run()
+    run = replayed(ptb.text, ptb.alphabet, test_start=ptb.test_start, escape=escape)
     ours = [perplexity(run[kind][ptb.test_start :]) for kind in odds.PRUNINGS]
     assert ours == pytest.approx(expected, abs=0.01)
