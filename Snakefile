@@ -5,7 +5,7 @@ from snakemake.utils import min_version
 
 from edgemix.pipeline import launch, messages, records
 from edgemix.pipeline.config import complete
-from edgemix.pipeline.methods import plugins_in
+from edgemix.pipeline.methods import has_own_methods
 
 min_version("9.11.6")
 STARTED, OTHER_RULES = time.time(), set(workflow.rules)
@@ -13,10 +13,10 @@ STARTED, OTHER_RULES = time.time(), set(workflow.rules)
 with launch.exiting_on_error():
     # config/config.yaml and config/corpora.yaml hold the defaults; --configfile overrides them.
     config.update(complete(config, [str(path) for path in workflow.configfiles]))
-    if plugins_in(config) and workflow.is_main_process:
-        from edgemix.experiments.text.methods import try_out
+    if has_own_methods(config) and workflow.is_main_process:
+        from edgemix.experiments.methods.jobs import try_out
 
-        try_out(config["estimators"], config["baselines"])
+        try_out(config)
 
 
 report: "workflow/report/workflow.rst"
@@ -24,6 +24,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/corpora.smk"
+include: "workflow/rules/methods.smk"
 include: "workflow/rules/text.smk"
 include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/comparison.smk"

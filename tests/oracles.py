@@ -183,7 +183,7 @@ def listed_divergence(arcs, visits, distributions, a, b):
 
 
 def method_path(history, steps):
-    """The contexts after a sentence's first words. A step is a distance and a function of a word."""
+    """The contexts after a sentence's first words. A step is a distance and a function."""
     path = [()]
     for back, label in steps:
         if back > len(history):

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from edgemix.language.model import Evaluation, LanguageModel
     from edgemix.language.training import train
     from edgemix.mixture.replay.node_estimator import NodeEstimator, node_estimator
+    from edgemix.studies import Study, study
     from edgemix.transducer.chunker import Chunker
     from edgemix.transducer.model import Transducer
     from edgemix.transducer.tables import shared_nodes
@@ -44,6 +45,7 @@ __all__ = [
     "OnlineModel",
     "Results",
     "Scorer",
+    "Study",
     "Transducer",
     "blend",
     "check_scorer",
@@ -55,6 +57,7 @@ __all__ = [
     "results",
     "shared_nodes",
     "snakefile",
+    "study",
     "train",
 ]
 # These load on first use, since numba takes most of a second to import.
@@ -80,6 +83,8 @@ _MODULES = {
     "node_estimator": "mixture.replay.node_estimator",
     "results": "analysis.folder",
     "shared_nodes": "transducer.tables",
+    "Study": "studies",
+    "study": "studies",
     "train": "language.training",
 }
 

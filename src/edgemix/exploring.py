@@ -1,7 +1,7 @@
-"""For notebooks: the paper's measurement with no workflow, and views of models."""
+"""For notebooks: the paper's measurement with no workflow."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,31 @@ from edgemix.base.arrays import UNKNOWN
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.jit import available_threads
 from edgemix.base.unknown_words import warn_of_unknown_words
-from edgemix.corpus.io.formats import ReadOptions
-from edgemix.corpus.tokenizer import Preparation
-from edgemix.experiments.text import methods
-from edgemix.experiments.text.curves import summarize
+from edgemix.experiments.methods.curves import curve_points, edges_against_nodes, summarize
+from edgemix.experiments.methods.grids import Method, described
+from edgemix.experiments.methods.mixtures import Mixture
+from edgemix.experiments.methods.replaying import Labels, plans
+from edgemix.experiments.methods.rows import resolve
+from edgemix.language.options import reading_options
 from edgemix.language.text import Text
 from edgemix.language.token_table import read_token_table
 from edgemix.language.training import choose_vocabulary, read_numbered
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
-from edgemix.mixture.replay.node_estimator import node_estimator
+from edgemix.mixture.formulas.estimators import ESTIMATORS
+from edgemix.mixture.formulas.odds import PRUNINGS
+from edgemix.mixture.replay.driver import replay
+
+
+def _mixtures(depth: int, estimator: Any, prior: Any, escape: str, method: Method) -> list[Mixture]:
+    """The edge-based and the node-based version of a method."""
+    if not isinstance(method, Mapping):
+        raise EdgemixError("`method` must be a mapping, such as {'counts': 'continuation'}")
+    for key in method.keys() & {"pruning", "adapt", "choose", "each", "use"}:
+        raise EdgemixError(
+            f"compare runs both mixtures on all text, so it takes no {key!r}; use study"
+        )
+    given = {"estimator": estimator, "prior": prior, **method, "each": {"pruning": PRUNINGS}}
+    given = {"escape": escape} | given if given["estimator"] in ESTIMATORS else given
+    return [row.mixtures[0] for row in resolve({"compared": given}, depth)]
 
 
 def compare(
@@ -30,16 +46,13 @@ def compare(
     depth: int = 2,
     vocabulary: int | None = 60_000,
     estimator: str | Callable[..., float] = "good-turing",
-    prior: float = 0.5,
+    prior: float | Sequence[float] = 0.5,
     every: int = 1_000_000,
     *,
     escape: str = "interpolate",
     by: str = "curve",
-    tokenized: bool = False,
-    lowercase: bool = False,
-    paragraphs: bool = False,
-    characters: bool = False,
-    **reading: Any,
+    method: Method | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
     """Run the edge-based and the node-based mixture online over a text, as for Figure 4.
 
@@ -53,21 +66,23 @@ def compare(
         The most words of context.
     vocabulary : int or None, default 60000
         How many of the most frequent words to keep. None keeps all.
-    estimator : {"good-turing", "witten-bell", "kt"} or NodeEstimator, default "good-turing"
-        What each node predicts from its counts. `node_estimator` makes one of your own, which you
-        can also name as ``"mine.py:function"``.
-    prior : float, default 0.5
-        The prior probability that an edge or a node is pruned.
+    estimator : {"good-turing", "witten-bell", "kt", "absolute"} or callable
+        What each node predicts from its counts; by default, Good-Turing's estimate. For a function
+        of your own, see `node_estimator`. You can also name one as ``"mine.py:function"``.
+    prior : float or list of float, default 0.5
+        The prior probability that an edge or a node is pruned, or one for each depth.
     every : int, default 1000000
         The tokens between two rows of the curve. A text no longer than that gets 20 rows or more.
     escape : {"interpolate", "backoff", "uniform"}, default "interpolate"
         How unseen words share the escape mass. It applies only to the built-in estimators.
     by : {"curve", "token"}, default "curve"
         Whether a row stands for a point of the learning curve, or for a token.
-    tokenized, lowercase, paragraphs, characters : bool, default False
-        How the text becomes sentences and words, as for `train`.
-    **reading
-        How files are read: `encoding`, `format`, `column` and `strip_html`, as for `train`.
+    method : mapping, optional
+        More settings, as for `study`, such as ``{"counts": "continuation"}``. They go before the
+        arguments above. Any classes are found in this very text, so they have seen all of it.
+    **options
+        How the text is read, as for `train`: `tokenized`, `lowercase`, `paragraphs`, `characters`,
+        `spaces`, `encoding`, `format`, `column` and `strip_html`.
 
     Returns
     -------
@@ -95,26 +110,33 @@ def compare(
     require_choice("`by`", by, ("curve", "token"))
     if vocabulary is not None:
         require_integer("vocabulary", vocabulary, 1)
-    chosen = node_estimator(estimator) if callable(estimator) else methods.estimator(str(estimator))
-    settings = ReplaySettings(depth, chosen, escape, prior)
-    preparation = Preparation(tokenized, lowercase, paragraphs, characters)
+    mixtures = _mixtures(depth, estimator, prior, escape, method or {})
+    preparation, reading = reading_options("compare", options)
     if by == "token":
-        rows = read_token_table(text, preparation, ReadOptions(**reading))
+        rows = read_token_table(text, preparation, reading)
         kept = choose_vocabulary(rows.tokens, rows.spellings, vocabulary, preparation)
         tokens = kept.encode(rows.spellings).take(rows.tokens)
     else:
-        tokens, kept, _ = read_numbered(text, preparation, vocabulary, ReadOptions(**reading))
-    replay, unknown = Replay(tokens, len(kept), settings), tokens == UNKNOWN
+        tokens, kept, _ = read_numbered(text, preparation, vocabulary, reading)
+    [(_, plan)] = plans(mixtures, tokens, len(tokens), Labels(tokens, kept.words))
+    pieces, unknown, own = (
+        replay(plan, available_threads()),
+        tokens == UNKNOWN,
+        mixtures[0].columns(),
+    )
     warn_of_unknown_words(float(unknown.mean()))
     name = Path(text).name.split(".")[0] if isinstance(text, str | os.PathLike) else "text"
-    about = {"corpus": name, "vocabulary": vocabulary or len(kept) - 2, "depth": depth}
-    about |= {"alphabet": len(kept), "estimator": settings.columns()["estimator"]}
+    about = {"corpus": name, "vocabulary": vocabulary or len(kept) - 2, "depth": own["depth"]}
+    about |= {"alphabet": len(kept), "estimator": own["estimator"]}
+    mixing = {key: own[key] for key in ("prior", "escape")}
+    if others := {key: v for key, v in (method or {}).items() if key not in {*about, *mixing}}:
+        mixing["method"] = ", ".join(described(others))
     if by == "token":
-        bits = {f"{kind}_bits": -np.log2(p) for kind, p in replay.run(available_threads()).items()}
-        return rows.frame(**bits, unknown=unknown).assign(**about | settings.columns())
-    pieces = replay.pieces(available_threads())
-    curve = summarize(pieces, len(tokens), every if every < len(tokens) else None)[0]
-    return pd.DataFrame(about | curve | settings.columns()).assign(unknown_rate=unknown.mean())
+        edge, node = -np.log2(np.hstack(list(pieces)))
+        return rows.frame(edge_bits=edge, node_bits=node, unknown=unknown).assign(**about | mixing)
+    points = curve_points(len(tokens), every if every < len(tokens) else None)
+    curve = edges_against_nodes(points, *summarize(pieces, len(tokens), points)[0])
+    return pd.DataFrame(about | curve | mixing).assign(unknown_rate=unknown.mean())
 
 
 def draw_comparison(

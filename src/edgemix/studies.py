@@ -1,11 +1,12 @@
 """A fair test of ideas about context trees, in one call."""
 
 import html
+import json
 import os
 import sys
 import tempfile
-from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 
 from edgemix.analysis.methods import answers
 from edgemix.analysis.methods import methods as layout
-from edgemix.base.arrays import END, UNKNOWN
+from edgemix.base.arrays import END, MAX_TOKENS, UNKNOWN
 from edgemix.base.errors import EdgemixError, require_choice, require_integer
 from edgemix.base.jit import available_threads
 from edgemix.corpus.datasets import cuts
@@ -22,17 +23,18 @@ from edgemix.corpus.datasets.documents import Document, naming_sources, write_do
 from edgemix.corpus.datasets.extraction import extract
 from edgemix.corpus.datasets.prepared import prepare
 from edgemix.corpus.io.formats import ReadOptions
-from edgemix.corpus.tokenizer import Preparation
 from edgemix.experiments.methods import results
 from edgemix.experiments.methods.contexts import contexts_table
 from edgemix.experiments.methods.grids import Method, is_own, standard_baselines
 from edgemix.experiments.methods.measuring import Engine
 from edgemix.experiments.methods.replaying import Labels
 from edgemix.experiments.methods.rows import resolve
+from edgemix.language.options import reading_options
 from edgemix.language.text import Text, item_batches
 from edgemix.language.token_table import TokenTable
+from edgemix.pipeline.config import complete
 from edgemix.pipeline.corpora import name_for
-from edgemix.pipeline.config import check_arguments
+from edgemix.pipeline.schema import Config
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +65,7 @@ class Study:
     def __init__(
         self,
         tables: Mapping[str, pd.DataFrame],
-        measured: Iterable[results.Result],
+        measured: Sequence[results.Result],
         cut: cuts.Cut,
         labels: Labels,
     ) -> None:
@@ -154,38 +156,50 @@ class Study:
         return f"<p><b>{html.escape(self.answer)}</b></p>{layout.tabulate(self.table)[0].html()}"
 
 
-def _extract(text: Text, entry: Mapping[str, Any], path: Path) -> bool:
-    """Write a text as the workflow's rule `extract` does. Returns whether it came as lists of words."""
+def _extract(text: Text, entry: Mapping[str, Any], reading: ReadOptions, path: Path) -> bool:
+    """Write a text as the rule `extract` does. Returns whether it came as lists of words."""
+    items: Any = [Path(text)] if isinstance(text, str | os.PathLike) and text else text
+    kinds: set[bool] = set()
+
+    def documents() -> Iterator[Document]:
+        for batch in item_batches(items, reading, entry["paragraphs"]):
+            kinds.add(batch.is_split)
+            for number, own in enumerate(batch.texts):
+                yield Document([own.encode(errors="surrogatepass") + b"\n\n"], batch.place(number))
+
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        kinds: set[bool] = set()
-        if isinstance(text, str | os.PathLike):
-            extract([os.path.expanduser(text)], entry, Path(folder))
+        if isinstance(items, list | tuple) and {isinstance(own, os.PathLike) for own in items} == {
+            True
+        }:
+            extract([os.path.expanduser(own) for own in items], entry, Path(folder))
         else:
-            reading = ReadOptions(**{own.name: entry[own.name] for own in fields(ReadOptions)})
-            documents = (
-                kinds.add(batch.is_split) or Document([own.encode() + b"\n\n"], batch.place(number))
-                for batch in item_batches(text, reading, entry["paragraphs"])
-                for number, own in enumerate(batch.texts)
-            )
-            write_documents(documents, Path(folder, "all.txt"))
+            write_documents(documents(), Path(folder, "all.txt"))
         for made in Path(folder).iterdir():
             made.rename(path.with_suffix(made.suffix))
     return kinds == {True}
 
 
-def _cut(parts: Mapping[str, Text], config: Mapping[str, Any], entry: Mapping[str, Any]) -> cuts.Cut:
+def _cut(parts: Mapping[str, Any], options: Mapping[str, Any], config: Config) -> cuts.Cut:
     """What the workflow's rules `extract`, `prepare` and `cut` would make, in memory."""
+    preparation, reading = reading_options("study", options)
+    entry, [sizes] = config["corpora"]["text"] | dict(options), config["cuts"]
     with tempfile.TemporaryDirectory(prefix="edgemix-") as folder:
         text, prepared, tokens = (Path(tempfile.mkdtemp(dir=folder)) for _ in range(3))
-        are_split = [_extract(own, entry, text / f"{name}.txt") for name, own in parts.items()]
-        preparation = {own.name: entry[own.name] for own in fields(Preparation)}
-        preparation |= {"tokenized": True} if all(are_split) else {}
+        kinds = [_extract(own, entry, reading, text / f"{part}.txt") for part, own in parts.items()]
+        preparation = replace(preparation, tokenized=True) if all(kinds) else preparation
         with naming_sources(text):
-            prepare(text, Preparation(**preparation), entry["split"], config["seed"], prepared)
-        [sizes] = config["cuts"]
-        cuts.cut(prepared, sizes["vocabulary"], sizes.get("train_tokens"), tokens, config["min_count"])
+            prepare(text, preparation, entry["split"], config["seed"], prepared)
+        limits = sizes["vocabulary"], sizes.get("train_tokens")
+        cuts.cut(prepared, *limits, tokens, config["min_count"])
         mapped = cuts.Cut.open(tokens)
         return replace(mapped, text=np.array(mapped.text), valid=np.array(mapped.valid))
+
+
+def _config(keys: Mapping[str, Any], split: Mapping[str, Any] | None) -> Config:
+    """The config that some arguments stand for, with the workflow's defaults and its checks."""
+    corpora = {"text": {"path": ".", "split": split or {}}}
+    given = json.loads(json.dumps({**keys, "corpora": corpora}, default=np.generic.item))
+    return complete(given | {"run": {"text": ["text"]}})
 
 
 def study(
@@ -265,20 +279,22 @@ def study(
         raise EdgemixError("`methods` must map names to methods, such as {'mine': {'prior': 0.1}}")
     if (valid is None) != (test is None) or (split and test is not None):
         raise EdgemixError("give both `valid` and `test`, or neither and perhaps a `split`")
-    sizes = {"vocabulary": sys.maxsize if vocabulary is None else vocabulary, "depth": depth}
+    sizes = {"vocabulary": MAX_TOKENS if vocabulary is None else vocabulary, "depth": depth}
     sizes |= {} if train_tokens is None else {"train_tokens": train_tokens}
     bootstrap = {"resamples": resamples, "confidence": confidence}
     keys = {"seed": seed, "min_count": min_count, "cuts": [sizes], "bootstrap": bootstrap}
-    config, entry = check_arguments(keys, reading, split)
+    config = _config(keys, split)
     rows = resolve({**methods, **standard_baselines(methods, depth)}, depth)
     parts = {"all": text} if test is None else {"train": text, "valid": valid, "test": test}
-    cut = _cut(parts, config, entry)
+    cut = _cut(parts, reading, config)
     labels = Labels(cut.train, cut.words, seed)
     shown = sys.stderr.isatty() or "ipykernel" in sys.modules if progress is None else progress
     measured = Engine(cut, labels, available_threads(), shown, keeps_tokens=True).measure(rows)
     trial = {"vocabulary": vocabulary or cut.alphabet - 2, "depth": depth, "seed": seed}
     own = [name for name, method in methods.items() if is_own(method)] or list(methods)
-    about = {"corpus": name_for(os.fspath(text), ()) if isinstance(text, str | os.PathLike) else "text"}
-    about |= {"split": entry["split"]["by"] if test is None else "standard"}
+    about = {
+        "corpus": name_for(os.fspath(text), ()) if isinstance(text, str | os.PathLike) else "text"
+    }
+    about |= {"split": config["corpora"]["text"]["split"]["by"] if test is None else "standard"}
     tables = results.tables(trial, cut, measured, own, bootstrap)
     return Study({name: own.assign(**about) for name, own in tables.items()}, measured, cut, labels)

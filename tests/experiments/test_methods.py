@@ -38,9 +38,7 @@ def test_an_estimator_is_told_each_nodes_depth():
         return (count + types * parent) / (total + types) if depth < 2 else parent
 
     deep = replayed(TRAIN, 32, depth=3, estimator=shallow)["edge"]
-    np.testing.assert_allclose(
-        deep, replayed(TRAIN, 32, depth=1, estimator="witten-bell")["edge"]
-    )
+    np.testing.assert_allclose(deep, replayed(TRAIN, 32, depth=1, estimator="witten-bell")["edge"])
 
 
 def raising(count, total, types, singletons, parent, depth, alphabet):
@@ -80,7 +78,7 @@ def test_an_estimator_that_fails_only_on_real_counts_gives_no_result(value):
         lambda c, n, r, t, p, d, v: p * (1 + (r == 1 and n >= 3) / 100),
         lambda c, n, r, t, p, d, v: p * (1 + (r == 4 and t == 3 and d == 2) / 100),
         lambda c, n, r, t, p, d, v: p * (1 + (c == 11) / 2),
-        lambda c, n, r, t, p, d, v: p * (1 + (0.5 < p < 0.9 and n == 9) / 100),
+        lambda c, n, r, t, p, d, v: p * (1 + (0.5 < p < 0.9 and n > 9) / 100),
     ],
 )
 def test_an_estimator_must_sum_to_one_at_the_texts_own_nodes(function):

@@ -81,7 +81,9 @@ CHECK_VALUES = [
 
 def checked_methods():
     both = {"each": {"pruning": ["node", "edge"]}}
-    return {f"m{n}": own | ({} if "pruning" in own else both) for n, (own, _) in enumerate(CHECK_VALUES)}
+    return {
+        f"m{n}": own | ({} if "pruning" in own else both) for n, (own, _) in enumerate(CHECK_VALUES)
+    }
 
 
 def test_penn_treebank_gives_the_values_of_an_independent_program(ptb_text):
@@ -119,14 +121,18 @@ def test_the_answer_follows_the_intervals(study):
     assert "once" in study.table["at_end"][1]
     assert "For unigram, the best added lies at an end of its list" in study.answer
     twins = studied({"twin": {"prior": 0.5}, "paper": {}}).answer
-    assert "too close to call against paper" in twins.split(";")[-1].replace("katz (order 3) and ", "")
+    assert "too close to call against paper" in twins.split(";")[-1].replace(
+        "katz (order 3) and ", ""
+    )
     assert "too few to tell" in studied({"twin": {"prior": 0.5}}, test=TEST[:3]).answer
 
 
 def test_the_choice_rests_on_validation_text_and_only_it_is_tested(monkeypatch):
     method = {"m": WITTEN_BELL | {"adapt": "all", "choose": {"scale": [0.1, 1.5, 30]}}}
     tested, keep = [], measuring.Engine._keep
-    monkeypatch.setattr(measuring.Engine, "_keep", lambda *a, **k: (tested.append(a), keep(*a, **k)))
+    monkeypatch.setattr(
+        measuring.Engine, "_keep", lambda *a, **k: (tested.append(a), keep(*a, **k))
+    )
     usual, other = studied(method), studied(method, test=TEXT[:-200:-1][::2])
     assert len(tested) == 2 * 3
     pd.testing.assert_frame_equal(usual.grid, other.grid)
@@ -193,7 +199,9 @@ def test_a_stored_study_opens():
 
 def test_a_genome_is_split_in_order_and_gets_intervals(random):
     genome = ["".join(random.choice(list("acgt"), 20_000))]
-    found = edgemix.study(genome, {"m": {"estimator": "kt"}}, characters=True, split={"by": "order"})
+    found = edgemix.study(
+        genome, {"m": {"estimator": "kt"}}, characters=True, split={"by": "order"}
+    )
     assert found.table["bits"][0] == pytest.approx(2, abs=0.03)
     assert (found.differences["low"] < found.differences["high"]).all()
 
@@ -210,7 +218,7 @@ def test_a_genome_is_split_in_order_and_gets_intervals(random):
         ({"estimator": "absolute", "discount": 1.2}, "discount must be .* at most 1"),
         (WITTEN_BELL | {"scale": 0}, "scale must be a number above 0"),
         ({"weights": "fixed-share", "share": math.nan}, "share must be"),
-        ({"weights": flat, "alphabet": 2, "parent": 1}, "parameter named as the key 'depth'"),
+        ({"weights": flat, "alphabet": 2}, "parameter named as the key 'depth'"),
         ({"prior": 1}, "prior must lie"),
         ({"prior": [0.5]}, "1 values for 2 steps"),
         ({"pruning": "edges"}, "unknown pruning"),

@@ -9,7 +9,7 @@ import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import replayed, ALPHABET, as_tokens, markov_sentences, texts
+from support import ALPHABET, as_tokens, markov_sentences, replayed, texts
 
 from edgemix.base.arrays import perplexity
 from edgemix.engine.unigram_cache import UnigramCache

@@ -110,9 +110,9 @@ def test_each_distribution_sums_to_one(train, context, estimator, escape):
     totals = dict.fromkeys(odds.PRUNINGS, 0.0)
     for word in range(ALPHABET):
         tokens[-1] = word
-        for kind, values in (
-            replayed(tokens, ALPHABET, depth=3, estimator=estimator, escape=escape).items()
-        ):
+        for kind, values in replayed(
+            tokens, ALPHABET, depth=3, estimator=estimator, escape=escape
+        ).items():
             totals[kind] += values[-1]
     assert list(totals.values()) == pytest.approx([1, 1], abs=1e-12)
 

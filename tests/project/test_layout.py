@@ -13,14 +13,14 @@ from edgemix.base.provenance import HOME, PACKAGE
 # Each part may import those of earlier layers, and no others.
 LAYERS = {
     "": "moved; base; corpus analysis; backoff pipeline; engine; mixture; compact; "
-    "language transducer decision; speech; experiments; exploring kenlm; cli",
+    "language transducer decision; speech; experiments; exploring studies kenlm; cli",
     "corpus": "io; *; datasets; speech",
     "mixture": "formulas; replay; online; classes",
     "speech": "threads; features; hmm; estimation; search; *",
-    "analysis": "exhibits; common; text chunks trees recognition units; claims; *",
+    "analysis": "exhibits; common; text chunks trees recognition units; methods; claims; *",
 }
 ONLY = {"analysis": {"base"}, "pipeline": {"base", "analysis", "corpus"}}
-ENTRY_POINTS = {"exploring", "kenlm", "cli"}
+ENTRY_POINTS = {"exploring", "studies", "kenlm", "cli"}
 
 
 def parts(path):

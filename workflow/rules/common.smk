@@ -4,13 +4,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from edgemix.analysis.exhibits import EXHIBITS, corpora_of, evidence, files
-from edgemix.base import plugins
 from edgemix.base.provenance import HOME, PACKAGE, code_hash
+from edgemix.experiments.methods import planning
 from edgemix.pipeline.config import users_settings
 from edgemix.pipeline.corpora import corpora_in, local_paths
 from edgemix.pipeline.fingerprints import content_hash, fingerprint
 from edgemix.pipeline.methods import baselines_in
-from edgemix.pipeline.trials import cut_of, escape_for, own_trials, split_name, swept_trials
+from edgemix.pipeline.trials import Trial, cut_of, own_trials, split_name, swept_trials
 
 RESULTS = config["output"]
 CORPUS = f"{RESULTS}/{{corpus}}"
@@ -23,7 +23,6 @@ ENVIRONMENT = str(HOME / "environment.yml").replace("{", "{{").replace("}", "}}"
 FIRST = 10  # the priority of the jobs that lead to Figure 4
 
 TRIALS = own_trials(config)
-ESTIMATORS = {plugins.name_of(spec): spec for spec in config["estimators"]}
 BASELINES = baselines_in(config)
 
 # The experiments' rule files add to these.
@@ -37,7 +36,7 @@ wildcard_constraints:
     name="|".join(EXHIBITS),
     method=r"[\w-]+",
     draw=r"fixed|seed\d+",
-    cut=r"v\d+(?:-t\d+)?",
+    cut=r"v\d+(?:-t\d+)?(?:-of\d+)?",
     depth=r"\d+",
     seed=r"\d+",
 
@@ -81,25 +80,15 @@ def each(pattern, **values):
     return expand(pattern, **values, allow_missing=True)
 
 
-def for_trial(pattern, wildcards, trial, estimator=""):
+def for_trial(pattern, wildcards, trial, **more):
     """A rule's output for one trial on the corpus of `wildcards`."""
-    values = trial.wildcards(config["corpora"][wildcards.corpus], ESTIMATORS.get(estimator, ""))
-    return pattern.format(**values, corpus=wildcards.corpus, estimator=estimator)
+    values = trial.wildcards(config["corpora"][wildcards.corpus])
+    return pattern.format(**values, **more, corpus=wildcards.corpus)
 
 
-def for_trials(pattern, trials, estimators=("",)):
-    """An input function: a rule's output for each trial, and within that for each estimator."""
-    return lambda wildcards: [
-        for_trial(pattern, wildcards, trial, name) for trial in trials for name in estimators
-    ]
-
-
-def by_estimator(pattern):
-    """A rule's output for each estimator."""
-    return [
-        each(pattern, estimator=name, escape=escape_for(spec, "{escape}"))
-        for name, spec in ESTIMATORS.items()
-    ]
+def for_trials(pattern, trials):
+    """An input function: a rule's output for each trial."""
+    return lambda wildcards: [for_trial(pattern, wildcards, trial) for trial in trials]
 
 
 def exhibit_tables(*names):

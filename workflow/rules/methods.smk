@@ -118,9 +118,9 @@ rule measure:
         mem_mb=memory_for,
     params:
         job=job_of,
-        code=code_of("methods/measure.py", uses=job_of),
+        code=code_of("methods/measure_methods.py", uses=job_of),
     script:
-        "../scripts/methods/measure.py"
+        "../scripts/methods/measure_methods.py"
 
 
 def users_jobs(trial):

@@ -45,9 +45,9 @@ properties:
     minItems: 1
     uniqueItems: true
     items:
-      description: witten-bell, good-turing, kt, or your own as file.py:name
+      description: witten-bell, good-turing, kt, absolute, or your own as file.py:name
       type: string
-      pattern: ^(witten-bell|good-turing|kt|.+:\w+)$
+      pattern: ^(witten-bell|good-turing|kt|absolute|.+:\w+)$
   min_count:
     description: auto, or a whole number of 1 or more
     type: [integer, string]
@@ -87,6 +87,14 @@ properties:
           pattern: ^(katz|kneser-ney|.+:\w+)$
         order: {type: integer, minimum: 1, default: 3}
       additionalProperties: {type: [number, boolean, string, array, object, "null"]}
+  methods: &methods
+    description: Mixtures and baselines to compare, by name. docs/methods.md has their keys.
+    type: object
+    default: {}
+    propertyNames:
+      description: a name that is text
+      anyOf: [{type: string}]
+    additionalProperties: {type: object}
   sweep:
     description: The values of which every combination is run.
     type: object

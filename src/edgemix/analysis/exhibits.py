@@ -20,7 +20,11 @@ BEYOND = "Beyond the papers"  # Such an experiment has no claims to judge.
 # For each key of the config's `run`, the main ones first: its paper, and its exhibits. One in
 # parentheses needs a further key of the config, and is made if its rule adds it to ASKED_FOR.
 EXPERIMENTS = {
-    "text": (EDGES, "figure4 table1 coverage (sweep) (sweep_figure4)"),
+    "text": (
+        EDGES,
+        "(differences) (methods) (sweep_differences) (grid) figure4 table1 coverage (sweep) "
+        "(sweep_figure4)",
+    ),
     "chunks": (SHARED, "figure3 graphs"),
     "sensitivity": (EDGES, "sensitivity crossover uniform_figure4 uniform_table1 costs"),
     "gains": (BEYOND, "gains edges"),
@@ -42,6 +46,7 @@ EXPERIMENTS = {
 }
 # The captions of the exhibits that are only a CSV file, and so have no module.
 _CSV_ONLY = {
+    "grid": "Grid. Each combination that `choose` tried, with its validation perplexity.",
     "coverage": "Coverage. How much of the text each vocabulary covers.",
     "uniform_figure4": "Figure 4 under the uniform escape rule. Unseen words get equal shares.",
     "uniform_table1": "Table 1 under the uniform escape rule. Unseen words get equal shares.",

@@ -10,6 +10,7 @@ import pandas as pd
 from edgemix.analysis.claims.judging import FAILS, HOLDS, IN_PART, UNCLEAR
 from edgemix.analysis.common.corpora import entry_of
 from edgemix.analysis.exhibits import BEYOND, EXHIBITS
+from edgemix.analysis.methods.answers import ONLY_BUILT_IN, answer
 from edgemix.analysis.verdicts import CLAIMS
 from edgemix.base.errors import EdgemixError
 from edgemix.base.tidy import join_tables
@@ -80,13 +81,15 @@ def _outcome(paper: str, shown: Shown) -> str:
 
 
 def opening(shown: Shown) -> Iterator[str]:
-    """A short paragraph for each paper whose experiments were run, and one for all others."""
+    """The answer on a user's methods, then a short paragraph for each paper and for the rest."""
+    own = [text for place in shown if "differences" in shown[place] for text in answer(place)]
+    yield from [*own, ONLY_BUILT_IN] * bool(own)
     corpora: dict[str, dict[str, None]] = {}
     for place, names in shown.items():
         for name in (name for name in EXHIBITS if name in names and name != "verdicts"):
             corpora.setdefault(EXHIBITS[name].paper, {})[place.name] = None
     further = corpora.pop(BEYOND, None)
-    for paper, own in corpora.items():
-        yield f"The experiments of {paper} were run on {_listed(own)}.{_outcome(paper, shown)}"
+    for paper, used in corpora.items():
+        yield f"The experiments of {paper} were run on {_listed(used)}.{_outcome(paper, shown)}"
     if further:
         yield f"Experiments beyond the papers were run on {_listed(further)}."

@@ -23,6 +23,7 @@ Made = TypeVar("Made")
 _MISFITS = (LookupError, AttributeError, ValueError, TypeError, ArithmeticError)
 _MOST_SUSPECTS = 5  # Trying a table without a row means drawing it again.
 _NO_VALUE = r"(?i)\s*(#?n/?a|[-?\u2013\u2014])?\s*"  # as people mark a cell that is empty
+_MEASURED = ("valid_perplexity", "perplexity", "bits")
 _TEXT_COLUMNS = {*WORD_COLUMNS, "classes", "weights", "phone", "name", "setting", "ours", "paper"}
 
 
@@ -36,7 +37,9 @@ def read_for_display(path: Path, beside_papers: bool | None = None) -> pd.DataFr
         raise EdgemixError(
             f"{path} has a header but no rows; delete it, and run the workflow again"
         )
-    for name in table.select_dtypes(exclude=["number", "bool"]).columns.difference(_TEXT_COLUMNS):
+    texts = table.select_dtypes(exclude=["number", "bool"]).columns.difference(_TEXT_COLUMNS)
+    # A method's settings may be numbers in one row and words in the next.
+    for name in texts.intersection(_MEASURED) if "at_end" in table else texts:
         cells = table[name].astype(str).str.replace("\N{MINUS SIGN}", "-")
         numbers = pd.to_numeric(cells, errors="coerce")
         strays = table[name][numbers.isna() & ~cells.str.fullmatch(_NO_VALUE)].dropna()

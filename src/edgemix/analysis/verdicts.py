@@ -85,6 +85,7 @@ def tabulate(verdicts: pd.DataFrame) -> list[Table]:
     )
     if texts["rule"].str.contains("each cut").any():
         caption += " A cut is one choice of vocabulary size and depth."
+        caption += " The verdicts cover the built-in methods only."
     uniform = texts[texts["uniform"] != ""]
     if not uniform.empty:
         changed = uniform[uniform["uniform"].str.split(":").str[0] != uniform["verdict"]]

@@ -94,12 +94,15 @@ def _imported(spec: str) -> ModuleType:
 
 
 @contextmanager
-def blaming(spec: str) -> Iterator[None]:
-    """Report whatever goes wrong in a user's method in one line, which names the file."""
-    if not is_plugin(spec):
+def blaming(spec: object) -> Iterator[None]:
+    """Report whatever goes wrong in a user's method in one line, which names it or its file."""
+    if callable(spec):
+        spec, path = getattr(spec, "__name__", type(spec).__name__), None
+    elif isinstance(spec, str) and is_plugin(spec):
+        path = file_of(spec)
+    else:
         yield
         return
-    path = file_of(spec)
     try:
         yield
     except EdgemixError as error:

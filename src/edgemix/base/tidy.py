@@ -15,7 +15,9 @@ from edgemix.base.files import PathLike, atomic
 
 Row = dict[str, Any]
 # These hold the user's own words and names, which stay text even if they look like numbers.
-WORD_COLUMNS = ("corpus", "run", "word", "before", "heard", "model", "estimator")
+WORD_COLUMNS: tuple[str, ...] = ("corpus", "run", "word", "before", "heard", "model", "estimator")
+WORD_COLUMNS += ("method", "rival", "family", "use", "chosen", "at_end")
+_SETTINGS = ("prior", "confidence")  # These keep all the digits that they were given.
 _FORMULA = r"'*[-+=@]."  # A spreadsheet would run such a word, unless an apostrophe leads it.
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
@@ -33,6 +35,7 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """Write a CSV file. Nine digits hide the last bits, which differ between processors."""
     with atomic(path) as partial:
         guarded = _with_words_changed(table, f"^(?={_FORMULA})", "'")
+        guarded = guarded.astype({name: object for name in _SETTINGS if name in table})
         guarded.to_csv(partial, index=False, float_format="%.9g", lineterminator="\n")
 
 

@@ -19,12 +19,23 @@ def _verdicts(paths: list[Path]) -> list[str]:
     ]
 
 
+def _answers(paths: list[Path]) -> list[str]:
+    if not (places := [path.parent for path in paths if path.name == "differences.csv"]):
+        return []
+    from edgemix.analysis.methods.answers import ONLY_BUILT_IN, answer  # This loads pandas.
+
+    return [line for place in places for text in answer(place) for line in ("", text)] + [
+        "",
+        ONLY_BUILT_IN,
+    ]
+
+
 def summary(made: list[Path], page: Path, start: Path) -> list[str]:
-    """The verdicts among the files `made`, and the files to open, with paths from `start`."""
+    """The answer, the verdicts and the files to open among those `made`, as seen from `start`."""
     paths = [path for path in made if path.exists()]
     by_folder = defaultdict(list)
     for path in [path for path in paths if path.suffix in _SHOWN_SUFFIXES] or paths[-1:]:
         by_folder[os.path.relpath(path.parent, start)].append(path.name)
     listed = [f"  {place}/: {' '.join(names)}" for place, names in by_folder.items()]
     listed += ["", f"All on one page: {os.path.relpath(page, start)}"] if page.exists() else []
-    return [*_verdicts(paths), "", "Open", *listed]
+    return [*_answers(paths), *_verdicts(paths), "", "Open", *listed]

@@ -29,7 +29,7 @@ def interval(draws: Array, confidence: float) -> Array:
 
 
 def unit_bounds(tokens: Array) -> Array:
-    """The bounds of what is resampled: sentences, and blocks of a very long one such as a genome."""
+    """The bounds of what is resampled: sentences, or blocks of a long one such as a genome."""
     bounds, most = sentence_bounds(tokens), max(len(tokens) // _LEAST_UNITS, _LEAST_BLOCK)
     long = np.flatnonzero(np.diff(bounds) > most)
     return np.unique(np.concatenate([bounds, *(np.arange(*bounds[n : n + 2], most) for n in long)]))

@@ -47,10 +47,14 @@ def _rows(results: Sequence[Result], differences: pd.DataFrame) -> Iterator[Row]
         for (model, adapt), result in (baselines | mixtures).items():
             row = {"estimator": estimator, "model": model, "adapt": adapt}
             row |= {"perplexity": result.row["perplexity"]}
-            for name in ["node", "katz", *users] if model == "edge" else ["katz"] * (model in users):
+            for name in (
+                ["node", "katz", *users] if model == "edge" else ["katz"] * (model in users)
+            ):
                 rival = mixtures[name, adapt].name if name == "node" else name
                 found = differences.loc[result.name, rival][["difference", "low", "high"]]
-                row |= {f"minus_{name}{e}": v for e, v in zip(("", "_low", "_high"), found, strict=True)}
+                row |= {
+                    f"minus_{name}{e}": v for e, v in zip(("", "_low", "_high"), found, strict=True)
+                }
             yield row | {
                 "online_perplexity": np.exp(result.curve[-1]) if len(result.curve) else np.nan,
                 "bits": result.row["bits"],

@@ -14,8 +14,12 @@ def baselines_in(config: Config) -> Config:
     return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
 
 
-def plugins_in(config: Config) -> list[str]:
-    """The user's own estimators and baselines."""
+def has_own_methods(config: Config) -> bool:
+    """Whether there are methods that the schema cannot vouch for."""
+    return bool(config["methods"] or _plugins_in(config))
+
+
+def _plugins_in(config: Config) -> list[str]:
     specs = [*config["estimators"], *(entry["use"] for entry in config["baselines"].values())]
     return list(filter(plugins.is_plugin, specs))
 
@@ -31,6 +35,12 @@ def check_methods(config: Config, schema: Config) -> None:
             raise EdgemixError(
                 f"unknown config key 'baselines.{name}.{key}'; {suggestion(key, keys)}"
             )
+        # Table 1 has the columns minus_<rival>, minus_<rival>_low and minus_<rival>_high.
+        rival, _, end = name.rpartition("_")
+        if end in ("low", "high") and rival in ("node", "katz", *config["baselines"]):
+            raise EdgemixError(
+                f"the baseline {name!r} would share a column with {rival}; rename it"
+            )
     known = [*compared, "katz", *config["baselines"]]
     for name in config["comparison"].keys() - set(known):
         raise EdgemixError(f"unknown config key 'comparison.{name}'; {suggestion(name, known)}")
@@ -38,5 +48,9 @@ def check_methods(config: Config, schema: Config) -> None:
     for spec, name in zip(config["estimators"], names, strict=True):
         if plugins.is_plugin(spec) and (names.count(name) > 1 or name == "kt"):
             raise EdgemixError(f"{spec}: another estimator is called {name!r} too; rename it")
-    for spec in plugins_in(config):
+    own = names if any(map(plugins.is_plugin, config["estimators"])) or config["baselines"] else []
+    named = [*own, *config["baselines"], *config["methods"]]
+    for name in (name for name in named if named.count(name) > 1):
+        raise EdgemixError(f"two methods, estimators or baselines are called {name!r}; rename one")
+    for spec in _plugins_in(config):
         plugins.file_of(spec)

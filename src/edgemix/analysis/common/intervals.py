@@ -11,7 +11,7 @@ _LEAST_DECIMALS, _MOST_DECIMALS = 2, 9
 
 
 def side(low: float, high: float) -> int | None:
-    """-1 for an interval below zero, 1 for one above, 0 if it holds zero, or None if it is missing."""
+    """-1 for an interval below zero, 1 for one above, 0 if it holds zero; None if it is missing."""
     return None if pd.isna(low) or pd.isna(high) else int(low > 0) - int(high < 0)
 
 
@@ -27,4 +27,6 @@ def decimals(lows: Iterable[float], highs: Iterable[float]) -> int:
 def with_interval(value: float, low: float, high: float, digits: int) -> str:
     """Such as "-3.96 [-4.01, -3.91]"."""
     form = f"+.{digits}f"
-    return cell(value, form) + ("" if side(low, high) is None else f" [{low:{form}}, {high:{form}}]")
+    return cell(value, form) + (
+        "" if side(low, high) is None else f" [{low:{form}}, {high:{form}}]"
+    )

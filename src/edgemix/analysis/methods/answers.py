@@ -1,14 +1,17 @@
 """Whether a user's methods won, in sentences that are computed from the intervals."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from edgemix.analysis.common.intervals import side
 from edgemix.analysis.common.settings import groups
+from edgemix.base.errors import EdgemixError
 from edgemix.base.tidy import join_tables
 
+ONLY_BUILT_IN = "The verdicts on the papers' claims cover the built-in methods only."
 CUT = ("vocabulary", "cut_depth")
 _LEAST_SENTENCES = 10  # A bootstrap over fewer gives intervals that are far too narrow.
 _MOST_NAMED = 8
@@ -26,7 +29,7 @@ def with_facts(row: pd.Series) -> str:
 def _listed(names: Sequence[str]) -> str:
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    names = [f"\N{LEFT DOUBLE QUOTATION MARK}{n}\N{RIGHT DOUBLE QUOTATION MARK}" if "=" in n else n for n in names]
+    names = [f"“{n}”" if "=" in n else n for n in names]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
@@ -63,11 +66,10 @@ def sentences(methods: pd.DataFrame, differences: pd.DataFrame) -> Iterator[str]
     for rows in groups(methods[methods["own"].eq(True)], ["family"]):
         own = pairs[pairs["method"].isin(rows["method"])]
         yield _of_one(rows.iloc[0], own, names) if len(rows) == 1 else _of_family(rows, own, names)
-        if keys := sorted({key for own in rows["at_end"].dropna() for key in own.split(", ") if key}):
-            yield (
-                f"For {rows['family'].iloc[0]}, the best {_listed(keys)} "
-                f"{'lies at an end of its list' if len(keys) == 1 else 'lie at ends of their lists'}."
-            )
+        ends = ", ".join(rows["at_end"].dropna()).split(", ")
+        if keys := sorted(set(ends) - {""}):
+            lie = "lies at an end of its list" if len(keys) == 1 else "lie at ends of their lists"
+            yield f"For {rows['family'].iloc[0]}, the best {_listed(keys)} {lie}."
 
 
 def answer(place: Path) -> list[str]:
@@ -75,11 +77,10 @@ def answer(place: Path) -> list[str]:
     paths = [place / f"{name}.csv" for name in ("methods", "differences")]
     if not all(path.is_file() for path in paths):
         return []
-    cuts = zip(*(groups(join_tables([path]), CUT) for path in paths), strict=False)
-    return [
-        f"On {title(methods)}, {' '.join(sentences(methods, pairs)).replace('The test', 'the test')}"
-        for methods, pairs in cuts
-    ]
+    with suppress(EdgemixError, LookupError, TypeError):  # A table may be edited past reading.
+        cuts = zip(*(groups(join_tables([path]), CUT) for path in paths), strict=False)
+        return [f"On {title(rows)}: {' '.join(sentences(rows, pairs))}" for rows, pairs in cuts]
+    return []
 
 
 def title(rows: pd.DataFrame) -> str:

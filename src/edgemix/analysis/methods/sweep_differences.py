@@ -65,9 +65,9 @@ def tabulate(pairs: pd.DataFrame) -> list[Table]:
             ]
         )
     caption = (
-        f"The method's test perplexity minus the rival's on {rows['corpus'].iloc[0]}, for the seeds "
-        f"{', '.join(map(str, rows['seed'].unique()))}. A seed counts as a win or a loss if its "
-        f"{100 * rows['confidence'].iloc[0]:.10g} % interval leaves out zero."
+        f"The method's test perplexity minus the rival's on {rows['corpus'].iloc[0]}, for "
+        f"the seeds {', '.join(map(str, rows['seed'].unique()))}. A seed counts as a win or a "
+        f"loss if its {100 * rows['confidence'].iloc[0]:.10g} % interval leaves out zero."
     )
     header = ["Method", "Rival", "Mean", "By seed", "Wins", "Losses"]
     return [Table(caption, [*["Setting"] * bool(has_settings), *header], lines)]

@@ -31,6 +31,6 @@ def draw(curves: pd.DataFrame) -> None:
     for axes in all_axes:
         mark_sides(axes, in_corners=True)
     label_rows(all_axes, DIFFERENCE)
-    note = "The prior is the lowest of our grid. The paper's algorithm has ½; its experiments state none."
+    note = "This is our grid's lowest prior. The paper's algorithm has ½; its runs state none."
     legend(3, title=note)
     figure.suptitle(f"Online log-loss difference on {first['corpus']}, prior {first['prior']}")

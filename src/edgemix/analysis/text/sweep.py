@@ -126,7 +126,14 @@ def draw(results: pd.DataFrame) -> None:
     figure, (level, lead) = panels(2, max(2.0, 0.9 + 0.17 * len(groups(rows, ["name", "setting"]))))
     styles: dict[str, Any] = {}
     _plot(level, rows, "name", "perplexity", f".{digits_for(rows) - 1}f", styles)
-    _plot(lead, rows[rows["model"] == "edge"], "estimator", "minus_node", f"+.{digits_for(rows)}f", styles)
+    _plot(
+        lead,
+        rows[rows["model"] == "edge"],
+        "estimator",
+        "minus_node",
+        f"+.{digits_for(rows)}f",
+        styles,
+    )
     scale_perplexities(level.xaxis, rows["perplexity"])
     level.set_xlabel("test perplexity\n(lower is better)")
     lead.axvline(0, color=BLACK, linewidth=0.8)
@@ -165,7 +172,10 @@ def _means(rows: pd.DataFrame, swept: list[str]) -> Table:
         [
             *[", ".join(describe(own.iloc[0], swept)) or "any"] * bool(swept),
             own["name"].iloc[0],
-            *(_mean_and_deviation(own["perplexity"][own["adapt"] == kind], digits) for kind in kinds),
+            *(
+                _mean_and_deviation(own["perplexity"][own["adapt"] == kind], digits)
+                for kind in kinds
+            ),
         ]
         for data in groups(rows, _DATA)
         for own in groups(data, [*MIXING, "name"])

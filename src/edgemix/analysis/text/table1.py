@@ -76,7 +76,8 @@ def _caption(block: pd.DataFrame, has_paper: bool) -> str:
         f"There are {first['train_tokens']:,.0f} training and {first['test_tokens']:,.0f} test "
         f"tokens, and {100 * first['unknown_rate']:.2f} % of the test tokens are unknown words.",
         settings.unknown_words_notes(block),
-        "Bits are per token. A difference is the row's perplexity minus the other model's, with its "
+        "Bits are per token.",
+        "A difference is the row's perplexity minus the other model's, with its "
         f"{100 * first['confidence']:.10g} % confidence interval.",
         "The paper's column is for its own corpus (NAB), with Good-Turing and one kind of "
         "adaptation." * has_paper,

@@ -1,1 +1,1 @@
-"""Methods: mixtures and baselines that a mapping describes, and the one engine that measures them."""
+"""Methods: mixtures and baselines that mappings describe, and the engine that measures them."""

@@ -18,7 +18,7 @@ def curve_points(length: int, every: int | None = None) -> Array:
 
 
 def summarize(pieces: Iterable[Array], held_out: int, points: Array) -> tuple[Array, Array]:
-    """By mixture: the mean -ln p up to each of `points`, and the probabilities from `held_out` on."""
+    """By mixture: the mean -ln p up to each of `points`, and each held-out probability."""
     sums, kept, start = np.zeros(len(points)), [], 0
     for piece in pieces:
         ends = np.clip(np.append(0, points) - start, 0, piece.shape[1])

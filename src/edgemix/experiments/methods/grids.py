@@ -91,7 +91,9 @@ def _combinations(lists: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
 def rows_of(name: str, method: Method) -> dict[str, list[Point]]:
     """The points of each row that a method makes, by the row's name."""
     if not isinstance(method, Mapping):
-        raise EdgemixError(f"it must be a mapping, such as {{'estimator': ...}}, not {shown(method)}")
+        raise EdgemixError(
+            f"it must be a mapping, such as {{'estimator': ...}}, not {shown(method)}"
+        )
     each, choose = _lists(method, "each"), _lists(method, "choose")
     for key in each.keys() & choose.keys():
         raise EdgemixError(f"{key!r} is under both `each` and `choose`; remove one")

@@ -9,12 +9,30 @@ import numpy as np
 from edgemix.base.arrays import Array
 from edgemix.base.files import atomic_folder
 from edgemix.corpus.datasets.cuts import Cut
+from edgemix.experiments.methods import planning
+from edgemix.experiments.methods.baselines import Baseline
+from edgemix.experiments.methods.grids import naming
 from edgemix.experiments.methods.measuring import Engine
+from edgemix.experiments.methods.mixtures import Compiler
 from edgemix.experiments.methods.replaying import Labels, plans
 from edgemix.experiments.methods.results import write_results
 from edgemix.experiments.methods.rows import Row, resolve
 from edgemix.mixture.replay import shards
 from edgemix.mixture.replay.plan import Plan
+from edgemix.pipeline.schema import Config
+from edgemix.pipeline.trials import own_trials
+
+
+def try_out(config: Config) -> None:
+    """Run a config's own methods on made-up data, so that a broken one stops no long job."""
+    compiler = Compiler()
+    for trial in own_trials(config):
+        methods = planning.users_methods(config, trial)
+        rows = resolve(planning.with_baselines(methods, config, trial.depth), trial.depth, compiler)
+    for row in rows:
+        with naming(row.method):
+            if isinstance(model := row.candidates[0].model, Baseline):
+                model.try_out()
 
 
 def _rows(job: Any) -> list[Row]:

@@ -51,8 +51,10 @@ class Engine:
             self._tested: dict[Model, dict[str, Any]] = {}
             self._bounds = unit_bounds(self.cut.test)
             for row in rows:  # These go first, since a user's may be broken.
-                if not row.mixtures:
-                    with naming(row.method):
+                with naming(row.method):
+                    for path in {own.predictions.contexts for own in row.mixtures}:
+                        self.labels.steps(path)
+                    if not row.mixtures:
                         self._run_baselines(row, validate)
             if validate:
                 self._validate([mixture for row in rows for mixture in row.mixtures])
@@ -137,4 +139,6 @@ class Engine:
 
 def tested(methods: Mapping[str, Method], cut: Cut, depth: int) -> list[Result]:
     """The results of methods that choose nothing."""
-    return Engine(cut, Labels(cut.train, cut.words)).measure(resolve(methods, depth), validate=False)
+    return Engine(cut, Labels(cut.train, cut.words)).measure(
+        resolve(methods, depth), validate=False
+    )

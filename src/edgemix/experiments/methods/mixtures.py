@@ -128,7 +128,9 @@ class Compiler:
         if (key, given) not in self._functions:
             function = plugins.resolve(given) if is_spec else given
             with plugins.blaming(given if is_spec else ""):
-                compiled = copy.copy((users_estimator if key == "estimator" else users_rule)(function))
+                compiled = copy.copy(
+                    (users_estimator if key == "estimator" else users_rule)(function)
+                )
             if is_spec:
                 compiled.name, compiled.title = plugins.name_of(given), f"{given}: {compiled.title}"
             self._functions[key, given] = compiled
@@ -141,7 +143,9 @@ class Compiler:
                 raise EdgemixError(f"{function.title} has a parameter named as the key {name!r}")
             for name, value in values.items():
                 if not ((is_number(value) or isinstance(value, bool)) and value == value):
-                    raise EdgemixError(f"{function.title} needs a number for {name!r}, not {value!r}")
+                    raise EdgemixError(
+                        f"{function.title} needs a number for {name!r}, not {value!r}"
+                    )
             return Formula(function.name, function, tuple(values.items()))
         if settings[key] not in _PARAMETERS:
             return Formula(settings[key])
@@ -168,7 +172,12 @@ class Compiler:
         for key, choices in _CHOICES.items():
             require_choice("escape rule" if key == "escape" else key, settings[key], choices)
         contexts, estimator = contexts_of(settings, depth), self._formula("estimator", settings)
-        weights, priors = self._formula("weights", settings), _priors(settings["prior"], len(contexts))
+        weights, priors = (
+            self._formula("weights", settings),
+            _priors(settings["prior"], len(contexts)),
+        )
+        for step in (step for step in contexts if isinstance(step.by, str)):
+            plugins.resolve(step.by)  # A missing file is then named before any work.
         escape = None if estimator.function else settings["escape"]
         is_alone = estimator == Formula("kt") or escape == "uniform"
         if is_alone and settings["counts"] == "continuation":

@@ -30,6 +30,7 @@ class Labels:
         self._train, self.words, self._seed = train, words, seed
         self.classes = dict(classes)
         self._values: dict[object, list[object]] = {}
+        self._tables: dict[Context, Array] = {}
 
     @cached_property
     def _neighbours(self) -> Neighbours:
@@ -56,12 +57,13 @@ class Labels:
     def steps(self, contexts: Iterable[Context]) -> list[Step]:
         """A path as kernels take it."""
         steps: list[Step] = []
-        for context in contexts:
-            table = None
-            if context.classes or context.by:
+        for own in contexts:
+            if (own.classes or own.by) and own not in self._tables:
                 numbers: dict[object, int] = {}
-                table = np.array([numbers.setdefault(own, len(numbers)) for own in self.of(context)])
-            steps.append(step_after(steps, context.back, table))
+                self._tables[own] = np.array(
+                    [numbers.setdefault(v, len(numbers)) for v in self.of(own)]
+                )
+            steps.append(step_after(steps, own.back, self._tables.get(own)))
         return steps
 
 
@@ -87,7 +89,7 @@ def _weighting(mixture: Mixture, weigh_until: int) -> Weighting:
 def plans(
     mixtures: Iterable[Mixture], tokens: Array, held_out: int, labels: Labels
 ) -> Iterator[tuple[list[Mixture], Plan]]:
-    """The fewest replays that run `mixtures` over `tokens`, which are held out from `held_out` on."""
+    """The fewest replays of `mixtures` over `tokens`, which are training text up to `held_out`."""
     by_path: dict[tuple[Context, ...], dict[tuple[Predictions, bool], list[Mixture]]] = {}
     for mixture in dict.fromkeys(mixtures):
         groups = by_path.setdefault(mixture.predictions.contexts, defaultdict(list))

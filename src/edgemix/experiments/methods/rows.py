@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from edgemix.base import plugins
 from edgemix.base.errors import EdgemixError
 from edgemix.experiments.methods.baselines import Baseline
 from edgemix.experiments.methods.grids import Method, Point, is_number, naming, rows_of, shown
@@ -66,9 +65,12 @@ def _rows(name: str, method: Method, depth: int, compiler: Compiler) -> Iterator
         yield Row(row, name, list(first.values()))
 
 
-def resolve(methods: Mapping[str, Method], depth: int) -> list[Row]:
+def resolve(
+    methods: Mapping[str, Method], depth: int, compiler: Compiler | None = None
+) -> list[Row]:
     """Check methods, and compile their functions. `depth` is the default."""
-    compiler, rows = Compiler(), {}
+    compiler = compiler or Compiler()
+    rows: dict[str, Row] = {}
     for name, method in methods.items():
         if not (isinstance(name, str) and name.strip() and name.isprintable()):
             raise EdgemixError(f"a method's name must be a line of text, not {shown(name)!r}")
@@ -77,13 +79,3 @@ def resolve(methods: Mapping[str, Method], depth: int) -> list[Row]:
                 if rows.setdefault(row.name, row) is not row:
                     raise EdgemixError(f"another method has a row called {row.name!r}; rename one")
     return list(rows.values())
-
-
-def try_out(methods: Mapping[str, Method], depth: int) -> None:
-    """Run methods on made-up data, so that a broken one stops no long job."""
-    for row in resolve(methods, depth):
-        with naming(row.method):
-            if isinstance(model := row.candidates[0].model, Baseline):
-                model.try_out()
-    for spec in plugins.specs_in(methods):
-        plugins.resolve(spec)

@@ -56,7 +56,7 @@ def below_root(plan: Plan, chosen: Array | None, threads: int) -> Iterator[Array
 
 
 def _descend(plan: Plan, visits: Array, sizes: Array, threads: int) -> None:
-    """Run the subtrees, whose `visits` lie one after another, and put the results in their place."""
+    """Run the subtrees, whose `visits` lie one after another, and put results in their place."""
     symbols = np.flatnonzero(sizes).astype(np.int32)
     bounds, subtrees = np.append(0, np.cumsum(sizes[symbols])).astype(np.int32), Subtrees(plan)
 

@@ -58,7 +58,7 @@ class Paths:
 
     @cached_property
     def new_below_root(self) -> Array:
-        """`Children.new_words` for the root. It has no other way to know, so this is a first pass."""
+        """`Children.new_words` for the root. This takes a first pass over the text."""
         contexts = self.symbols(np.arange(len(self.tokens), dtype=np.int32), 0)
         root = np.array([0, len(contexts)], np.int32), np.array([UNKNOWN], np.int32)
         children = children_of(contexts, *root, 0, np.zeros(self.alphabet, np.int32))

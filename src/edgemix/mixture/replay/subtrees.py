@@ -45,7 +45,7 @@ class Subtrees:
         self._per_thread = threading.local()
 
     def mix(self, nodes: Nodes, contexts: Array | None = None) -> Array:
-        """By mixture and visit, what the nodes pass up. A caller may have the next step's symbols."""
+        """By mixture and visit, what the nodes pass up. `contexts` is the next step, if known."""
         plan, own = self._plan, self._predict(nodes, predicting.EVERY)
         mixed = np.empty((len(plan.weightings), len(own)))
         mixed[:] = own
@@ -72,7 +72,9 @@ class Subtrees:
     def _predict(self, nodes: Nodes, adds: Array) -> Array:
         plan, counts, out = self._plan, self._counts(), np.empty(len(nodes.words))
         visits = (nodes.words, nodes.lower, adds, nodes.positions, nodes.bounds)
-        predicting.predict_nodes(plan.estimator, nodes.depth, *visits, plan.count_until, counts, out)
+        predicting.predict_nodes(
+            plan.estimator, nodes.depth, *visits, plan.count_until, counts, out
+        )
         predicting.raise_fault(plan.function, plan.estimator, counts)
         return out
 
