@@ -296,5 +296,5 @@ def study(
         "corpus": name_for(os.fspath(text), ()) if isinstance(text, str | os.PathLike) else "text"
     }
     about |= {"split": config["corpora"]["text"]["split"]["by"] if test is None else "standard"}
-    tables = results.tables(trial, cut, measured, own, bootstrap)
+    tables = results.tables(trial, cut, measured, [(n, n in own) for n in methods], bootstrap)
     return Study({name: own.assign(**about) for name, own in tables.items()}, measured, cut, labels)

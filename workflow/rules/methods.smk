@@ -1,6 +1,6 @@
 wildcard_constraints:
     job=r"[a-z\d-]+",
-    count=r"\d+",
+    classes=r"\d+",
     shard=r"\d+",
     shards=r"\d+",
 
@@ -42,7 +42,7 @@ def shards_of(wildcards):
 def classes_of(wildcards):
     job = job_of(wildcards)
     counts, seed = job.get("classes", []), job.get("seed")
-    return expand(rules.word_classes.output, **wildcards, count=counts, seed=seed)
+    return expand(rules.word_classes.output, **wildcards, classes=counts, seed=seed)
 
 
 def threads_for(wildcards, input):
@@ -61,11 +61,11 @@ rule word_classes:
     input:
         tokens=TOKENS,
     output:
-        f"{CUT}/classes-{{count}}-seed{{seed}}.npy",
+        f"{CUT}/classes-{{classes}}-seed{{seed}}.npy",
     log:
-        f"{LOGS}/word_classes-{{draw}}-{{cut}}-{{count}}-{{seed}}.log",
+        f"{LOGS}/word_classes-{{draw}}-{{cut}}-{{classes}}-{{seed}}.log",
     benchmark:
-        f"{TIMINGS}/word_classes-{{draw}}-{{cut}}-{{count}}-{{seed}}.tsv"
+        f"{TIMINGS}/word_classes-{{draw}}-{{cut}}-{{classes}}-{{seed}}.tsv"
     conda:
         ENVIRONMENT
     resources:
@@ -149,7 +149,7 @@ rule methods:
         mem_mb=1500,
     params:
         trials=STUDIED,
-        own=planning.own_methods(config),
+        methods=planning.are_own(config),
         bootstrap=config["bootstrap"],
         labels=split_labels,
         code=code_of("methods/tables.py"),
@@ -173,7 +173,7 @@ rule sweep_differences:
         mem_mb=1500,
     params:
         trials=SWEPT_STUDIES,
-        own=planning.own_methods(config),
+        methods=planning.are_own(config),
         bootstrap=config["bootstrap"],
         labels=split_labels,
         code=code_of("methods/tables.py"),

@@ -10,6 +10,7 @@ from edgemix.base.tidy import Row
 from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.evaluation import trained
 from edgemix.experiments.methods.curves import curve_points, edges_against_nodes, leads
+from edgemix.experiments.methods.grids import Method
 from edgemix.experiments.methods.measuring import tested
 from edgemix.mixture.formulas.odds import PRUNINGS
 from edgemix.mixture.online.driver import OnlineMixture
@@ -23,7 +24,7 @@ def sensitivity(
 ) -> tuple[list[Row], list[Row]]:
     """A row for each prior and escape rule, and one for add-half; and the lowest prior's curve."""
     both = {"pruning": PRUNINGS}
-    methods = {
+    methods: dict[str, Method] = {
         "good-turing": {"each": {"escape": escapes, "prior": priors, **both}},
         "kt": {"estimator": "kt", "each": both},
     }

@@ -8,4 +8,4 @@ from edgemix.pipeline.job import reporting
 with reporting(snakemake), atomic(snakemake.output[0]) as partial:
     cut, wildcards = Cut.open(snakemake.input.tokens), snakemake.wildcards
     labels = Labels(cut.train, cut.words, int(wildcards.seed))
-    np.save(partial, labels.class_of(int(wildcards.count)))
+    np.save(partial, labels.class_of(int(wildcards.classes)))

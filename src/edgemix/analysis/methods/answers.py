@@ -63,7 +63,7 @@ def sentences(methods: pd.DataFrame, differences: pd.DataFrame) -> Iterator[str]
         return
     names = pd.Series([with_facts(row) for _, row in methods.iterrows()], methods["method"])
     pairs = differences.assign(side=list(map(side, differences["low"], differences["high"])))
-    for rows in groups(methods[methods["own"].eq(True)], ["family"]):
+    for rows in sorted(groups(methods[methods["own"].eq(True)], ["family"]), key=len):
         own = pairs[pairs["method"].isin(rows["method"])]
         yield _of_one(rows.iloc[0], own, names) if len(rows) == 1 else _of_family(rows, own, names)
         ends = ", ".join(rows["at_end"].dropna()).split(", ")

@@ -39,7 +39,7 @@ class Baseline:
             require_choice("baseline", self._use, _BUILT_IN)
         known = settings.keys() if self._is_own else ["min_counts"] * (self._use == "katz")
         self._options = {k: settings[k] for k in settings if k in {*known} - {"use", "order"}}
-        found = self._use if self._is_own else _BUILT_IN[self._use]
+        found: Any = self._use if self._is_own else _BUILT_IN[self._use]
         self._make: Any = found if callable(found) else plugins.resolve(found)
         self._takes_words = "words" in inspect.signature(self._make).parameters
 

@@ -13,7 +13,7 @@ from edgemix.base import plugins
 from edgemix.experiments.methods.grids import Method, all_contexts, is_own, standard_baselines
 from edgemix.pipeline.methods import baselines_in
 from edgemix.pipeline.schema import Config
-from edgemix.pipeline.trials import Trial
+from edgemix.pipeline.trials import Trial, own_trials
 
 Methods = dict[str, Method]
 Job = dict[str, Any]  # its `methods`, and just those other settings that its results depend on
@@ -51,11 +51,12 @@ def users_methods(config: Config, trial: Trial) -> Methods:
     return methods | config["baselines"]
 
 
-def own_methods(config: Config) -> list[str]:
-    """The methods about which the user is asking."""
+def are_own(config: Config) -> list[tuple[str, bool]]:
+    """The names of `users_methods` in order, each with whether the user is asking about it."""
     named = [plugins.name_of(spec) for spec in config["estimators"] if plugins.is_plugin(spec)]
     given = config["methods"] | config["baselines"]
-    return [*named, *(name for name, method in given.items() if is_own(method))] or list(given)
+    own = [*named, *(name for name, method in given.items() if is_own(method))] or given
+    return [(name, name in own) for name in users_methods(config, own_trials(config)[0])]
 
 
 def with_baselines(methods: Methods, config: Config, depth: int) -> Methods:

@@ -1,7 +1,7 @@
 """What measuring a row gives, how jobs hand it on, and the tables that are made of it."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -104,10 +104,12 @@ def tables(
     trial: Mapping[str, Any],
     cut: Cut,
     results: Sequence[Result],
-    own: Collection[str],
+    asked: Sequence[tuple[str, bool]],
     bootstrap: Mapping[str, Any],
 ) -> dict[str, pd.DataFrame]:
-    """One cut's exhibits, by name. `own` names the methods that the user is asking about."""
+    """One cut's exhibits, by name. `asked` orders the methods, and marks the user's own."""
+    place, own = {name: n for n, (name, _) in enumerate(asked)}, [n for n, mark in asked if mark]
+    results = sorted(results, key=lambda result: place.get(result.row["family"], len(place)))
     methods = _methods_table(results)
     methods = methods.assign(own=methods["family"].isin(own), **cut.sizes, **cut.coverage)
     differences = differences_table(results, cut, **bootstrap, seed=trial["seed"])

@@ -17,7 +17,7 @@ Run = tuple[int, int, int]
 @inlined
 def run_of(positions: Array, bounds: Array, node: int, limit: int) -> Run:
     """One node's visits, of which those before the position `limit` are learned from."""
-    start, stop = np.int64(bounds[np.uint32(node)]), np.int64(bounds[np.uint32(node + 1)])
+    start, stop = bounds[np.uint32(node)] + 0, bounds[np.uint32(node + 1)] + 0  # as int64
     frozen = stop
     while frozen > start and positions[np.uint32(frozen - 1)] >= limit:
         frozen -= 1

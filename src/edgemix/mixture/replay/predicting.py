@@ -36,7 +36,7 @@ class Estimator(NamedTuple):
 class Counts(NamedTuple):
     """One node's counts. Each thread has its own."""
 
-    of_word: Array  # type: ignore[assignment]
+    of_word: Array
     seen: Array  # the words, in order of first occurrence
     fault: Array  # what went wrong, the sum, and the arguments of the estimator
 
@@ -136,8 +136,8 @@ def check_sum(
 @inlined
 def _rough(number: int) -> int:
     """The number itself if it is small, and then two values for each doubling."""
-    bits = np.float32(number).view(np.int32) >> 22
-    return number if number < _EXACT else bits - (np.float32(_EXACT).view(np.int32) >> 22) + _EXACT
+    bits = int(np.float32(number).view(np.int32) - np.float32(_EXACT).view(np.int32))
+    return number if number < _EXACT else _EXACT + (bits >> 22)
 
 
 @inlined
@@ -148,6 +148,16 @@ def _is_new_shape(checked: Array, totals: Totals) -> bool:
         return False
     checked[rough] = checked[exact] = 1
     return True
+
+
+@inlined
+def _counted(counts: Counts, totals: Totals, word: int, added: int) -> Totals:
+    visits, distinct, once, twice = totals
+    count = counts.of_word[np.uint32(word)]
+    counts.of_word[np.uint32(word)], counts.seen[np.uint32(distinct)] = count + added, word
+    once += added * (int(count == 0) - int(count == 1))
+    twice += added * (int(count == 1) - int(count == 2))
+    return visits + added, distinct + added * (count == 0), once, twice
 
 
 @inlined
@@ -166,29 +176,27 @@ def predict_visits(
 
     For continuation counts, `adds` marks the visits that count.
     """
-    visits, distinct, once, twice = totals
-    for visit in range(run[0], run[2]):
-        index = np.uint32(visit)  # Unsigned, so numba needs no check for a negative index.
-        word = np.uint32(words[index])
-        count, lower = counts.of_word[word], parent[index]
-        if not estimator.user.address:
-            out[index] = predict(estimator.built_in, count, visits, distinct, once, lower)
-        elif visits == 0:
-            out[index] = lower
-        else:
-            totals = (visits, distinct, once, twice)
+    # Indices are unsigned, so that numba needs no check for a negative one.
+    visits, frozen = range(np.uint32(run[0]), np.uint32(run[2])), np.uint32(run[1])
+    if not estimator.user.address:  # In one loop with a user's, it would lose a third of its speed.
+        for index in visits:
+            word = words[index]
+            count = counts.of_word[np.uint32(word)]
+            out[index] = predict(estimator.built_in, count, totals[0], totals[1], totals[2], parent[index])
+            if index < frozen:
+                totals = _counted(counts, totals, word, adds[index] if len(adds) else 1)
+        return totals
+    for index in visits:
+        word, out[index] = words[index], parent[index]
+        if totals[0]:
             if _is_new_shape(estimator.checked[depth], totals):
-                check_sum(estimator, depth, counts, totals, np.int64(word), lower)
-            arguments = _arguments(estimator, depth, count, totals, lower)
+                check_sum(estimator, depth, counts, totals, word + 0, parent[index])
+            count = counts.of_word[np.uint32(word)]
+            arguments = _arguments(estimator, depth, count, totals, parent[index])
             out[index] = _user_predict(estimator.user, arguments, counts.fault)
-        if visit < run[1]:
-            added = np.int64(adds[index]) if len(adds) else 1
-            counts.of_word[word], counts.seen[np.uint32(distinct)] = count + added, word
-            visits += added
-            distinct += added * (count == 0)
-            once += added * (int(count == 0) - int(count == 1))
-            twice += added * (int(count == 1) - int(count == 2))
-    return visits, distinct, once, twice
+        if index < frozen:
+            totals = _counted(counts, totals, word, adds[index] if len(adds) else 1)
+    return totals
 
 
 @kernel
