@@ -76,7 +76,7 @@ benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/pruning.py $(ENWIKI) --prune '0 29 29,0 9 9,0 3 3' --also 5000000 --classes ''
 	$(BIN)/python benchmarks/compact.py $(PTB)
 	$(BIN)/python benchmarks/compact.py $(ENWIKI) --prune '' --also '0 0 1' --classes 150,500 --rounds 3
-	$(BIN)/python benchmarks/estimator.py $(REVIEWS)
+	$(BIN)/python benchmarks/methods.py $(REVIEWS)
 	$(BIN)/python benchmarks/surprisal.py results/enwiki/work/text/all.txt
 	$(BIN)/python benchmarks/classifier.py
 	@$(call snakemake,results/an4/work/text,config/speech.yaml)

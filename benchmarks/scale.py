@@ -18,12 +18,11 @@ import pandas as pd
 
 from edgemix.analysis.common.tables import Table
 from edgemix.base.arrays import sentence_bounds
+from edgemix.base.counting import count_symbols
 from edgemix.base.files import write_text
 from edgemix.base.tidy import write_table
 from edgemix.corpus.datasets.cuts import Cut, read_facts
 from edgemix.corpus.datasets.splits import write_sentences
-from edgemix.mixture.replay.driver import Replay, ReplaySettings
-from edgemix.mixture.replay.root import count_previous
 
 CAP_BYTES = 4 * 10**9
 WORK = "results/sampled/work/seed1999/v1"
@@ -49,19 +48,18 @@ def cap_memory() -> None:
 
 def measure(source: Path, times: int, shards: int, folder: Path) -> dict[str, float]:
     cut = write_sampled(source, times, folder / WORK / "tokens")
-    config = {"run": {}, "shards": shards, "adaptations": ["none"]}
+    config = {"run": {}, "shards": shards, "adaptations": ["none"], "estimators": ["good-turing"]}
     config["cuts"] = [{"vocabulary": 1, "depth": 2}]
     config["corpora"] = {"sampled": {"path": "."}}
     (folder / "config.json").write_text(json.dumps(config))
-    target = f"{WORK}/d2-p0.5-interpolate/good-turing.curve.csv"
+    target = "results/sampled/figure4.csv"
     command = [sys.executable, "-m", "edgemix", "run", target, "--configfile", "config.json"]
     started = time.perf_counter()
-    only = ["--allowed-rules", "shard", "mixtures", "--quiet", "all"]
+    only = ["--allowed-rules", "shard", "measure", "figure4", "--quiet", "all"]
     subprocess.run([*command, *only], cwd=folder, preexec_fn=cap_memory, check=True)
     seconds = time.perf_counter() - started
     timings = folder.glob("results/sampled/timings/*.tsv")
     jobs = pd.concat(pd.read_csv(path, sep="\t") for path in timings)
-    plan = Replay(cut.text, cut.alphabet, ReplaySettings(2)).plan
     return {
         "tokens": len(cut.text),
         "shards": shards,
@@ -69,7 +67,7 @@ def measure(source: Path, times: int, shards: int, folder: Path) -> dict[str, fl
         "job_seconds": jobs["s"].sum(),
         "resident_mb": jobs["max_rss"].max() * 2**20 / 1e6,
         "text_mb": cut.text.nbytes / 1e6,
-        "largest_subtree": count_previous(plan, slice(0, len(cut.text))).max(),
+        "largest_subtree": count_symbols(cut.text, cut.alphabet).max(),
     }
 
 

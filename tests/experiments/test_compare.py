@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 from support import markov_text
 
@@ -37,6 +38,18 @@ def test_rows_carry_the_settings_that_made_them():
     assert other.loc[0, ["escape", "prior"]].tolist() == ["uniform", 0.1]
     uniform = edgemix.compare(TEXT, escape="uniform")
     assert abs(uniform["edge_loss"] - usual["edge_loss"]).max() > 0.01
+
+
+def test_a_method_varies_both_mixtures_and_gets_a_line_of_its_own():
+    method = {"estimator": "absolute", "discount": 0.5, "counts": "continuation"}
+    tables = [edgemix.compare(TEXT, method=method | {"discount": own}) for own in (0.5, 0.9)]
+    assert tables[0].loc[0, "method"] == "discount=0.5, counts=continuation"
+    assert len(edgemix.draw_comparison(pd.concat(tables)).legends[0].texts) == 2
+    assert edgemix.compare(TEXT, method={"weights": "constant"})["difference"].eq(0).all()
+    with pytest.raises(edgemix.EdgemixError, match="no 'choose'; use study"):
+        edgemix.compare(TEXT, method={"choose": {"prior": [0.1]}})
+    with pytest.raises(edgemix.EdgemixError, match="compare has no option 'step'"):
+        edgemix.compare(TEXT, step=0.2)
 
 
 def test_a_vocabulary_that_leaves_most_words_unknown_gets_a_warning():

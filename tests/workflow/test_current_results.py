@@ -70,7 +70,7 @@ def test_a_module_counts_however_it_is_loaded(study, name, reruns):
     (study / name).write_text("ADDED = 1000")
     result = snakemake(study, CONFIG, TABLE1, "-n")
     assert ("table" in planned(result)) == bool(reruns)
-    assert result.stdout.count("rule baseline:") == reruns
+    assert result.stdout.count("rule measure:") == reruns
 
 
 def test_a_partial_run_shows_no_result_of_the_older_method(study):
@@ -93,7 +93,7 @@ def test_a_method_saved_during_a_run_leaves_no_result(study, name):
     result = snakemake(study, CONFIG, TABLE1, env=os.environ | {"SAVE": name})
     assert result.returncode != 0
     assert f"{os.path.basename(name)} was saved during the run; run again" in result.stdout
-    assert "baseline" in planned(snakemake(study, CONFIG, TABLE1, "-n"))
+    assert "measure" in planned(snakemake(study, CONFIG, TABLE1, "-n"))
 
 
 def test_touch_is_refused_and_changes_nothing(study):

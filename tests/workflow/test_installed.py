@@ -60,6 +60,12 @@ def test_edgemix_run_works_from_a_git_url_in_any_folder(source, tmp_path):
     result = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
     assert str(tmp_path / "site [1]/edgemix/home") in result.stderr
     assert "story" in (folder / "results/story/coverage.csv").read_text(), result.stderr
+    call = (
+        f"import edgemix; print(edgemix.study({str(EXAMPLES / 'story.txt')!r}, {{'paper': {{}}}}))"
+    )
+    assert b"kneser-ney" in subprocess.check_output(
+        [sys.executable, "-c", call], cwd=folder, env=env
+    )
     assert len(json.loads((folder / "results/story/manifest.json").read_text())["commit"]) == 40
 
 
@@ -77,7 +83,9 @@ def test_the_tutorial_works_from_a_wheel(source, tmp_path):
         assert result.returncode == 0, result.stderr
         printed.append(result.stdout)
     assert printed[0].endswith("results/index.html\n")
-    swept = pd.read_csv(folder / "results/text/sweep.csv").query("estimator == 'absolute'")
-    assert set(swept["model"]) == {"katz", "kneser-ney", "bigram", "node", "edge"}
-    assert swept.groupby("model")["perplexity"].nunique().tolist() == [3] * 5
-    assert (folder / "sweep.pdf").read_bytes().startswith(b"%PDF")
+    # The workflow and the one call give the same answer, and the same numbers.
+    assert printed[1].partition("\n")[0] in printed[0]
+    assert (folder / "results/text/methods.md").read_text() in printed[1]
+    swept = pd.read_csv(folder / "results/text/sweep_differences.csv")
+    assert swept.groupby("method")["perplexity"].nunique().tolist() == [3] * 4
+    assert (folder / "differences.pdf").read_bytes().startswith(b"%PDF")

@@ -5,7 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from support import markov_text, planned, snakemake
+from check_values import CHECK_VALUES, checked_methods
+from support import HOME, markov_text, planned, snakemake
+
+import edgemix
 
 pytestmark = pytest.mark.slow
 CONFIG = {
@@ -76,6 +79,58 @@ def test_own_methods_stand_in_table_1_with_their_settings(study):
     assert "unigram" in (study / RESULTS / "table1.md").read_text()
 
 
+def test_own_estimators_and_baselines_get_differences_and_an_answer(study):
+    pairs = table(study, "differences").set_index(["method", "rival"])
+    assert pairs.loc[("again", "witten-bell"), "difference"] == pytest.approx(0, abs=1e-6)
+    edge = table(study, "table1").set_index(["estimator", "model"]).loc["absolute", "edge"]
+    in_table1 = edge[["minus_unigram_low", "minus_unigram", "minus_unigram_high"]].tolist()
+    assert pairs.loc[("absolute", "unigram"), ["low", "difference", "high"]].tolist() == in_table1
+    page = (study / "runs/first try/index.html").read_text()
+    answer, scope = (page.index(text) for text in ("absolute beats", "built-in methods only"))
+    assert answer < scope < page.index("The experiments of")
+    assert len(table(study, "sweep_differences").groupby(["seed", "prior"])) == 4
+
+
+def test_the_config_gives_the_check_values_as_study_does(tmp_path, ptb_wheel):
+    (tmp_path / "mine.py").write_text("def last_two(word):\n    return word[-2:]\n")
+    methods = json.loads(json.dumps(checked_methods(), default=lambda _: "mine.py:last_two"))
+    config = {"run": {"text": ["ptb"]}, "corpora": {"ptb": {"path": str(ptb_wheel)}}}
+    config |= {"cuts": [{"vocabulary": 10000, "depth": 2}], "methods": methods}
+    planned(snakemake(tmp_path, config, "results/ptb/methods.csv"))
+    found = pd.read_csv(tmp_path / "results/ptb/methods.csv")["perplexity"]
+    assert list(found[:-2].round(3)) == [value for _, own in CHECK_VALUES for value in own]
+    assert edgemix.results(tmp_path / "results").table("ptb", "grid").empty
+
+
+def test_a_sweep_over_train_tokens_is_a_learning_curve_with_one_vocabulary(tmp_path):
+    (tmp_path / "text.txt").write_text(markov_text(2500, words=400))
+    config = {"text": "text.txt", "cuts": [{"vocabulary": 350, "depth": 1}]}
+    config |= {"estimators": ["kt"], "sweep": {"train_tokens": [500, 2000, 15000]}}
+    config |= {"methods": {"mine": {"estimator": "absolute"}}}
+    planned(
+        snakemake(tmp_path, config, *(f"results/text/sweep{n}.png" for n in ("", "_differences")))
+    )
+    rows = pd.read_csv(tmp_path / "results/text/sweep.csv").query("model == 'kneser-ney'")
+    assert rows["alphabet"].nunique() == rows["unknown_rate"].nunique() == 1
+    assert rows["perplexity"].is_monotonic_decreasing
+    figure = edgemix.results(tmp_path / "results").figure("text", "sweep")
+    assert figure.axes[0].get_xlabel() == "training tokens"
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"), [("your-study", "mine beats"), ("why-edges-win", "lead")]
+)
+def test_the_notebooks_that_call_study_run(ptb_text, name, shown):
+    papermill = pytest.importorskip("papermill")
+    ran = papermill.execute_notebook(
+        HOME / f"notebooks/{name}.ipynb", None, {"folder": str(ptb_text)}
+    )
+    outputs = [own for cell in ran.cells for own in cell.get("outputs", [])]
+    text = " ".join(own.get("data", {}).get("text/plain", "") for own in outputs)
+    assert shown in text
+    assert name != "your-study" or "kneser-ney (order 3)" in text.split(".")[0].split(";")[0]
+
+
 def test_a_sweep_shares_jobs_and_leaves_table_1_alone(study):
     swept, own = table(study, "sweep"), table(study, "table1")
     assert swept.groupby(["seed", "prior"]).size().tolist() == [len(own)] * 4
@@ -86,7 +141,7 @@ def test_a_sweep_shares_jobs_and_leaves_table_1_alone(study):
     assert katz["perplexity"].nunique() == 2
     assert len(table(study, "sweep_figure4").groupby(["seed", "prior", "estimator"])) == 12
     jobs = (study / "output.txt").read_text().count
-    assert [jobs(f"rule {name}:") for name in ("extract", "cut", "baseline")] == [1, 2, 6]
+    assert [jobs(text) for text in ("rule extract:", "rule cut:", "job=unigram-")] == [1, 2, 2]
 
 
 def test_the_run_describes_itself_in_its_own_folder(study):
@@ -105,8 +160,9 @@ def test_an_edit_reruns_just_what_uses_the_file(study):
         result = snakemake(study, CONFIG, "-n")
     finally:
         (study / "helper.py").write_text(HELPER)
-    assert "baseline" not in planned(result)
-    assert result.stdout.count("rule mixtures:") == result.stdout.count("estimator=again") == 4
+    assert "cut" not in planned(result)
+    # For each seed and prior, Table 1's job and that of the table of methods.
+    assert result.stdout.count("rule measure:") == result.stdout.count("job=again-") == 8
 
 
 def test_a_file_that_a_baselines_option_names_counts_too(study):
@@ -115,8 +171,8 @@ def test_a_file_that_a_baselines_option_names_counts_too(study):
         result = snakemake(study, CONFIG, "-n")
     finally:
         (study / "notes.txt").write_text("")
-    assert "mixtures" not in planned(result)
-    assert result.stdout.count("rule baseline:") == result.stdout.count("method=unigram") == 2
+    assert "cut" not in planned(result)
+    assert result.stdout.count("rule measure:") == result.stdout.count("job=unigram-") == 2
 
 
 def test_shards_the_comparison_and_the_split_use_the_same_data(study):
@@ -145,7 +201,10 @@ def test_a_broken_method_stops_the_run_before_any_job(tmp_path):
     (tmp_path / "text.txt").write_text("a b")
     result = snakemake(tmp_path, CONFIG | {"estimators": ["kt"]})
     assert result.returncode != 0
-    assert "edgemix: error: mine.py:Unigram: the probabilities of all" in result.stdout
+    assert (
+        "edgemix: error: method 'unigram': mine.py:Unigram: the probabilities of all"
+        in result.stdout
+    )
     assert "Traceback" not in result.stdout
     assert not (tmp_path / "runs").exists()
 

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -39,14 +40,16 @@ class Checkout:
         self.env = os.environ | {"PYTHONPATH": str(self.home / "src")}
 
     def run(self, *arguments, **changes):
+        """The rules that ran. `measure` is named by the methods that it measured too."""
         options = {"home": self.home, "env": self.env}
-        return planned(snakemake(self.folder, CONFIG | changes, *TARGETS, *arguments, **options))
+        result = snakemake(self.folder, CONFIG | changes, *TARGETS, *arguments, **options)
+        return planned(result) | set(re.findall(r"job=([\w-]+)-\w+$", result.stdout, re.MULTILINE))
 
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     checkout = Checkout(tmp_path_factory.mktemp("reruns"))
-    assert {"prepare", "mixtures", "baseline", "figure"} <= checkout.run()
+    assert {"prepare", "measure", "figure"} <= checkout.run()
     return checkout
 
 
@@ -70,10 +73,10 @@ def test_a_second_run_does_nothing(checkout):
 
 
 def test_a_config_value_reruns_what_depends_on_it(checkout):
-    assert checkout.run("-n", katz={"order": 4}) == {"baseline", "compare", "join", "table"}
+    assert checkout.run("-n", katz={"order": 4}) == {"measure", "katz", "table1", "table"}
     after_prior = checkout.run("-n", prior=0.3)
-    assert "mixtures" in after_prior
-    assert not after_prior & {"baseline", "cut"}
+    assert "good-turing" in after_prior
+    assert not after_prior & {"katz", "cut"}
 
 
 def test_editing_a_comment_or_a_docstring_reruns_nothing(checkout, edit):
@@ -86,12 +89,12 @@ def test_copied_results_are_rerun_just_where_they_differ(checkout, tmp_path):
     copied.folder = tmp_path / "copy"
     shutil.copytree(checkout.folder, copied.folder, ignore=shutil.ignore_patterns(".snakemake"))
     assert copied.run("-n") == set()
-    assert copied.run("-n", katz={"order": 4}) == {"baseline", "compare", "join", "table"}
-    assert "mixtures" in copied.run("-n", prior=0.3)
+    assert copied.run("-n", katz={"order": 4}) == {"measure", "katz", "table1", "table"}
+    assert "good-turing" in copied.run("-n", prior=0.3)
     assert copied.run("-n") == set()  # A dry run leaves no trace.
     shutil.rmtree(copied.folder / "results/mine/work")
     assert copied.run("-n") == set()
-    assert "join" in copied.run("-n", seed=5)
+    assert "table1" in copied.run("-n", seed=5)
 
 
 def test_results_with_no_records_are_rerun_once_whatever_their_dates(checkout, tmp_path):
@@ -102,7 +105,7 @@ def test_results_with_no_records_are_rerun_once_whatever_their_dates(checkout, t
     later = time.time() + 3600  # as after unzipping in another time zone
     for path in copied.folder.glob("results/**/*"):
         os.utime(path, (later, later))
-    assert {"extract", "mixtures", "baseline", "figure"} <= copied.run()
+    assert {"extract", "good-turing", "katz", "figure"} <= copied.run()
     assert copied.run("-n") == set()
 
 
@@ -116,8 +119,8 @@ def test_editing_a_formula_reruns_its_experiments_with_the_new_code(checkout, ed
     assert pd.read_csv(curve)["difference"].abs().max() > 0
     edit("mixture/formulas/odds.py", "(odds * own + below) / (odds + 1)", "own")
     rerun = checkout.run()
-    assert "mixtures" in rerun
-    assert not rerun & {"baseline", "cut"}
+    assert "good-turing" in rerun
+    assert "cut" not in rerun
     assert pd.read_csv(curve)["difference"].abs().max() == 0
 
 
@@ -190,7 +193,7 @@ def test_table1_csv_holds_the_penn_treebank_check_values(tmp_path, ptb_wheel):
         "cuts": [{"vocabulary": 20000, "depth": 3}],
         "estimators": ["good-turing"],
     }
-    assert "compare" in planned(snakemake(tmp_path, config, "results/ptb/table1.csv"))
+    assert "table1" in planned(snakemake(tmp_path, config, "results/ptb/table1.csv"))
     table = pd.read_csv(tmp_path / "results/ptb/table1.csv").set_index(["model", "adapt"])
     expected = {("katz", "none"): 165.23, ("edge", "none"): 167.273, ("node", "all"): 163.349}
     assert table["perplexity"][list(expected)].to_dict() == pytest.approx(expected, abs=0.01)

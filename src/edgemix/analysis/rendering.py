@@ -33,7 +33,7 @@ def read_for_display(path: Path, beside_papers: bool | None = None) -> pd.DataFr
     It gains the column `beside_papers`: the corpus's key, by default from the folder's manifest.
     """
     table = join_tables([path])
-    if table.empty and path.stem != "verdicts":
+    if table.empty and path.stem not in ("verdicts", "grid"):
         raise EdgemixError(
             f"{path} has a header but no rows; delete it, and run the workflow again"
         )

@@ -32,7 +32,9 @@ def unit_bounds(tokens: Array) -> Array:
     """The bounds of what is resampled: sentences, or blocks of a long one such as a genome."""
     bounds, most = sentence_bounds(tokens), max(len(tokens) // _LEAST_UNITS, _LEAST_BLOCK)
     long = np.flatnonzero(np.diff(bounds) > most)
-    return np.unique(np.concatenate([bounds, *(np.arange(bounds[n], bounds[n + 1], most) for n in long)]))
+    return np.unique(
+        np.concatenate([bounds, *(np.arange(bounds[n], bounds[n + 1], most) for n in long)])
+    )
 
 
 def paired_differences(

@@ -6,6 +6,8 @@ from edgemix.pipeline.tables import write_exhibit
 
 with reporting(snakemake):
     params = snakemake.params
-    made = [tables(*trial, params.methods, params.bootstrap) for trial in measured_trials(snakemake)]
+    made = [
+        tables(*trial, params.methods, params.bootstrap) for trial in measured_trials(snakemake)
+    ]
     for name, path in snakemake.output.items():
         write_exhibit(snakemake, pd.concat(own[name] for own in made), path)

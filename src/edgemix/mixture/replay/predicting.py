@@ -182,7 +182,9 @@ def predict_visits(
         for index in visits:
             word = words[index]
             count = counts.of_word[np.uint32(word)]
-            out[index] = predict(estimator.built_in, count, totals[0], totals[1], totals[2], parent[index])
+            out[index] = predict(
+                estimator.built_in, count, totals[0], totals[1], totals[2], parent[index]
+            )
             if index < frozen:
                 totals = _counted(counts, totals, word, adds[index] if len(adds) else 1)
         return totals
