@@ -1,12 +1,10 @@
 """What methods cost, as ratios to an earlier commit's replay of the paper's mixtures."""
 
 import argparse
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Callable
@@ -142,11 +140,12 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", arguments.commit, "src"])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         two, three = (ratios(arguments.tokens, depth, f"{folder}/src") for depth in (2, 3))
     rows = [[name, *(f"{own:.2f}" for own in (*two[name][1:], *three[name][1:]))] for name in two]
+    length = len(np.load(arguments.tokens / "text.npy", "r"))
     caption = (
-        f"CPU seconds to run both mixtures over {len(np.load(arguments.tokens / 'text.npy', 'r')):,} "
+        f"CPU seconds to run both mixtures over {length:,} "
         f"tokens, and the ratio to the paper's mixtures at commit {arguments.commit}. Table 1 has "
         f"all three adaptations. A whole study with a grid of 50 points, on a million words, takes "
         f"{grid_seconds(arguments.tokens):.1f} s on {os.cpu_count()} cores once compiled. Each "

@@ -140,7 +140,7 @@ def compare(
 
 
 def draw_comparison(
-    table: pd.DataFrame, *, width: float | None = None, grey: bool = False
+    table: pd.DataFrame, *, width: float | None = None, grey: bool = False, title: bool = True
 ) -> Figure:
     """Draw Figure 4 from what `compare` gave.
 
@@ -152,6 +152,8 @@ def draw_comparison(
         In inches. By default each panel is one column of a journal's page wide.
     grey : bool, default False
         Tell the lines apart without colour.
+    title : bool, default True
+        False leaves the title out.
 
     Returns
     -------
@@ -169,4 +171,4 @@ def draw_comparison(
     """
     if "difference" not in table:
         raise EdgemixError("the table holds no curve; give what `compare` returns by default")
-    return figure4.draw(table, width=width, grey=grey)
+    return figure4.draw(table, width=width, grey=grey, title=title)

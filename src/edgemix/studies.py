@@ -39,6 +39,8 @@ from edgemix.pipeline.schema import Config
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_TABLES = ("table", "differences", "grid", "curves")
+
 
 class Study:
     """What `study` measured. In a notebook it shows its answer and its table.
@@ -121,7 +123,12 @@ class Study:
         return contexts_table(row.mixtures[0], self._train, labels, min_visits, available_threads())
 
     def figure(
-        self, rival: str = "kneser-ney", *, width: float | None = None, grey: bool = False
+        self,
+        rival: str = "kneser-ney",
+        *,
+        width: float | None = None,
+        grey: bool = False,
+        title: bool = True,
     ) -> "Figure":
         """Draw each method's difference from a rival, with its interval.
 
@@ -133,6 +140,8 @@ class Study:
             In inches.
         grey : bool, default False
             Use no colour.
+        title : bool, default True
+            False leaves the title out.
 
         Returns
         -------
@@ -147,7 +156,14 @@ class Study:
         from edgemix.analysis.methods.differences import draw_against
 
         require_choice("rival", rival, list(self.table["method"]))
-        return draw_against(self.differences, rival, width=width, grey=grey)
+        return draw_against(self.differences, rival, width=width, grey=grey, title=title)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Plain lists open under any version of pandas.
+        return vars(self) | {name: getattr(self, name).to_dict("list") for name in _TABLES}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state | {name: pd.DataFrame(state[name]) for name in _TABLES})
 
     def __repr__(self) -> str:
         return f"{self.answer}\n\n{layout.tabulate(self.table)[0].markdown()}"

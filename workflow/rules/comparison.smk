@@ -1,5 +1,7 @@
 # A baseline runs as in Table 1, but its order follows the depth. A mixture has no entry.
-compared_entry = lambda wildcards: (entry := BASELINES.get(wildcards.method)) and entry | {"order": None}
+compared_entry = lambda wildcards: (entry := BASELINES.get(wildcards.method)) and entry | {
+    "order": None
+}
 
 
 rule comparison:

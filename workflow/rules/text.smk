@@ -32,9 +32,9 @@ rule figure4:
     params:
         trials=lambda wildcards: CURVES[wildcards.name],
         labels=split_labels,
-        code=code_of("text/figure4.py"),
+        code=code_of("text/figure4_curves.py"),
     script:
-        "../scripts/text/figure4.py"
+        "../scripts/text/figure4_curves.py"
 
 
 rule table1:
@@ -55,9 +55,9 @@ rule table1:
         trials=lambda wildcards: BLOCKS[wildcards.name],
         bootstrap=config["bootstrap"],
         labels=split_labels,
-        code=code_of("text/table1.py"),
+        code=code_of("text/table1_rows.py"),
     script:
-        "../scripts/text/table1.py"
+        "../scripts/text/table1_rows.py"
 
 
 rule coverage:

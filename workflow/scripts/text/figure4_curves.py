@@ -1,5 +1,5 @@
 from edgemix.experiments.methods.results import measured_trials
-from edgemix.experiments.table1 import figure4, joined
+from edgemix.experiments.text import figure4, joined
 from edgemix.pipeline.job import reporting
 from edgemix.pipeline.tables import write_exhibit
 
