@@ -4,8 +4,7 @@ import time
 from snakemake.utils import min_version
 
 from edgemix.pipeline import launch, messages, records
-from edgemix.pipeline.config import complete
-from edgemix.pipeline.methods import has_own_methods
+from edgemix.pipeline.config import complete, has_own_methods
 
 min_version("9.11.6")
 STARTED, OTHER_RULES = time.time(), set(workflow.rules)
@@ -27,6 +26,7 @@ include: "workflow/rules/corpora.smk"
 include: "workflow/rules/methods.smk"
 include: "workflow/rules/text.smk"
 include: "workflow/rules/sensitivity.smk"
+include: "workflow/rules/controls.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/tuning.smk"
 include: "workflow/rules/gains.smk"

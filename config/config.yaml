@@ -4,6 +4,7 @@ run:
   comparison: [ptb, reviews]
   tuning: [ptb]
   sensitivity: [ptb, reviews]
+  controls: [ptb]
   gains: [ptb]
   classes: [ptb]
   compression: [ptb]

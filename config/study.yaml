@@ -1,3 +1,4 @@
-# The study of the prior and the escape rule at the papers' scale, on top of paper.yaml.
+# The prior, the escape rule and the controls at the papers' scale, on top of paper.yaml.
 run:
   sensitivity: [enwiki]
+  controls: [reviews, enwiki]

@@ -66,7 +66,7 @@ def compare(
         The most words of context.
     vocabulary : int or None, default 60000
         How many of the most frequent words to keep. None keeps all.
-    estimator : {"good-turing", "witten-bell", "kt", "absolute"} or callable
+    estimator : {"good-turing", "witten-bell", "kt", "absolute"} or callable, optional
         What each node predicts from its counts; by default, Good-Turing's estimate. For a function
         of your own, see `node_estimator`. You can also name one as ``"mine.py:function"``.
     prior : float or list of float, default 0.5

@@ -28,8 +28,22 @@ def test_table_1_shows_a_users_estimator_and_baseline_with_their_intervals():
     mine, built_in = table1.tabulate(own_table1())
     assert "my_discount estimator, prior 0.5, split by sentence, seed 1." in mine.caption
     assert "Good-Turing estimator, prior 0.5, escape rule interpolate," in built_in.caption
-    assert mine.header == ["Model", "Perplexity", "Minus node", "Minus Katz", "Minus uni_gram"]
-    assert mine.rows[-1] == ["uni_gram, order 1", "640.00", "", "+474.77 [+460.00, +490.00]", ""]
+    assert mine.header == [
+        "Model",
+        "Perplexity",
+        "Bits",
+        "Minus node",
+        "Minus Katz",
+        "Minus uni_gram",
+    ]
+    assert mine.rows[-1] == [
+        "uni_gram, order 1",
+        "640.00",
+        "9.322",
+        "",
+        "+474.77 [+460.00, +490.00]",
+        "",
+    ]
     assert mine.rows[3][-1] == "-471.13 [-480.13, -462.13]"
 
 

@@ -78,7 +78,7 @@ def test_an_estimator_that_fails_only_on_real_counts_gives_no_result(value):
         lambda c, n, r, t, p, d, v: p * (1 + (r == 1 and n >= 3) / 100),
         lambda c, n, r, t, p, d, v: p * (1 + (r == 4 and t == 3 and d == 2) / 100),
         lambda c, n, r, t, p, d, v: p * (1 + (c == 11) / 2),
-        lambda c, n, r, t, p, d, v: p * (1 + (0.5 < p < 0.9 and n > 9) / 100),
+        lambda c, n, r, t, p, d, v: p * (1 + (0.25 < p < 0.9 and n == 9) / 100),
     ],
 )
 def test_an_estimator_must_sum_to_one_at_the_texts_own_nodes(function):

@@ -21,7 +21,10 @@ from edgemix.pipeline.trials import swept_trials
         ({"run": {"text": ["x"]}, "corpora": {"x": {}}}, "has no source"),
         ({"corpora": {"my text": {}}}, "'my text' must be letters"),
         ({"cuts": [{"vocabulary": 5, "depth": 2}] * 2}, "same vocabulary and depth"),
-        ({"estimators": ["good-turin"]}, "must be witten-bell, good-turing, kt, or your own"),
+        (
+            {"estimators": ["good-turin"]},
+            "must be witten-bell, good-turing, kt, absolute, or your own",
+        ),
         ({"estimators": ["a.py:f", "b.py:f"]}, "another estimator is called 'f'"),
         ({"estimators": ["nowhere.py:f"]}, "there is no file"),
         ({"baselines": {"edge": {"use": "katz"}}}, "name of a built-in model"),

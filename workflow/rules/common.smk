@@ -9,7 +9,6 @@ from edgemix.experiments.methods import planning
 from edgemix.pipeline.config import users_settings
 from edgemix.pipeline.corpora import corpora_in, local_paths
 from edgemix.pipeline.fingerprints import content_hash, fingerprint
-from edgemix.pipeline.methods import baselines_in
 from edgemix.pipeline.trials import Trial, cut_of, own_trials, split_name, swept_trials
 
 RESULTS = config["output"]
@@ -23,7 +22,7 @@ ENVIRONMENT = str(HOME / "environment.yml").replace("{", "{{").replace("}", "}}"
 FIRST = 10  # the priority of the jobs that lead to Figure 4
 
 TRIALS = own_trials(config)
-BASELINES = baselines_in(config)
+BASELINES = planning.baselines_in(config)
 
 # The experiments' rule files add to these.
 ASKED_FOR = set()  # the optional exhibits that the config asks for

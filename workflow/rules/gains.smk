@@ -16,7 +16,7 @@ rule gains:
     resources:
         mem_mb=memory(16),
     params:
-        method=planning.paper_method(EXPLAINED, TRIALS[0]),
+        method=planning.paper_method(EXPLAINED, config),
         depth=TRIALS[0].depth,
         labels=cut_labels,
         code=code_of("gains/gains.py", uses=lambda wildcards: EXPLAINED),

@@ -11,7 +11,7 @@ job_of = lambda wildcards: JOBS[wildcards.job]
 
 def measured(trials, jobs_of):
     """Trials as a rule's `trials`, each with the names of the jobs that `jobs_of` gives for it."""
-    named = [{planning.name_for(job): job for job in jobs_of(trial)} for trial in trials]
+    named = [{planning.name_for(job): job for job in jobs_of(trial._asdict())} for trial in trials]
     for jobs in named:
         JOBS.update(jobs)
     return [trial._asdict() | {"jobs": list(jobs)} for trial, jobs in zip(trials, named)]
@@ -125,7 +125,7 @@ rule measure:
 
 def users_jobs(trial):
     methods = planning.users_methods(config, trial)
-    return planning.jobs_for(planning.with_baselines(methods, config, trial.depth), trial)
+    return planning.jobs_for(planning.with_baselines(methods, config, trial["depth"]), trial)
 
 
 STUDIED = measured(TRIALS, users_jobs)
@@ -181,6 +181,6 @@ rule sweep_differences:
         "../scripts/methods/tables.py"
 
 
-if planning.users_methods(config, TRIALS[0]):
+if planning.users_methods(config, config):
     ASKED_FOR.update(["methods", "differences", "grid"])
     ASKED_FOR.update(["sweep_differences"] if config["sweep"] else [])

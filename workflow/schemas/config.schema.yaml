@@ -95,6 +95,7 @@ properties:
       description: a name that is text
       anyOf: [{type: string}]
     additionalProperties: {type: object}
+  controls: *methods
   sweep:
     description: The values of which every combination is run.
     type: object

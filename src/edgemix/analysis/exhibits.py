@@ -25,6 +25,7 @@ EXPERIMENTS = {
         "(differences) (methods) (sweep_differences) (grid) figure4 table1 coverage (sweep) "
         "(sweep_figure4)",
     ),
+    "controls": (EDGES, "smoothing controls stopping control_differences"),
     "chunks": (SHARED, "figure3 graphs"),
     "sensitivity": (EDGES, "sensitivity crossover uniform_figure4 uniform_table1 costs"),
     "gains": (BEYOND, "gains edges"),
@@ -47,6 +48,7 @@ EXPERIMENTS = {
 # The captions of the exhibits that are only a CSV file, and so have no module.
 _CSV_ONLY = {
     "grid": "Grid. Each combination that `choose` tried, with its validation perplexity.",
+    "control_differences": "Differences among the controls. Our two questions rest on these.",
     "coverage": "Coverage. How much of the text each vocabulary covers.",
     "uniform_figure4": "Figure 4 under the uniform escape rule. Unseen words get equal shares.",
     "uniform_table1": "Table 1 under the uniform escape rule. Unseen words get equal shares.",

@@ -7,12 +7,18 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from edgemix.analysis.claims import bengio, pereira_singer, picheny, wu
+from edgemix.analysis.claims import bengio, our_questions, pereira_singer, picheny, wu
 from edgemix.analysis.common.labels import ESTIMATOR_NAMES, MODEL_NAMES, Labels
 from edgemix.analysis.common.paper_numbers import is_stand_in
 from edgemix.analysis.common.tables import Table
 
-CLAIMS = [*pereira_singer.CLAIMS, *bengio.CLAIMS, *picheny.CLAIMS, *wu.CLAIMS]
+CLAIMS = [
+    *pereira_singer.CLAIMS,
+    *our_questions.CLAIMS,
+    *bengio.CLAIMS,
+    *picheny.CLAIMS,
+    *wu.CLAIMS,
+]
 # The manual quotes their verdicts. The small texts count only for what `enwiki` does not judge.
 HEADLINE_CORPORA = ("enwiki", "ptb", "reviews", "cmudict", "conll2000", "aishell", "an4")
 _COLUMNS = ["corpus", "claim", "paper", "ours", "verdict", "timing", "uniform", "rule"]

@@ -14,7 +14,7 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.plugins import name_of
 from edgemix.base.provenance import HOME
 from edgemix.pipeline.corpora import RESERVED, check_corpora, corpora_in, name_for
-from edgemix.pipeline.methods import check_methods
+from edgemix.pipeline.methods import check_methods, plugins_in
 from edgemix.pipeline.schema import Config, validated
 
 MOST_SWEEP_POINTS = 1000
@@ -48,7 +48,13 @@ def _require_distinct(names: Iterable[str]) -> None:
 
 def users_settings(config: Config) -> Config:
     """The keys under which a user's own methods and their files may be named."""
-    return {key: config[key] for key in ("estimators", "baselines", "methods") if key in config}
+    return {key: config[key] for key in ("estimators", "baselines", "methods", "controls")}
+
+
+def has_own_methods(config: Config) -> bool:
+    """Whether there are methods that neither the schema nor our tests can vouch for."""
+    is_changed = config["controls"] != _read("config/controls.yaml")["controls"]
+    return bool(config["methods"] or plugins_in(config) or is_changed)
 
 
 def complete(overrides: Config, files: Sequence[str] = ()) -> Config:
@@ -59,6 +65,8 @@ def complete(overrides: Config, files: Sequence[str] = ()) -> Config:
     run["properties"] = dict.fromkeys(EXPERIMENTS, schema["$defs"]["corpus_names"])
     if "text" in overrides:
         overrides = _with_own_text(overrides, defaults["corpora"])
+    if "controls" not in overrides:  # A user's page of them replaces ours.
+        defaults |= _read("config/controls.yaml")
     if "run" in overrides:  # Whoever names corpora wants just those.
         del defaults["run"]
     config = validated(_merged(defaults, overrides), schema, files)

@@ -5,21 +5,7 @@ from edgemix.base.errors import EdgemixError
 from edgemix.pipeline.schema import Config, suggestion
 
 
-def baselines_in(config: Config) -> Config:
-    """Table 1's baselines by name: the two built-in ones, and then the user's."""
-    katz, kneser_ney = (
-        config["katz"] | {"use": "katz"},
-        config["kneser_ney"] | {"use": "kneser-ney"},
-    )
-    return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
-
-
-def has_own_methods(config: Config) -> bool:
-    """Whether there are methods that the schema cannot vouch for."""
-    return bool(config["methods"] or _plugins_in(config))
-
-
-def _plugins_in(config: Config) -> list[str]:
+def plugins_in(config: Config) -> list[str]:
     specs = [*config["estimators"], *(entry["use"] for entry in config["baselines"].values())]
     return list(filter(plugins.is_plugin, specs))
 
@@ -52,5 +38,5 @@ def check_methods(config: Config, schema: Config) -> None:
     named = [*own, *config["baselines"], *config["methods"]]
     for name in (name for name in named if named.count(name) > 1):
         raise EdgemixError(f"two methods, estimators or baselines are called {name!r}; rename one")
-    for spec in _plugins_in(config):
+    for spec in plugins_in(config):
         plugins.file_of(spec)

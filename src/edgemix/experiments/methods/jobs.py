@@ -19,16 +19,15 @@ from edgemix.experiments.methods.results import write_results
 from edgemix.experiments.methods.rows import Row, resolve
 from edgemix.mixture.replay import shards
 from edgemix.mixture.replay.plan import Plan
-from edgemix.pipeline.schema import Config
-from edgemix.pipeline.trials import own_trials
 
 
-def try_out(config: Config) -> None:
+def try_out(config: planning.Config) -> None:
     """Run a config's own methods on made-up data, so that a broken one stops no long job."""
-    compiler = Compiler()
-    for trial in own_trials(config):
-        methods = planning.users_methods(config, trial)
-        rows = resolve(planning.with_baselines(methods, config, trial.depth), trial.depth, compiler)
+    compiler, rows = Compiler(), []
+    for methods in (planning.users_methods(config, config), config["controls"]):
+        for depth in {cut["depth"] for cut in config["cuts"]}:
+            found = resolve(planning.with_baselines(methods, config, depth), depth, compiler)
+        rows += found
     for row in rows:
         with naming(row.method):
             if isinstance(model := row.candidates[0].model, Baseline):

@@ -11,28 +11,35 @@ from typing import Any
 
 from edgemix.base import plugins
 from edgemix.experiments.methods.grids import Method, all_contexts, is_own, standard_baselines
-from edgemix.pipeline.methods import baselines_in
-from edgemix.pipeline.schema import Config
-from edgemix.pipeline.trials import Trial, own_trials
 
+Config = Mapping[str, Any]
+Trial = Mapping[str, Any]  # a seed, prior, escape rule and depth; a config has all but the last
 Methods = dict[str, Method]
 Job = dict[str, Any]  # its `methods`, and just those other settings that its results depend on
 
 
+def baselines_in(config: Config) -> Methods:
+    """Table 1's baselines by name: the two built-in ones, and then the user's."""
+    katz, kneser_ney = (
+        config["katz"] | {"use": "katz"},
+        config["kneser_ney"] | {"use": "kneser-ney"},
+    )
+    return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
+
+
 def paper_method(spec: str, trial: Trial) -> dict[str, Any]:
     """The paper's edge-based mixture with one of `estimators`."""
-    escape = {} if plugins.is_plugin(spec) else {"escape": trial.escape}
-    return {"estimator": spec, "prior": trial.prior, **escape}
+    escape = {} if plugins.is_plugin(spec) else {"escape": trial["escape"]}
+    return {"estimator": spec, "prior": trial["prior"], **escape}
 
 
 def estimator_jobs(config: Config, trial: Trial) -> list[Job]:
     """The mixtures of Figure 4 and Table 1. These jobs choose nothing, and so can be sharded."""
     each = {"each": {"adapt": config["adaptations"], "pruning": ["node", "edge"]}}
-    return [
-        {"methods": {plugins.name_of(spec): paper_method(spec, trial) | each}, "depth": trial.depth}
-        | {"validate": False}
-        for spec in config["estimators"]
-    ]
+    methods = (
+        {plugins.name_of(own): paper_method(own, trial) | each} for own in config["estimators"]
+    )
+    return [{"methods": own, "depth": trial["depth"], "validate": False} for own in methods]
 
 
 def baseline_jobs(config: Config) -> list[Job]:
@@ -56,7 +63,7 @@ def are_own(config: Config) -> list[tuple[str, bool]]:
     named = [plugins.name_of(spec) for spec in config["estimators"] if plugins.is_plugin(spec)]
     given = config["methods"] | config["baselines"]
     own = [*named, *(name for name, method in given.items() if is_own(method))] or given
-    return [(name, name in own) for name in users_methods(config, own_trials(config)[0])]
+    return [(name, name in own) for name in users_methods(config, config)]
 
 
 def with_baselines(methods: Methods, config: Config, depth: int) -> Methods:
@@ -68,14 +75,14 @@ def jobs_for(methods: Mapping[str, Method], trial: Trial) -> list[Job]:
     """A job for each baseline, and for the mixtures that share a path and the user's code."""
     jobs: dict[str, Job] = {}
     for name, method in methods.items():
-        steps = list(dict.fromkeys(all_contexts({name: method}, trial.depth)))
+        steps = list(dict.fromkeys(all_contexts({name: method}, trial["depth"])))
         shared = [steps, method.get("counts"), plugins.specs_in(method)] if steps else name
         job = jobs.setdefault(json.dumps(shared), {"methods": {}})
         job["methods"][name] = method
         if steps:
-            job["depth"] = trial.depth
+            job["depth"] = trial["depth"]
         if classes := sorted({step.classes for step in steps if step.classes}):
-            job |= {"classes": classes, "seed": trial.seed}
+            job |= {"classes": classes, "seed": trial["seed"]}
     return list(jobs.values())
 
 

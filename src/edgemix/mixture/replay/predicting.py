@@ -1,8 +1,8 @@
 """What nodes predict for their visits, with a built-in estimator or a user's.
 
 A user's estimator is checked as it runs. Each value must be a probability, and the values must sum
-to 1 at the first node of each depth and shape. A shape is a node's total, or its rough total, types
-and singletons.
+to 1 at the first node of each depth and shape. A shape is a node's rough total, types and
+singletons; or its exact total, with the quarter in which the parent's probability lies.
 """
 
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ from edgemix.mixture.replay.kernels import Run, run_of
 Totals = tuple[int, int, int, int]  # a node's visits, its words, and those seen once and twice
 EVERY = np.empty(0, np.uint8)  # for `adds`, where each visit adds to the counts
 _TOLERANCE = 1e-6
-_EXACT, _SIZES, _EXACT_TOTALS = 16, 72, 1024
+_EXACT, _SIZES, _EXACT_TOTALS = 16, 72, 256
 _NO_PROBABILITY, _WRONG_SUM = 1, 2
 
 
@@ -51,7 +51,7 @@ def users(
     function: UserFunction, parameters: Mapping[str, float], alphabet: int, depth: int
 ) -> Estimator:
     """A user's estimator, for nodes down to `depth`."""
-    checked = np.zeros((depth + 1, _SIZES**3 + _EXACT_TOTALS), np.uint8)
+    checked = np.zeros((depth + 1, _SIZES**3 + 5 * _EXACT_TOTALS), np.uint8)
     return Estimator(Predictor(0, 0, alphabet), function.call(parameters), checked)
 
 
@@ -141,9 +141,10 @@ def _rough(number: int) -> int:
 
 
 @inlined
-def _is_new_shape(checked: Array, totals: Totals) -> bool:
+def _is_new_shape(checked: Array, totals: Totals, parent: float) -> bool:
     rough = np.uint32((_rough(totals[0]) * _SIZES + _rough(totals[1])) * _SIZES + _rough(totals[2]))
-    exact = np.uint32(_SIZES**3 + min(totals[0], _EXACT_TOTALS - 1))
+    quarter = int(4 * parent) if parent < 1 else 4
+    exact = np.uint32(_SIZES**3 + 5 * min(totals[0], _EXACT_TOTALS - 1) + quarter)
     if checked[rough] & checked[exact]:
         return False
     checked[rough] = checked[exact] = 1
@@ -191,7 +192,7 @@ def predict_visits(
     for index in visits:
         word, out[index] = words[index], parent[index]
         if totals[0]:
-            if _is_new_shape(estimator.checked[depth], totals):
+            if _is_new_shape(estimator.checked[depth], totals, parent[index]):
                 check_sum(estimator, depth, counts, totals, word + 0, parent[index])
             count = counts.of_word[np.uint32(word)]
             arguments = _arguments(estimator, depth, count, totals, parent[index])
