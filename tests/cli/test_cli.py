@@ -150,3 +150,11 @@ def test_compiled_code_is_cached_outside_the_package(tmp_path):
     hits = [subprocess.check_output([sys.executable, "-c", probe], env=env) for _ in range(2)]
     assert list(map(int, hits)) == [0, 1]
     assert list(tmp_path.glob("edgemix/**/*.nbi"))
+
+
+def test_sample_prints_each_sentence_as_it_is_drawn(model):
+    command = [*COMMAND, "sample", model, "-n", str(10**12), "--seed", "1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline().split() == edgemix.load(model).sample(seed=1)[0]
+        process.stdout.close()
+        assert process.wait(60) == 141

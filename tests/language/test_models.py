@@ -92,6 +92,46 @@ def test_few_candidates_are_scored_yet_a_rare_one_wins_after_its_phrase(depth, e
     assert depth == 1 or "odd" in dict(model.predict("often the", 10))
 
 
+@pytest.mark.parametrize("weights", [None, [1, 9]])
+def test_with_classes_few_words_are_scored_and_none_that_matters_is_missed(weights, random):
+    lines = [" ".join(f"w{n % 3000}" for n in row) for row in random.zipf(1.2, (3000, 8))]
+    model = edgemix.train([*lines, *9 * ["often the odd"]], tokenized=True, classes=(20, 400))
+    if weights:
+        other = edgemix.train(["w1 more words"], tokenized=True)
+        model = edgemix.blend([other, model._members[1]], weights=weights)
+    for context in [
+        "",
+        "unseen",
+        "often the",
+        *(line.split()[: len(line) % 7] for line in lines[:20]),
+    ]:
+        ranked = model.predict(context, None)
+        one_by_one = [math.exp(model.log_probability(word, context)) for word, _ in ranked[::7]]
+        assert [probability for _, probability in ranked[::7]] == pytest.approx(one_by_one)
+        for top in (1, 10):
+            assert model.predict(context, top) == ranked[:top]
+    assert len(model._engine.candidates(model._word_ids.context("w1"), 3)) < len(model.words) / 2
+
+
+def test_a_draw_is_where_the_cumulative_probability_passes_a_random_point(train, random):
+    model = train([" ".join(f"w{n % 3000}" for n in row) for row in random.zipf(1.1, (500, 8))])
+    probability = dict(model.predict("w1", None))
+    cumulative = np.cumsum([probability[word] for word in model.words])
+    points = np.random.default_rng(7).random(200) * cumulative[-1]
+    expected = [model.words[number] for number in np.searchsorted(cumulative, points)]
+    drawn = model.sample(200, seed=7, context="w1", max_words=1)
+    assert [[*words, "</s>"][0] for words in drawn] == expected
+    assert max(map(model.words.index, expected)) > 600
+
+
+@every_mixture
+@pytest.mark.parametrize("length", [63, 64, 129, 2047, 5000])
+def test_a_text_scores_alike_in_any_number_of_stretches(train, length):
+    model, words = train(), " ".join(TRAIN * 2).split()[:length]
+    whole = model.sentence_log_probability(words)
+    assert model.perplexity([words]).log_probability == pytest.approx(whole, rel=1e-12)
+
+
 def test_words_sentences_and_texts_agree(train):
     model, total = train(vocabulary=20), 0
     for sentence, scored in zip(TEST, model.score(TEST), strict=True):

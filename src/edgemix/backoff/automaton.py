@@ -13,6 +13,8 @@ from edgemix.base.jit import exclusive_kernel, inlined, kernel
 
 EMPTY = 0  # the state with no context. Word w alone is n-gram 1 + w.
 OPENING = 1 + END
+WINDOW = 64  # tokens whose n-grams are fetched at once, with two rows of scratch
+_FETCHED_ORDER = 4
 
 
 class Automaton(NamedTuple):
@@ -96,21 +98,43 @@ def _length(model: Automaton, ngram: int) -> int:
     return length
 
 
+@inlined
+def _fetch(model: Automaton, alphabet: int, history: bytes, start: int, scratch: Array) -> None:
+    """Load the n-grams from `start` on. The searches go in step, so that their waits overlap."""
+    found, span, count = scratch[0], scratch[1], min(len(history) // WIDTH - start, WINDOW)
+    for index in range(count):
+        found[index] = 1 + token_at(history, start + index, alphabet)
+    last = len(model.word) - 1  # Nothing extends this n-gram, so it stands for a missing one.
+    for ahead in range(1, _FETCHED_ORDER):
+        widest = 0
+        for index in range(count - ahead):
+            low, high = model.bounds[found[index]], model.bounds[found[index] + 1]
+            found[index], span[index], widest = min(low, last), high - low, max(widest, high - low)
+        while widest > 1:
+            widest -= widest >> 1
+            for index in range(count - ahead):
+                half, word = span[index] >> 1, token_at(history, start + index + ahead, alphabet)
+                found[index] += half * (model.word[np.uint64(found[index] + half)] <= word)
+                span[index] -= half
+        for index in range(count - ahead):
+            word = token_at(history, start + index + ahead, alphabet)
+            if span[index] == 0 or model.word[found[index]] != word:
+                found[index] = last
+            prefetch(model.bounds, found[index])
+            prefetch(model.log_probability, found[index])
+            prefetch(model.log_backoff, found[index])
+            prefetch(model.suffix, found[index])
+
+
 @exclusive_kernel
 def history_scorer(
-    model: Automaton, alphabet: int, history: bytes, first: int
+    model: Automaton, alphabet: int, scratch: Array, history: bytes, first: int
 ) -> tuple[float, int, int]:
     """Score a history from its `first` token on, as an engine's `HistoryScorer` does."""
     total, state, found, size = 0.0, EMPTY, EMPTY, len(history) // WIDTH
-    for index in range(first + 1, size):  # These searches are independent, and warm the cache.
-        pair = _extended(
-            model, 1 + token_at(history, index - 1, alphabet), token_at(history, index, alphabet)
-        )
-        prefetch(model.bounds, pair)
-        prefetch(model.log_probability, pair)
-        prefetch(model.log_backoff, pair)
-        prefetch(model.suffix, pair)
     for index in range(size):
+        if index % WINDOW == 0 and size - first > 1:
+            _fetch(model, alphabet, history, index, scratch)
         word = token_at(history, index, alphabet)
         log_probability, found, state = _step(model, state, word)
         if index >= first:

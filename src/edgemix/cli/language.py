@@ -179,12 +179,13 @@ def explain(arguments: Namespace) -> None:
 
 def sample(arguments: Namespace) -> None:
     """`edgemix sample`."""
-    options = {"seed": arguments.seed, "max_words": arguments.max_words}
-    sentences = _model(arguments).sample(arguments.count, context=_context(arguments), **options)
+    model, context = _model(arguments), _context(arguments)
+    sentences = model._sampled(arguments.count, arguments.seed, context, arguments.max_words)
     if arguments.json:
-        print_json(sentences)
+        print_json(list(sentences))
     else:
-        sys.stdout.writelines(" ".join(words) + "\n" for words in sentences)
+        for words in sentences:
+            print(*words, flush=True)
 
 
 def update(arguments: Namespace) -> None:

@@ -18,6 +18,7 @@ _MAX_ITERATIONS, _TOLERANCE = 1000, 1e-7  # of EM
 _RATE = 0.002  # how fast the weights follow their posteriors in adapting
 _LEAST_SHARE = 0.01  # of its first weight, so that a member can come back
 _CANDIDATES_WITH_CLASSES = 4  # They judge rare n-grams better, so more candidates are worth having.
+_FIRST_WORDS = 1000  # They are the commonest, and most of the likeliest are among them.
 _TINY = 1e-12
 _UNKNOWN = as_history([UNKNOWN])
 _THREADS_FROM = 2000  # tokens
@@ -74,6 +75,7 @@ class LinearInterpolation(Learner):
         self._is_own = [np.array_equal(own, np.arange(self.alphabet)) for own in self._numbers]
         self.histories: list[Array] = [np.zeros(0, np.int32)] * len(members)
         self.depth = max(member.depth for member in members)
+        self.sums_to_one = all(member.sums_to_one for member in members)
         self.uses_recency = any(member.uses_recency for member in self._learners())
 
     def translated(self, member: int, tokens: Array) -> Array:
@@ -138,6 +140,18 @@ class LinearInterpolation(Learner):
             return self.members[index].next_probabilities(self.translated(index, context), own)
 
         return self._blend(self._ask(ask, words))
+
+    def candidates(self, context: Array, top: int) -> Array:
+        """With classes, a word is out if even its bound is below the `top` of the first words."""
+        words = super().candidates(context, top)
+        if not any(member.by_classes for member in self.members) or top > _FIRST_WORDS:
+            return words
+        least = np.sort(self.next_probabilities(context, words[:_FIRST_WORDS]))[-top:][0]
+
+        def ask(index: int, own: Array) -> Array:
+            return self.members[index].upper_bounds(self.translated(index, context)).take(own)
+
+        return words[self._blend(self._ask(ask, words)) * (1 + _TINY) >= least]
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         def ask(index: int, _: Array) -> Array:

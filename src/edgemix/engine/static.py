@@ -7,7 +7,7 @@ from edgemix.backoff.building import LEAST_PROBABILITY
 from edgemix.backoff.table import BackoffTable
 from edgemix.base.arrays import Array
 from edgemix.base.jit import bound
-from edgemix.engine.token_model import HistoryScorer, TokenModel
+from edgemix.engine.token_model import HistoryScorer, TokenModel, for_threads
 
 LEAST_LOG = -700  # An ARPA file can hold probabilities that no float does.
 
@@ -22,6 +22,7 @@ class StaticBackoff(TokenModel):
 
     def __init__(self, table: BackoffTable) -> None:
         self._table = table
+        self._automaton: automaton.Automaton | None = None
         self.alphabet, self.depth = len(table.levels[0].word), len(table.levels) - 1
 
     def log_probabilities(self, tokens: Array) -> Array:
@@ -39,7 +40,8 @@ class StaticBackoff(TokenModel):
     def ngrams(self, order: int, most: int | None = None) -> BackoffTable:
         return BackoffTable(self._table.levels[:order])
 
+    @for_threads
     def history_scorer(self) -> HistoryScorer:
-        return bound(
-            automaton.history_scorer, (automaton.automaton(self._table), self.alphabet), (b"", 0)
-        )
+        self._automaton = self._automaton or automaton.automaton(self._table)
+        fixed = self._automaton, self.alphabet, np.zeros((2, automaton.WINDOW), np.int64)
+        return bound(automaton.history_scorer, fixed, (b"", 0))

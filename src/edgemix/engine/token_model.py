@@ -5,6 +5,7 @@ import sys
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,14 +30,8 @@ def for_threads(make: Callable[[Any], HistoryScorer]) -> Callable[[Any], History
     """For a `history_scorer` with scratch arrays, which threads can share only under the GIL."""
 
     def make_for_each(model: "TokenModel") -> HistoryScorer:
-        own = threading.local()
-
-        def score(history: bytes, first: int) -> tuple[float, int, int]:
-            if not hasattr(own, "score"):
-                own.score = make(model)
-            return own.score(history, first)
-
-        return score
+        own = cache(lambda thread: make(model))
+        return lambda history, first: own(threading.get_ident())(history, first)
 
     return make if getattr(sys, "_is_gil_enabled", lambda: True)() else make_for_each
 
@@ -50,6 +45,7 @@ class TokenModel(ABC):
     alphabet: int
     depth: int  # the most words of context that it uses
     by_classes = False
+    sums_to_one = False  # exactly, which rounded tables and other toolkits' files do not
 
     @abstractmethod
     def probabilities(self, tokens: Array) -> Array:
@@ -77,6 +73,10 @@ class TokenModel(ABC):
     def candidates(self, context: Array, top: int) -> Array:
         """Words in rising order, among which are the `top` likeliest after `context`."""
         return np.arange(self.alphabet, dtype=np.int32)
+
+    def upper_bounds(self, context: Array) -> Array:
+        """For every word, at least its probability after `context`."""
+        return self.next_probabilities(context, np.arange(self.alphabet, dtype=np.int32))
 
     def mean_depths(self, tokens: Array) -> Array:
         """Each token's mean words of context, by the mixture's weights; NaN if there is no mixture.

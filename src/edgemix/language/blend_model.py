@@ -46,7 +46,6 @@ class Blend(OnlineModel):
         super().__init__(vocabulary, preparation, engine)
         self._members = list(members)
         self._files = [file for member in members for file in member._files]
-        self._learners = [own for own in members if isinstance(own, OnlineModel) and own._learns]
         self._learns = bool(self._learners)
         self._keeps_every_word = any(member._keeps_every_word for member in self._learners)
         self._count_cut_words()
@@ -107,6 +106,15 @@ class Blend(OnlineModel):
             for kind, own in about["members"]
         ]
         return about | {"members": names}
+
+    @property
+    def _learners(self) -> list[OnlineModel]:
+        return [own for own in self._members if isinstance(own, OnlineModel) and own._learns]
+
+    def _twin(self, engine: Any) -> Self:
+        twin, pairs = super()._twin(engine), zip(self._members, engine.members, strict=True)
+        twin._members = [m._twin(own) if isinstance(m, OnlineModel) else m for m, own in pairs]
+        return twin
 
     def _explain(self, context: Array, word: int) -> list[Contribution]:
         rows = []

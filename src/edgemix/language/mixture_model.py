@@ -1,6 +1,5 @@
 """Models over words that go on learning, and can explain themselves."""
 
-import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from edgemix.base import storage
-from edgemix.base.arrays import END, START_WORD, UNKNOWN, Array
+from edgemix.base.arrays import END, RESERVED_WORDS, START_WORD, UNKNOWN, Array
 from edgemix.base.errors import EdgemixError
 from edgemix.base.integrity import NoRoomError, in_place
 from edgemix.base.progress import progress_bar
@@ -266,9 +265,16 @@ class OnlineModel(LanguageModel):
     def _adapting(self, adapt: str) -> ScoreFunction:
         self._require_learning("adapt")
         if adapt == "all" and self._keeps_every_word:
-            return copy.copy(self)._growing_scorer()
+            return self._twin(self._engine.copy())._growing_scorer()
         predict = self._engine.copy().evaluator(adapt)
         return lambda tokens, _: np.log(predict(tokens))
+
+    def _twin(self, engine: Any) -> Self:
+        """This model over a copy of its engine. `copy.copy` would check all its arrays, twice."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _token_model=engine)
+        twin._use(Vocabulary(self.words[len(RESERVED_WORDS) :]))
+        return twin
 
     def _growing_scorer(self) -> ScoreFunction:
         """Score and learn, with each new word as the next of some spare words, all unseen so far.

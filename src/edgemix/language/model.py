@@ -366,11 +366,7 @@ class LanguageModel(ABC):
         list of list of str
             The words of each draw, without `context` and without ``</s>``.
         """
-        for name, value in (("count", count), ("seed", seed or 0), ("max_words", max_words)):
-            require_integer(name, value, 0)
-        random, opening = np.random.default_rng(seed), self._word_ids.context(context)
-        draws = (next_words.drawn(self._engine, opening, max_words, random) for _ in range(count))
-        return [[self.words[number] for number in draw] for draw in draws]
+        return list(self._sampled(count, seed, context, max_words))
 
     def info(self) -> dict[str, Any]:
         """Describe the model.
@@ -549,6 +545,16 @@ class LanguageModel(ABC):
         self._vocabulary, self._word_ids = vocabulary, WordIds(self._preparation, vocabulary)
         self._history_scorer: HistoryScorer | None = None
         self._prefix_index: PrefixIndex | None = None
+
+    def _sampled(
+        self, count: int, seed: int | None, context: Words, max_words: int
+    ) -> Iterator[list[str]]:
+        for name, value in (("count", count), ("seed", seed or 0), ("max_words", max_words)):
+            require_integer(name, value, 0)
+        random, opening = np.random.default_rng(seed), self._word_ids.context(context)
+        for _ in range(count):
+            drawn = next_words.drawn(self._engine, opening, max_words, random)
+            yield [self.words[number] for number in drawn]
 
     def _matching(self, prefix: str) -> tuple[list[str], Array]:
         self._prefix_index = self._prefix_index or PrefixIndex(self.words, self._preparation)

@@ -12,7 +12,7 @@ With an even key, a symbol has its counts:
     value < 0   both stand in `tails`, from `~value` on
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,7 +40,10 @@ from edgemix.mixture.online.tree import (
 
 # What may stand in a text before its first word: a word never seen there, or the path's end.
 UNSEEN, NOTHING = -1, -2
-FROZEN, WEIGHTS_ONLY, COUNTING = range(3)
+DEPTHS, FROZEN, WEIGHTS_ONLY, COUNTING = range(4)  # The first two learn nothing.
+# A class's path: the factor for one word, its first context, and the weights of the root's
+# predictions from raw and from continuation counts.
+BY_CLASS = np.dtype([("whole", "f8"), ("first", "i8"), ("raw", "f8"), ("lower", "f8")])
 _AHEAD = 8
 _FIRST_FETCHED = 2  # Nodes nearer the root stay in the cache.
 
@@ -112,6 +115,13 @@ def _give_node(tree: Tree, factor: Steps, slot: int, step: int) -> int:
 
 
 @inlined
+def _read_counts(tree: Tree, level: Any) -> int:
+    count = level.count = level.value if level.value >= 0 else tree.tails[~level.value]
+    level.continued = min(count, 1) if level.value >= 0 else tree.tails[~level.value + 1]
+    return int(count)
+
+
+@inlined
 def _look_up(
     tree: Tree, factor: Steps, cursor: Array, levels: Array, text: Array, position: int, mode: int
 ) -> int:
@@ -126,8 +136,7 @@ def _look_up(
             level.value = tree.entries[level.slot, VALUE]
         elif count > 0:
             level.value = _symbol_key(factor, factor.learned[~context]) == symbol
-        count = level.count = level.value if level.value >= 0 else tree.tails[~level.value]
-        level.continued = min(count, 1) if level.value >= 0 else tree.tails[~level.value + 1]
+        count = _read_counts(tree, level)
         cursor[SEEN] = cursor[LENGTH] = depth + 1
         if depth == len(factor.back) or word == END:
             return key
@@ -139,7 +148,7 @@ def _look_up(
         if context > 0:
             slot = _find(tree, context, key)
             context = tree.entries[slot, VALUE]
-            if context < 0 and mode != FROZEN:
+            if context < 0 and mode > FROZEN:
                 context = _give_node(tree, factor, slot, depth)
         elif _answer_key(factor, _asked(factor, factor.learned, ~context, depth), depth) != key:
             context = 0
@@ -165,6 +174,21 @@ def _count(tree: Tree, cursor: Array, levels: Array, symbol: int) -> None:
     tree.used[TOKENS] += 1
 
 
+@inlined
+def _base(factor: Steps, word: int) -> float:
+    return 1 / (factor.sizes[factor.class_of[word]] if factor.for_words else len(factor.sizes))
+
+
+@inlined
+def _predict(
+    tree: Tree, rules: Rules, factor: Steps, cursor: Array, levels: Array, text: Array, at: int
+) -> tuple[float, int]:
+    """The factor at one token, and the depth at which its mixture starts."""
+    _look_up(tree, factor, cursor, levels, text, at, FROZEN)
+    last = path.predict_down(tree, rules, cursor, levels, _base(factor, text[at]))
+    return path.mix_up(tree, rules, cursor[SEEN], levels, last, False), last
+
+
 @kernel
 def run(
     tree: Tree,
@@ -181,7 +205,7 @@ def run(
     """Multiply `out` by the factor at every `stride`th token from `first`, learning as `mode` says.
 
     To count, `text` must be the text learned, and there must be room. Returns the depth at which
-    the last mixture starts.
+    the last mixture starts. `DEPTHS` takes the path's mean depth for the factor.
     """
     last = 0
     for index in range(len(out)):
@@ -191,10 +215,10 @@ def run(
             _fetch(tree, factor, text, position + stride * (_AHEAD // 2), True)
         word = text[position]
         key = _look_up(tree, factor, cursor, levels, text, position, mode)
-        base = 1 / (factor.sizes[factor.class_of[word]] if factor.for_words else len(factor.sizes))
+        base = _base(factor, word)
         last = path.predict_down(tree, rules, cursor, levels, base)
-        mixed = path.mix_up(tree, rules, cursor[SEEN], levels, last, mode != FROZEN)
-        out[index] *= mixed
+        mixed = path.mix_up(tree, rules, cursor[SEEN], levels, last, mode > FROZEN)
+        out[index] *= path.mean_reach(levels, last, factor.back) if mode == DEPTHS else mixed
         if mode == COUNTING:
             updates.gradient_step(tree, rules, cursor, levels, last, base, mixed)
             _count(tree, cursor, levels, _symbol_key(factor, word))
@@ -204,21 +228,48 @@ def run(
 
 
 @kernel
-def mean_depths(
-    tree: Tree, rules: Rules, factor: Steps, cursor: Array, levels: Array, text: Array, out: Array
+def score_words(
+    tree: Tree,
+    rules: Rules,
+    factor: Steps,
+    cursor: Array,
+    levels: Array,
+    by_class: Array,
+    text: Array,
+    words: Array,
+    out: Array,
 ) -> None:
-    """For each token after the first, the weighted mean of how many words back its nodes look."""
-    for position in range(1, len(text)):
-        if position + _AHEAD < len(text):
-            _fetch(tree, factor, text, position + _AHEAD, False)
-            _fetch(tree, factor, text, position + _AHEAD // 2, True)
-        _look_up(tree, factor, cursor, levels, text, position, FROZEN)
-        last = path.predict_down(tree, rules, cursor, levels, 1 / len(factor.sizes))
-        path.mix_up(tree, rules, cursor[SEEN], levels, last, False)
-        path.fill_weights(levels, last)
-        out[position - 1] = 0
-        for step in range(last):
-            out[position - 1] += factor.back[step] * levels[step + 1].weight
+    """The factor for each of `words` as the last token of `text`.
+
+    Most never followed the path's first context. The factor is then a weighted sum of the root's
+    two predictions, so the path is walked only once for their class, into `by_class`.
+    """
+    at = len(text) - 1
+    for index in range(len(words)):
+        word, later = words[index], words[min(index + 2 * _AHEAD, len(words) - 1)]
+        own, root, symbol = by_class[factor.class_of[word]], _root(factor, word), 2 * word
+        if factor.for_words:
+            for node in (_root(factor, later), max(by_class[factor.class_of[later]].first, 0)):
+                fetch_entry(tree, extend_hash(tree.nodes[np.uint32(node)].hash, 2 * later))
+        if own.whole == 0:
+            text[at] = word
+            own.whole, last = _predict(tree, rules, factor, cursor, levels, text, at)
+            path.fill_weights(levels, last)
+            own.first, own.raw = levels[1].node if cursor[SEEN] > 1 else 0, levels[0].weight
+            for depth in range(last, 0, -1):
+                level = levels[depth]
+                own.lower = own.lower * level.continued_escape + level.weight * level.raw_escape
+        if not factor.for_words:
+            out[index] = own.whole
+        elif own.first == SEEN_ONCE or tree.entries[_find(tree, own.first, symbol), VALUE]:
+            text[at] = word
+            out[index] = _predict(tree, rules, factor, cursor, levels, text, at)[0]
+        else:
+            level, cursor[SEEN], cursor[LENGTH] = levels[0], 1, 2
+            level.node, level.value = root, tree.entries[_find(tree, root, symbol), VALUE]
+            _read_counts(tree, level)
+            path.predict_down(tree, rules, cursor, levels, _base(factor, word))
+            out[index] = own.raw * level.own + own.lower * level.lower
 
 
 @kernel

@@ -46,7 +46,7 @@ def steps_of(path: str) -> list[Step]:
 class ClassMixture(Learner):
     """`paths` are the two factors'. `arrays` is what another's `arrays()` gave."""
 
-    by_classes = True
+    by_classes = sums_to_one = True
 
     def __init__(
         self,
@@ -153,17 +153,19 @@ class ClassMixture(Learner):
 
     def mean_depths(self, tokens: Array) -> Array:
         """Along the class factor's path, as in `explain`. A word's class counts as a word."""
-        text, out = read_only(np.append(np.int32(END), tokens)), np.empty(len(tokens))
-        kernels.mean_depths(*self._factor(0), *self.trees[0].new_path(), text, out)
+        text, out = read_only(np.append(np.int32(END), tokens)), np.ones(len(tokens))
+        kernels.run(*self._factor(0), *self.trees[0].new_path(), text, 1, 1, kernels.DEPTHS, out)
         return out
 
     def probabilities(self, tokens: Array) -> Array:
         return self._run(np.append(np.int32(END), tokens), 1, 1)
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
-        context = context[-self.depth :]
-        rows = np.column_stack([np.tile(context, (len(words), 1)), words])
-        return self._run(*_as_text(rows, UNSEEN))
+        return self._after(context, words, 0) * self._after(context, words, 1)
+
+    def upper_bounds(self, context: Array) -> Array:
+        """The probability of each word's class."""
+        return self._after(context, np.arange(self.alphabet, dtype=np.int32), 0)
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         ended = self._run(*_as_text(rows, NOTHING), for_ngrams=True)
@@ -210,6 +212,13 @@ class ClassMixture(Learner):
         back, by_class = map(np.array, zip(*self.steps[index], strict=True))
         path = Steps(index == 1, back, by_class, self.class_of, self._sizes, read_only(self.text))
         return own.tree, own.rules_for_ngrams() if for_ngrams else own.rules, path
+
+    def _after(self, context: Array, words: Array, index: int) -> Array:
+        """One factor of `next_probabilities`."""
+        text, out = np.r_[UNSEEN, context[-self.depth :], 0].astype(np.int32), np.empty(len(words))
+        scratch = *self.trees[index].new_path(), np.zeros(self.classes, kernels.BY_CLASS)
+        kernels.score_words(*self._factor(index), *scratch, text, read_only(words), out)
+        return out
 
     def _run(
         self, text: Array, first: int, stride: int, mode: int = FROZEN, for_ngrams: bool = False

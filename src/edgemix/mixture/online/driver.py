@@ -21,11 +21,14 @@ from edgemix.mixture.online.tree import NODES, START
 # On validation text, a long n-gram seen once is worth less than the mixture thinks. Such n-grams
 # are candidates only for a file this many times as large as all the others make.
 _WORTH_SINGLETONS = 1.3
+_LANES, _LEAST_STRETCH = 32, 64  # stretches of a text that are scored at once, and their tokens
 _PARALLEL_FROM = 1 << 22  # tokens. Fewer would not repay compiling its kernels.
 
 
 class OnlineMixture(GrowingTree, Learner):
     """Works on token arrays. `arrays` is what another's `arrays()` gave."""
+
+    sums_to_one = True
 
     def __init__(
         self, alphabet: int, settings: MixtureSettings, arrays: Mapping[str, Array] | None = None
@@ -74,17 +77,10 @@ class OnlineMixture(GrowingTree, Learner):
         self.alphabet, self.rules = alphabet, self.rules._replace(predictor=predictor)
 
     def probabilities(self, tokens: Array) -> Array:
-        cursor, levels = self._cursor_after(np.array([END]))
-        out, hashes = np.empty(len(tokens)), kernels.new_hashes()
-        kernels.score(self.tree, self.rules, cursor, levels, hashes, read_only(tokens), out)
-        return out
+        return self._score(tokens, depths=False)
 
     def mean_depths(self, tokens: Array) -> Array:
-        out, start = np.empty(len(tokens)), self._cursor_after(np.array([END]))
-        queries.mean_depths(
-            self.tree, self.rules, *start, kernels.new_hashes(), read_only(tokens), out
-        )
-        return out
+        return self._score(tokens, depths=True)
 
     def next_probabilities(self, context: Array, words: Array) -> Array:
         out, place, memo = np.empty(len(words)), self._cursor_after(context), queries.new_memo()
@@ -118,6 +114,12 @@ class OnlineMixture(GrowingTree, Learner):
         cursor, levels = self._cursor_after(context)
         last = queries.predict_word(self.tree, self.rules, cursor, levels, word)[1]
         return self.contributions(cursor, levels, last)
+
+    def _score(self, tokens: Array, depths: bool) -> Array:
+        (cursor, levels), out = self._cursor_after(np.array([END])), np.empty(len(tokens))
+        lanes = np.tile(cursor, (min(1 + len(tokens) // _LEAST_STRETCH, _LANES), 1))
+        kernels.score(self.tree, self.rules, lanes, levels, read_only(tokens), depths, out)
+        return out
 
     def _known_candidates(self) -> Candidates:
         self._candidates = self._candidates or Candidates(self.tree, self.alphabet, self.settings)

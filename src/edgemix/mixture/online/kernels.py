@@ -7,7 +7,8 @@ from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import inlined, kernel
 from edgemix.mixture.formulas.estimators import KNESER_NEY
 from edgemix.mixture.online import path, updates
-from edgemix.mixture.online.path import LENGTH, SEEN, Rules
+from edgemix.mixture.online.path import LENGTH, PATH, SEEN, Rules
+from edgemix.mixture.online.settings import MAX_DEPTH
 from edgemix.mixture.online.tree import (
     FIRST_WORD,
     TAILS,
@@ -23,6 +24,7 @@ from edgemix.mixture.online.tree import (
 
 _AHEAD = 16  # Entries are fetched this many tokens early, and their nodes half as many.
 _FETCHED_DEPTHS = 4
+_STEPS = np.arange(1, MAX_DEPTH + 2)  # how many words back each step of a path looks
 
 
 def new_hashes() -> Array:
@@ -45,9 +47,7 @@ def fetch_ahead(tree: Tree, depth: int, tokens: Array, position: int, hashes: Ar
         )
         fetch_entry(tree, ngram_hash)
     for length in range(1, min(depth - 1, fetched) + 1):
-        value = fetch_node(tree, hashes[near & rows, length], tokens[near])
-        if value < 0:
-            prefetch(tree.tails, ~value)
+        fetch_node(tree, hashes[near & rows, length], tokens[near])
 
 
 @inlined
@@ -58,16 +58,43 @@ def predict(tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int) -
     return path.mix_up(tree, rules, cursor[SEEN], levels, last, False), last
 
 
+@inlined
+def _fetch_path(tree: Tree, cursor: Array, word: int, nodes: bool) -> None:
+    """Start loading the entries that `look_up` will read, or from these their `nodes`."""
+    prefetch(tree.nodes, FIRST_WORD + word + int(nodes))
+    for depth in range(1, cursor[SEEN]):
+        context = cursor[PATH + depth]
+        if context < 0:
+            prefetch(tree.tails, ~context)
+            break
+        ngram_hash = extend_hash(tree.nodes[np.uint32(context)].hash, word)
+        if not nodes:
+            fetch_entry(tree, ngram_hash)
+        elif fetch_node(tree, ngram_hash, word) <= 0:
+            break
+
+
 @kernel
 def score(
-    tree: Tree, rules: Rules, cursor: Array, levels: Array, hashes: Array, tokens: Array, out: Array
+    tree: Tree, rules: Rules, lanes: Array, levels: Array, tokens: Array, depths: bool, out: Array
 ) -> None:
-    """Each token's probability, with the tree left as it is."""
-    for position in range(len(tokens)):
-        fetch_ahead(tree, rules.depth, tokens, position, hashes)
-        word = int(tokens[position])
-        out[position] = predict(tree, rules, cursor, levels, word)[0]
-        path.advance(tree, rules, cursor, levels, word)
+    """Each token's probability, or its path's weighted mean of `depths`. The tree stays as it is.
+
+    Each lane is a cursor on a stretch of text. All ask for their memory before any waits. A lane
+    is right once it has passed `depth` tokens, and the one before it writes over those at the end.
+    """
+    stride = len(tokens) // len(lanes) + 1
+    for step in range(stride + rules.depth):
+        positions = range(step, min(step + stride * len(lanes), len(tokens)), stride)
+        for nodes in (False, True):
+            for lane, position in enumerate(positions):
+                _fetch_path(tree, lanes[lane], int(tokens[position]), nodes)
+        for lane, position in enumerate(positions):
+            cursor, word = lanes[lane], int(tokens[position])
+            out[position], last = predict(tree, rules, cursor, levels, word)
+            if depths:
+                out[position] = path.mean_reach(levels, last, _STEPS)
+            path.advance(tree, rules, cursor, levels, word)
 
 
 @inlined

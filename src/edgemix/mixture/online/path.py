@@ -169,3 +169,13 @@ def fill_weights(levels: Array, last: int) -> None:
         level.weight = left * mix(level.odds, 1.0, 0.0)
         left *= mix(level.odds, 0.0, 1.0)
     levels[last].weight = left
+
+
+@inlined
+def mean_reach(levels: Array, last: int, back: Array) -> float:
+    """The weighted mean of how many words `back` the steps to a path's nodes look."""
+    fill_weights(levels, last)
+    mean = 0.0
+    for step in range(last):
+        mean += back[step] * levels[step + 1].weight
+    return mean

@@ -9,17 +9,9 @@ from edgemix.base.histories import WIDTH, token_at
 from edgemix.base.intrinsics import prefetch
 from edgemix.base.jit import exclusive_kernel, inlined, kernel
 from edgemix.mixture.online import path
-from edgemix.mixture.online.kernels import fetch_ahead, predict
+from edgemix.mixture.online.kernels import predict
 from edgemix.mixture.online.path import LENGTH, PATH, SEEN, Rules
-from edgemix.mixture.online.tree import (
-    FIRST_WORD,
-    ROOT,
-    Tree,
-    extend_hash,
-    fetch_entry,
-    fetch_node,
-    home,
-)
+from edgemix.mixture.online.tree import FIRST_WORD, ROOT, Tree, extend_hash, fetch_entry, fetch_node
 
 _RARE = 64
 _AHEAD = 16
@@ -110,20 +102,20 @@ def score_ngrams(
         out[index] = predict_word(tree, rules, cursor, levels, int(rows[index, -1]))[0]
 
 
-@kernel
-def mean_depths(
-    tree: Tree, rules: Rules, cursor: Array, levels: Array, hashes: Array, tokens: Array, out: Array
-) -> None:
-    """For each token, the sum over its path of a node's weight times its depth."""
-    for position in range(len(tokens)):
-        fetch_ahead(tree, rules.depth, tokens, position, hashes)
-        word = int(tokens[position])
-        last = predict_word(tree, rules, cursor, levels, word)[1]
-        path.fill_weights(levels, last)
-        out[position] = 0
-        for depth in range(1, last + 1):
-            out[position] += depth * levels[depth].weight
-        path.advance(tree, rules, cursor, levels, word)
+@inlined
+def _fetch_history(tree: Tree, alphabet: int, history: bytes, nodes: bool) -> None:
+    """Start loading the entries of its n-grams, or from these their `nodes`."""
+    single = pair = triple = 0  # the hashes of the n-grams that end at a word
+    for index in range(len(history) // WIDTH):
+        word = token_at(history, index, alphabet)
+        prefetch(tree.nodes, FIRST_WORD + word + int(nodes))
+        longer = extend_hash(single, word), extend_hash(pair, word), extend_hash(triple, word)
+        for ngram_hash in longer:
+            if nodes:
+                fetch_node(tree, ngram_hash, word)
+            else:
+                fetch_entry(tree, ngram_hash)
+        single, pair, triple = extend_hash(0, word), longer[0], longer[1]
 
 
 @exclusive_kernel
@@ -133,17 +125,9 @@ def history_scorer(
     """A `HistoryScorer`. All its callers share the cursor."""
     _reset(rules, cursor)
     total, matched, size = 0.0, 1, len(history) // WIDTH
-    single = pair = triple = 0  # the hashes of the n-grams that end at a word
-    for index in range(size):
-        word = token_at(history, index, rules.predictor.alphabet)
-        prefetch(tree.nodes, FIRST_WORD + word)
-        for ending in (single, pair, triple):
-            prefetch(tree.entries, home(tree.entries, extend_hash(ending, word)))
-        single, pair, triple = (
-            extend_hash(0, word),
-            extend_hash(single, word),
-            extend_hash(pair, word),
-        )
+    _fetch_history(tree, rules.predictor.alphabet, history, False)
+    if size - first > 1:
+        _fetch_history(tree, rules.predictor.alphabet, history, True)
     for index in range(size):
         word = token_at(history, index, rules.predictor.alphabet)
         if index < first:

@@ -92,6 +92,8 @@ def fetch_node(tree: Tree, ngram_hash: int, word: int) -> int:
     if value > 0:
         prefetch(tree.nodes, value)
         prefetch(tree.nodes, value + 1)
+    else:
+        prefetch(tree.tails, ~value)
     return value
 
 
