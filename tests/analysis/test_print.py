@@ -13,6 +13,7 @@ import pytest
 from made_up import PUBLISHED, sweep
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+from support import HOME
 
 import edgemix
 from edgemix.analysis.common.tables import Table
@@ -145,3 +146,19 @@ def test_the_title_and_the_note_can_be_left_out():
     assert sorted(text.split()[0] for text in whole - bare) == ["Markers", "Test"]
     both = RESULTS.figure(["ptb", "reviews"], "comparison", title=False)
     assert [part.get_suptitle() for part in both.subfigs] == ["ptb", "reviews"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("corpus", "name"), FIGURES)
+def test_no_curve_strikes_out_a_label_and_no_label_is_a_config_key(corpus, name):
+    pixels(figure := RESULTS.figure(corpus, name))
+    for axes in figure.axes:
+        labels = [*axes.texts, *(axes.get_legend().texts if axes.get_legend() else ())]
+        for label in (label for label in labels if label.get_text()):
+            box = Text.get_window_extent(label).padded(-1)
+            for line in (line for line in axes.lines if line.get_linestyle() != "None"):
+                path = line.get_transform().transform_path(line.get_path())
+                assert not path.intersects_bbox(box, filled=False), label
+    schema = (HOME / "workflow/schemas/config.schema.yaml").read_text()
+    keys = set(re.findall(r"\b([a-z]+_\w+):", schema))
+    assert not keys & {word for t in texts(figure) for word in re.findall(r"\w+", t.get_text())}

@@ -29,7 +29,7 @@ def draw(curves: pd.DataFrame) -> None:
         axes.set_title(cut_title(cut))
         label_tokens(axes)
     for axes in all_axes:
-        mark_sides(axes, in_corners=True)
+        mark_sides(axes)
     label_rows(all_axes, DIFFERENCE)
     note = "This is our grid's lowest prior. The paper's algorithm has ½; its runs state none."
     legend(3, title=note)

@@ -23,20 +23,15 @@ _NEEDED = (*CUT, "corpus", "alphabet", "estimator", "tokens", "difference")
 _PANEL = ("corpus", *CUT, "train_tokens")
 
 
-def mark_sides(axes: Any, in_corners: bool = False) -> None:
-    """Draw the zero line, and say which mixture is ahead on each side of it."""
-    low, high = axes.get_ylim()
-    margin = 0.16 * (max(high, 0) - min(low, 0))
-    axes.set_ylim(min(low, -margin), max(high, margin))
+def mark_sides(axes: Any) -> None:
+    """Draw the zero line, and say which mixture is ahead, above and below all curves."""
+    shared = axes.get_shared_y_axes().get_siblings(axes)
+    ends = [0, *(end for own in shared for end in own.dataLim.intervaly)]
+    margin = 0.18 * (max(ends) - min(ends) or 1)
+    axes.set_ylim(min(ends) - margin, max(ends) + margin)
     axes.axhline(0, color=BLACK, linewidth=0.8)
-    above = (0.02, 1, "left", "top") if in_corners else (1, None, "right", "bottom")
-    below = (1, 0.02, "right", "bottom") if in_corners else (1, None, "right", "top")
-    for text, (x, y, across, up) in (("↑ edges better", above), ("↓ nodes better", below)):
-        frame = axes.get_yaxis_transform() if y is None else axes.transAxes
-        place = {"xycoords": frame, "textcoords": "offset points", "ha": across, "va": up}
-        axes.annotate(
-            text, (x, y or 0), (0, 3 if up == "bottom" else -3), color=GREY, size=8, **place
-        )
+    for text, y, side in (("↑ edges better", 0.99, "top"), ("↓ nodes better", 0.01, "bottom")):
+        axes.text(0.02, y, text, transform=axes.transAxes, va=side, color=GREY, size=8)
 
 
 def label_tokens(axes: Any) -> None:

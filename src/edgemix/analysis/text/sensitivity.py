@@ -28,14 +28,14 @@ def draw(results: pd.DataFrame) -> None:
         priors = sorted(cut["prior"].unique())
         for axes, column in ((lead, "final_difference"), (level, "edge")):
             for escape, line in cut.groupby("escape", sort=False):
-                axes.plot(line["prior"], line[column], marker="o", label=escape)
+                axes.plot(line["prior"], line[column], marker="o", label=f"escape rule {escape}")
             axes.set(xscale="logit", xlabel="prior probability of pruning", title=cut_title(cut))
             axes.set_xticks(priors, [str(prior) for prior in priors])
             axes.xaxis.set_minor_locator(NullLocator())
-        mark_sides(lead, in_corners=True)
+        mark_sides(lead)
         lead.set_ylabel(DIFFERENCE)
         level.set_ylabel("test perplexity, edge-based")
-    legend(3, title="escape rule")
+    legend(3)
     figure.suptitle(f"The prior and the escape rule on {results['corpus'].iloc[0]}")
 
 
