@@ -17,14 +17,14 @@ controls:
   fixed-share:
     weights: fixed-share
     each: *papers
-    choose: {prior: *priors, share: [0.003, 0.03, 0.3]}
+    choose: {prior: *priors, share: [0.003, 0.03, 0.3, 0.7]}
   running-mean:
     weights: running-mean
     each: *papers
     choose: *prior
   bayes:
     each: *papers
-    choose: *prior
+    choose: &wider {prior: [0.003, 0.03, 0.1, 0.2, 0.5, 0.8, 0.95, 0.99]}
 
   # 2. The smoothing. The paper's Witten-Bell estimator has the scale 1.
   smoothing:
@@ -32,7 +32,7 @@ controls:
     each:
       scale: &scales [0.5, 1, 2, 3, 4, 6, 8]
       pruning: &prunings [none, node, edge]
-    choose: *prior
+    choose: *wider
   smoothing-at-half:
     estimator: witten-bell
     prior: 0.5
@@ -54,6 +54,7 @@ controls:
   strong-with-classes:
     <<: *strong
     contexts: [{back: 1, classes: 150}, 1, {back: 2, classes: 150}, 2]
+    choose: {discount: [0.7, 0.8, 0.9, 0.95, 0.99], prior: *priors}
   shorter-kneser-ney:
     use: kneser-ney
     each: {order: [3, 4]}

@@ -60,7 +60,9 @@ def stopping(cut: Cut, depth: int, threads: int) -> Iterator[Row]:
     rows = resolve({"paper": {"each": {"pruning": PRUNINGS}}}, depth)
     mixtures, labels = [row.mixtures[0] for row in rows], Labels(cut.train, cut.words)
     for mixture, nodes in learned_odds(mixtures, cut.train, labels, 1, threads):
-        nodes = nodes[nodes["log_odds"].notna()]
+        # Hardly any token stops before the first step, and those weights would hide the rest.
+        steps = nodes["depth"] + (mixture.pruning == "node")
+        nodes = nodes[nodes["log_odds"].notna() & (steps >= min(depth, 2))]
         if mixture.pruning == "node":  # A sentence's start has no children, and so no choice.
             is_start = cut.train[nodes["position"] - nodes["depth"]] == END
             nodes = nodes[~is_start | (nodes["depth"] == 0)]
@@ -70,7 +72,10 @@ def stopping(cut: Cut, depth: int, threads: int) -> Iterator[Row]:
         weights, visited = np.bincount(cells), np.bincount(cells, visits)
         for cell in np.flatnonzero(weights):
             doublings, own = divmod(cell, len(_STOP_BANDS))
-            about = {"pruning": mixture.pruning, "estimator": mixture.predictions.estimator.name}
+            about: Row = {
+                "pruning": mixture.pruning,
+                "estimator": mixture.predictions.estimator.name,
+            }
             about |= {"least_visits": 2**doublings, "least_stop": _STOP_BANDS[own]}
             yield about | {"count": weights[cell], "visits": int(visited[cell])}
 

@@ -49,7 +49,7 @@ def draw(results: pd.DataFrame) -> None:
         tuned = cut[cut["priors"] == "chosen"]
         for pruning, style in _LEVELS.items():
             level.plot(tuned["scale"], tuned[pruning], markersize=4, **style)
-        level.set_ylabel("test perplexity, chosen priors")
+        level.set_ylabel("test perplexity")
         _leads(lead, cut)
         best = tuned["scale"][tuned["valid_edge"].idxmin()]
         for axes in (level, lead):
@@ -58,7 +58,8 @@ def draw(results: pd.DataFrame) -> None:
             axes.set_xticks(tuned["scale"], [f"{scale:.10g}" for scale in tuned["scale"]])
             axes.xaxis.set_minor_locator(NullLocator())
     confidence = 100 * results["confidence"].iloc[0]
-    legend(3, title=f"A larger scale smooths more. Bands are {confidence:.10g} % intervals.")
+    note = "A larger scale smooths more. The perplexities are with chosen priors."
+    legend(3, title=f"{note} Bands are {confidence:.10g} % intervals.")
     figure.suptitle(f"Smoothing and the edges' lead on {results['corpus'].iloc[0]}")
 
 

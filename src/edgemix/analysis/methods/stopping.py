@@ -1,6 +1,7 @@
 """The probability of stopping after training.
 
 The paper's two mixtures, with Good-Turing nodes, by how often an edge or a node was visited.
+The weights before the path's first step are left out.
 """
 
 from typing import Any
@@ -43,7 +44,7 @@ def _panel(axes: Any, rows: pd.DataFrame) -> None:
 def draw(results: pd.DataFrame) -> None:
     """Draw stopping.csv: a panel for each cut and pruning."""
     parts = groups(results, ["vocabulary", "depth", "pruning"])
-    figure, all_axes = panels(len(parts), height=2.5, sharex=True)
+    figure, all_axes = panels(len(parts), height=2.5, sharex=True, sharey=True)
     for axes, rows in zip(all_axes, parts, strict=True):
         _panel(axes, rows)
         axes.tick_params(labelbottom=True)
