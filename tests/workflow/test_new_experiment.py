@@ -29,7 +29,7 @@ def test_three_files_and_two_lines_give_a_figure_on_the_page(tmp_path):
         (home / name).write_text(content)
     include, entry = re.findall(r"^Add `(.+?)` to", steps, re.MULTILINE)
     insert(home / "Snakefile", include, 'include: "workflow/rules/exhibits.smk"')
-    insert(home / "src/edgemix/analysis/exhibits.py", entry, '    "text": (EDGES')
+    insert(home / "src/edgemix/analysis/exhibits.py", entry, '    "tuning": (')
 
     (tmp_path / "mine.txt").write_text(markov_text(200))
     config = {"run": {"lengths": ["mine"]}, "corpora": {"mine": {"path": "mine.txt"}}}
