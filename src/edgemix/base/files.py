@@ -1,12 +1,14 @@
 """Writing files so that a reader finds the whole of one or nothing, and nothing is left behind."""
 
 import os
+import pickle
 import secrets
 import shutil
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from edgemix.base.errors import EdgemixError
 
@@ -16,6 +18,7 @@ except ImportError:  # Windows
     fcntl = None  # type: ignore[assignment]
 
 PathLike = str | os.PathLike[str]
+_Item = TypeVar("_Item")
 _unfinished: set[Path] = set()
 
 
@@ -76,7 +79,11 @@ def _put_in_place(partial: Path, target: Path) -> None:
     if target.is_file():
         shutil.copymode(target, partial)
     partial.replace(target)
-    with suppress(OSError), _descriptor(target.parent) as number:  # Not all systems sync folders.
+    _sync_folder(target.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError), _descriptor(folder) as number:  # Not all systems can.
         os.fsync(number)
 
 
@@ -94,31 +101,37 @@ def atomic(path: PathLike) -> Iterator[Path]:
 @contextmanager
 def atomic_stream(path: PathLike) -> Iterator[BinaryIO]:
     """Like `atomic`, for large files. On Linux, even a killed writer leaves nothing behind."""
+    require_writable(path)
+    target = Path(path).resolve()
     try:
-        with atomic(path) as partial:
-            try:
-                nameless = os.open(partial.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
-            except (AttributeError, OSError):
-                with partial.open("wb") as named:
-                    yield named
+        try:
+            nameless = os.open(target.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+        except (AttributeError, OSError):
+            with atomic(path) as partial, partial.open("wb") as named:
+                yield named
+            return
+        with open(nameless, "w+b") as file:
+            yield file
+            file.flush()
+            os.fsync(nameless)
+            if _is_linked(file, target):
+                _sync_folder(target.parent)
                 return
-            with open(nameless, "w+b") as file:
-                yield file
-                file.flush()
-                os.fsync(nameless)
-                _give_name(file, partial)
+            with atomic(path) as partial:  # A link cannot replace a file.
+                if not _is_linked(file, partial):
+                    file.seek(0)
+                    with partial.open("wb") as named:
+                        shutil.copyfileobj(file, named)
     except OSError as error:
         raise EdgemixError(f"cannot write {path}: {error.strerror or error}") from error
 
 
-def _give_name(file: BinaryIO, path: Path) -> None:
-    try:
-        with _descriptor(Path("/proc/self/fd")) as folder:
-            os.link(str(file.fileno()), path, src_dir_fd=folder)
-    except OSError:
-        file.seek(0)
-        with path.open("wb") as named:
-            shutil.copyfileobj(file, named)
+def _is_linked(file: BinaryIO, path: Path) -> bool:
+    """Give a nameless file a name that is not taken, if the system can."""
+    with suppress(OSError), _descriptor(Path("/proc/self/fd")) as folder:
+        os.link(str(file.fileno()), path, src_dir_fd=folder)
+        return True
+    return False
 
 
 @contextmanager
@@ -142,6 +155,15 @@ def atomic_folder(path: PathLike) -> Iterator[Path]:
         partial.mkdir(parents=True)
         yield partial
         _put_in_place(partial, Path(path))
+
+
+@contextmanager
+def spooled(items: Iterable[_Item]) -> Iterator[Iterator[_Item]]:
+    """Run through the items, and then give them again. They wait in a file that has no name."""
+    with tempfile.TemporaryFile() as file:
+        sizes = [file.write(pickle.dumps(item)) for item in items]
+        file.seek(0)
+        yield (pickle.loads(file.read(size)) for size in sizes)
 
 
 def write_text(path: PathLike, text: str) -> None:
