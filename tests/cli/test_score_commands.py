@@ -1,5 +1,6 @@
 """`score --per item` and `surprisal`, and advice that fits its command."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -11,9 +12,10 @@ from support import EXAMPLES
 import edgemix
 from edgemix.cli import main
 from edgemix.cli.arguments import parser
+from edgemix.corpus.io import records
 
 pytestmark = pytest.mark.filterwarnings("ignore::edgemix.EdgemixWarning")
-TEXTS = ["The ferry leaves. It rains.\nThe dog waits.", None, '"NA" =sum null']
+TEXTS = ["The ferry leaves. It rains.\nThe dog waits.", None, '"NA" sum, null']
 
 
 @pytest.fixture
@@ -60,6 +62,64 @@ def test_the_surprisal_file_is_the_librarys_table(model, command, name, delimite
     written = pd.read_csv(name, sep=delimiter, keep_default_na=False)
     pd.testing.assert_frame_equal(written.drop(columns="condition"), model.surprisal(TEXTS, by))
     assert list(written.condition) == ["abc"[item] for item in written["item"]]
+
+
+def test_fields_come_out_as_they_went_in(model, command, tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "_CHARACTERS_AT_ONCE", 1)
+    lines = [
+        '{"text": "the", "n": 1.10, "big": 12345678901234567890123, "x": [1e400, {"y": null}]}',
+        '{"text": "dog", "n": 2, "late": true}',
+    ]
+    (tmp_path / "d.jsonl").write_text("\n".join(lines))
+    printed = command("score model d.jsonl --per item --json")[1].splitlines()
+    assert [own.partition(', "log_prob')[0] + "}" for own in printed] == lines
+    rows = list(csv.reader(command("surprisal model d.jsonl")[1].splitlines()))
+    assert [row[5:] for row in rows] == [
+        ["n", "big", "x", "late"],
+        ["1.10", "12345678901234567890123", '[1e400, {"y": null}]', ""],
+        ["2", "", "", "true"],
+    ]
+
+
+def test_only_formulas_are_guarded(model, command, tmp_path):
+    formulas = ["=1+1", "@SUM(A1)", "-2+3", "+cmd|x", "\t=1", "=\n1"]
+    others = ["-0.50", "+3", "-1e-05", "-0,5", "007", "-", "'=1", 'a "b", c', "NA", " x "]
+    with (tmp_path / "t.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([["text", "=name"], *(["=x", v] for v in formulas + others)])
+    assert command("surprisal model t.csv -o out.csv")[0] == 0
+    with (tmp_path / "out.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert {row["word"] for row in rows} == {"'=x"}
+    assert [row["'=name"] for row in rows] == [f"'{own}" for own in formulas] + others
+
+
+def test_a_table_of_regions_gains_two_columns(model, command, tmp_path):
+    lines = ["item,cond,zone,word", "01,a,10,waits.", "01,b,9,The", "01,a,9,The"]
+    (tmp_path / "t.csv").write_text("\n".join(lines))
+    printed = command("surprisal model t.csv --column word --item item,cond --position zone")[1]
+    the, waits = model.surprisal(["The waits."]).bits
+    ends = ["bits,unknown", *(f"{bits:.9g},False" for bits in (waits, the, the))]
+    assert printed.splitlines() == list(map(",".join, zip(lines, ends, strict=True)))
+
+
+def test_a_bad_record_has_empty_scores(model, command, tmp_path):
+    rows = [{"id": n, "text": text} for n, text in enumerate(["the", "dog \ud83d", "sea"])]
+    (tmp_path / "d.jsonl").write_text("\n".join(map(json.dumps, rows)))
+    bad = json.loads(command("score model d.jsonl --per item --json")[1].splitlines()[1])
+    assert bad == rows[1] | {"log_probability": None, "perplexity": None, "tokens": 0, "unknown": 0}
+    assert command("score model d.jsonl --per item")[1].split("\n")[1] == "\t\t"
+    assert command("score model d.jsonl")[1].split("\n")[1] == "\t"
+    assert command("surprisal model d.jsonl")[1].split("\n")[2] == "1,0,,,False,1"
+
+
+def test_rows_are_written_before_the_text_ends(model, command, tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "_CHARACTERS_AT_ONCE", 100)
+    (tmp_path / "t.csv").write_text("id,text\n" + "1,The dog waits.\n" * 500 + '2,"never closed')
+    status, printed, _ = command("surprisal model t.csv")
+    assert (status, printed.count("\n") > 500) == (1, True)
+    before = set(tmp_path.iterdir())
+    assert command("surprisal model t.csv -o out.csv")[0] == 1
+    assert set(tmp_path.iterdir()) == before
 
 
 def test_predict_completes_a_word(model, command):

@@ -131,7 +131,7 @@ def test_a_table_keeps_its_other_columns(raw, tmp_path):
 def test_an_error_names_the_record_or_the_item(raw, tmp_path):
     texts = ["é\né\né", "fine", "é " + "x" * 5000, "fine"]
     (tmp_path / "web").write_text("".join(json.dumps({"text": text}) + "\n" for text in texts))
-    for take in (edgemix.train, raw.perplexity, raw.surprisal):
+    for take in (edgemix.train, raw.perplexity):
         with pytest.raises(EdgemixError, match="web, line 3: a word of more"):
             take(tmp_path / "web", format="jsonl")
         for bad in (texts[2], "a\0", "a\udc80"):
@@ -139,6 +139,67 @@ def test_an_error_names_the_record_or_the_item(raw, tmp_path):
                 take([*texts[:2], bad, "fine"])
     with pytest.raises(EdgemixError, match="choose from word, token"):
         raw.surprisal(texts, by="sentence")
+
+
+BAD_LINES = [
+    *(json.dumps({"text": text}) for text in ("It rains \ud83d", "a\0", "x" * 5000, 7)),
+    *('{"text": "cut sho', '{"other": 1}', "[1]"),
+]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_bad_record_is_named_and_keeps_its_row_with_no_score(raw, seed, tmp_path):
+    random = np.random.default_rng(seed)
+    texts = [f"The ferry {word}." for word in random.choice(["leaves", "waits", "sinks"], 30)]
+    lines = [json.dumps({"text": text}) for text in texts]
+    bad = sorted(random.choice(range(1, 30), len(BAD_LINES), replace=False))
+    for at, line in zip(random.permutation(bad), BAD_LINES, strict=True):
+        lines[at] = line
+    (path := tmp_path / "web.jsonl").write_text("\n".join(lines))
+    with pytest.warns(EdgemixWarning) as said:
+        found = [item.log_probability for item in raw.score(path, per="item")]
+    assert [str(own.message).split(", line ")[1].split(":")[0] for own in said] == [
+        str(at + 1) for at in bad
+    ]
+    expected = np.array([item.log_probability for item in raw.score(texts, per="item")])
+    expected[bad] = np.nan
+    np.testing.assert_array_equal(found, expected)
+    assert [at for at, sentence in enumerate(raw.score(path)) if not sentence.words] == bad
+    for by in ("word", "token"):
+        table, whole = raw.surprisal(path, by), raw.surprisal(texts, by)
+        assert list(table["item"][table.bits.isna()]) == bad
+        assert list(table.bits.dropna()) == list(whole.bits[~whole["item"].isin(bad)])
+
+
+def test_a_row_of_the_wrong_width_is_a_bad_record_but_a_wrong_key_is_an_error(raw, tmp_path):
+    (path := tmp_path / "t.csv").write_text("id,text\n1,the dog\n2,yes, it waits\n3\n4,the sea\n")
+    table = raw.surprisal(path)
+    assert list(table.id[table.bits.isna()]) == ["2", "3"]
+    (path := tmp_path / "t.jsonl").write_text('{"body": "the dog"}\n' * 20)
+    with pytest.raises(EdgemixError, match="line 1: no text under 'text'"):
+        raw.surprisal(path)
+
+
+@given(st.lists(st.text(" \n\r\t\x0c\xa0\u200b", max_size=8), min_size=1))
+def test_a_blank_item_gets_one_score(raw, items):
+    assert [sentence.words for sentence in raw.score(items)] == [["</s>"]] * len(items)
+
+
+def test_an_empty_row_gets_one_score(raw, tmp_path):
+    (path := tmp_path / "t.csv").write_text('id,text\n1,the\n,\n3,"the\n\u200b\ndog"\n')
+    assert [len(sentence.words) for sentence in raw.score(path)] == [2, 1, 2, 2]
+
+
+def test_words_as_written_in_a_list_score_as_in_a_string(model):
+    texts = ["the dog waits", "The ferry leaves. It rains, (again)!", "the sea", "the ferry."]
+    for by in ("word", "token"):
+        found = model.surprisal([text.split() for text in texts], by)
+        pd.testing.assert_frame_equal(found, model.surprisal(texts, by))
+
+
+def test_a_listed_word_that_the_model_knows_whole_stays_whole():
+    model = edgemix.train([["in", "the", "U.S.", "today"]])
+    assert not model.surprisal([["the", "U.S.", "today"]]).unknown.any()
 
 
 @pytest.mark.parametrize("paragraphs", [False, True])

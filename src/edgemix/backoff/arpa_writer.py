@@ -1,14 +1,7 @@
 """Writing a back-off model as an ARPA file."""
 
-import bz2
-import functools
-import gzip
-import lzma
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import nullcontext
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,19 +10,13 @@ from edgemix.backoff.building import with_values
 from edgemix.backoff.table import BackoffTable, Level
 from edgemix.base.arrays import CAPITAL_UNKNOWN, END, START_WORD, Array, blocks
 from edgemix.base.errors import warn
-from edgemix.base.files import PathLike, atomic_stream
+from edgemix.base.files import PathLike
 from edgemix.base.jit import available_threads, stream_threads
-from edgemix.corpus.io.archives import zstd
+from edgemix.corpus.io.writing import written
 
 START_LOG10 = -99  # `<s>` is never predicted.
 _ROUNDING = 1e-6
 _LINES_AT_ONCE = 1 << 16
-_COMPRESSORS: dict[str, Callable[[Any], Any]] = {
-    ".gz": lambda raw: gzip.GzipFile("", "wb", 6, raw, mtime=0),
-    ".bz2": functools.partial(bz2.BZ2File, mode="wb"),
-    ".xz": functools.partial(lzma.LZMAFile, mode="wb"),
-    ".zst": functools.partial(zstd.ZstdFile, mode="wb"),
-}
 
 
 def _section(table: BackoffTable, order: int, pool: Array, starts: Array) -> Iterator[bytes]:
@@ -66,8 +53,7 @@ def write_arpa(
     pool, starts = np.frombuffer(b"".join(spelled), np.uint8), np.cumsum([0, *map(len, spelled)])
     sizes = [len(level.word) for level in table.levels]
     sizes[0] += 1
-    compress = _COMPRESSORS.get(Path(path).suffix.lower(), nullcontext)
-    with atomic_stream(path) as raw, compress(raw) as file:
+    with written(path) as file:
         header = [*(f"# {comment}" for comment in comments), "\\data\\"]
         header += [f"ngram {order}={size}" for order, size in enumerate(sizes, 1)]
         file.write("".join(f"{line}\n" for line in header).encode())

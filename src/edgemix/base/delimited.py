@@ -88,14 +88,18 @@ def rows(lines: Iterator[str], header: Header, label: str) -> Iterator[tuple[str
                 cells, number = next(row), number + row.line_num - 1
             else:
                 cells = [cell.lstrip(" " * is_padded) for cell in line.split(delimiter)]
-            stripped = [cell.strip() for cell in cells]
-            if any(stripped[len(names) :]):
-                raise csv.Error(f"{len(cells)} fields where the header has {len(names)}")
         except csv.Error as error:
             raise EdgemixError(f"{place}: {error}; check the row and its quotes") from None
+        stripped = [cell.strip() for cell in cells]
         # In a table of one column, `""` is how an empty cell is written.
         if any(stripped) or (len(names) == 1 and '"' in line):
             if len(names) == 1 or stripped != names:  # Files that were joined repeat the header.
-                yield place, cells[: len(names)]
+                yield place, cells if any(stripped[len(names) :]) else cells[: len(names)]
         elif len(cells) >= len(names):
             yield place, []
+
+
+def surplus(cells: list[str], names: list[str]) -> str:
+    """The fault of a row that has more cells than there are columns, or nothing."""
+    fault = f"{len(cells)} fields where the header has {len(names)}; check the row and its quotes"
+    return fault if len(cells) > len(names) else ""

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from edgemix.base.decoding import read_text
-from edgemix.base.delimited import Header, rows
+from edgemix.base.delimited import Header, rows, surplus
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike, atomic
 
@@ -53,7 +53,11 @@ def _read(path: PathLike) -> pd.DataFrame:
         return cell.replace(",", ".") if may_be_number and _DECIMAL_COMMA.fullmatch(cell) else cell
 
     names = header.names
-    body = (map(cleaned, names, cells) for _, cells in rows(lines, header, str(path)) if cells)
+    body = []
+    for place, cells in rows(lines, header, str(path)):
+        if fault := surplus(cells, names):
+            raise EdgemixError(f"{place}: {fault}")
+        body += [map(cleaned, names, cells)] if cells else []
     csv.writer(clean := io.StringIO()).writerows([names, *body])
     clean.seek(0)  # pandas then gives each column its type.
     types = dict.fromkeys(WORD_COLUMNS, str)

@@ -12,10 +12,8 @@ from edgemix.base.decoding import EncodingError
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import locked, require_named
 from edgemix.cli.output import print_figures, print_json, require_destination, show_progress
-from edgemix.cli.scores import print_items, print_sentences, require_table_name, write_table
 from edgemix.corpus.io.encodings import placed_lines
 from edgemix.corpus.io.formats import ReadOptions
-from edgemix.corpus.io.stdin import open_pipe
 from edgemix.corpus.word_lists import read_word_list
 from edgemix.language import blending
 from edgemix.language.blend_model import Blend
@@ -38,7 +36,8 @@ def _existing(names: list[str]) -> list[Path]:
     return [Path(name) for name in names]
 
 
-def _files(arguments: Namespace) -> list[Path]:
+def input_files(arguments: Namespace) -> list[Path]:
+    """The texts that a command names, all of which exist."""
     return _existing(arguments.text)
 
 
@@ -46,7 +45,8 @@ def _valid(arguments: Namespace) -> list[Path] | None:
     return None if arguments.valid is None else _existing([arguments.valid])
 
 
-def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
+def opened_model(arguments: Namespace, path: str | None = None) -> LanguageModel:
+    """The one that a command names."""
     try:
         return load(path or arguments.path, encoding=arguments.model_encoding)
     except EncodingError as error:
@@ -54,13 +54,14 @@ def _model(arguments: Namespace, path: str | None = None) -> LanguageModel:
 
 
 def _mixture(arguments: Namespace, ability: str) -> OnlineModel:
-    model = _model(arguments)
+    model = opened_model(arguments)
     if not isinstance(model, OnlineModel):
         raise EdgemixError(model._CANNOT.format(ability))
     return model
 
 
-def _reading(arguments: Namespace) -> dict[str, Any]:
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """How a command's texts are read."""
     return {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
 
 
@@ -80,9 +81,11 @@ def train(arguments: Namespace) -> None:
         if vocabulary is not None:
             raise EdgemixError("--words and --vocabulary both choose the words; give one")
         vocabulary = read_word_list(arguments.words, arguments.encoding)
-    options = {name: getattr(arguments, name) for name in _TRAINING_OPTIONS} | _reading(arguments)
+    options = {name: getattr(arguments, name) for name in _TRAINING_OPTIONS} | reading_options(
+        arguments
+    )
     model = edgemix.train(
-        _files(arguments),
+        input_files(arguments),
         vocabulary=vocabulary,
         valid=_valid(arguments),
         progress=show_progress(),
@@ -98,9 +101,9 @@ def blend(arguments: Namespace) -> None:
     names, valid = arguments.models, _valid(arguments)
     blending.require_one_way(valid, arguments.weights)
     require_destination(arguments.output, [*names, arguments.valid or ""])
-    members = [_model(arguments, str(path)) for path in _existing(names)]
+    members = [opened_model(arguments, str(path)) for path in _existing(names)]
     model = blending.joined(
-        members, names, valid, arguments.weights, ReadOptions(**_reading(arguments))
+        members, names, valid, arguments.weights, ReadOptions(**reading_options(arguments))
     )
     with locked(arguments.output):
         model.save(arguments.output)
@@ -113,7 +116,7 @@ def blend(arguments: Namespace) -> None:
 
 def classes(arguments: Namespace) -> None:
     """`edgemix classes`."""
-    model = _model(arguments)
+    model = opened_model(arguments)
     if isinstance(model, CompactModel):
         raise EdgemixError(model._CANNOT.format("list classes"))
     found = model.classes() if isinstance(model, Blend) else []
@@ -129,34 +132,17 @@ def classes(arguments: Namespace) -> None:
 
 def perplexity(arguments: Namespace) -> None:
     """`edgemix perplexity`."""
-    files, options = _files(arguments), _reading(arguments) | {"progress": show_progress()}
-    result = _model(arguments).perplexity(files, arguments.adapt, **options)
+    files, options = (
+        input_files(arguments),
+        reading_options(arguments) | {"progress": show_progress()},
+    )
+    result = opened_model(arguments).perplexity(files, arguments.adapt, **options)
     print_figures(asdict(result), arguments.json)
-
-
-def score(arguments: Namespace) -> None:
-    """`edgemix score`."""
-    files, model, reading = _files(arguments), _model(arguments), _reading(arguments)
-    text: Any = (arguments.text == ["-"] and open_pipe(sys.stdout.flush)) or files
-    if arguments.per == "item":
-        print_items(model.score(text, arguments.adapt, per="item", **reading), arguments)
-    else:
-        print_sentences(model.score(text, arguments.adapt, **reading), arguments)
-
-
-def surprisal(arguments: Namespace) -> None:
-    """`edgemix surprisal`."""
-    files, output = _files(arguments), None if arguments.output == "-" else arguments.output
-    if output is not None:
-        require_table_name(output)
-        require_destination(output, [arguments.path, *arguments.text])
-    model, reading = _model(arguments), _reading(arguments)
-    write_table(model.surprisal(files, arguments.by, adapt=arguments.adapt, **reading), output)
 
 
 def predict(arguments: Namespace) -> None:
     """`edgemix predict`."""
-    best = _model(arguments).predict(_context(arguments), arguments.top, arguments.prefix)
+    best = opened_model(arguments).predict(_context(arguments), arguments.top, arguments.prefix)
     if arguments.json:
         print_json([{"word": word, "probability": p} for word, p in best])
     else:
@@ -179,7 +165,7 @@ def explain(arguments: Namespace) -> None:
 
 def sample(arguments: Namespace) -> None:
     """`edgemix sample`."""
-    model, context = _model(arguments), _context(arguments)
+    model, context = opened_model(arguments), _context(arguments)
     sentences = model._sampled(arguments.count, arguments.seed, context, arguments.max_words)
     if arguments.json:
         print_json(list(sentences))
@@ -190,12 +176,15 @@ def sample(arguments: Namespace) -> None:
 
 def update(arguments: Namespace) -> None:
     """`edgemix update`."""
-    output, files = arguments.output or arguments.path, _files(arguments)
+    output, files = arguments.output or arguments.path, input_files(arguments)
     require_destination(output, arguments.text)
     with locked(output):  # A second update waits, and then starts from what the first saved.
         model = _mixture(arguments, "learn more")
         result = model.learn(
-            files, add_words=arguments.add_words, progress=show_progress(), **_reading(arguments)
+            files,
+            add_words=arguments.add_words,
+            progress=show_progress(),
+            **reading_options(arguments),
         )
         model.save(output)
     print_figures(asdict(result), arguments.json)
@@ -204,7 +193,7 @@ def update(arguments: Namespace) -> None:
 def info(arguments: Namespace) -> None:
     """`edgemix info`."""
     if not storage.looks_saved(arguments.path):
-        print_figures(_model(arguments).info(), arguments.json)
+        print_figures(opened_model(arguments).info(), arguments.json)
         return
     stored = storage.opened(arguments.path, storage.MOST_READ)[0]
     restorer: Any = edgemix.Transducer if stored.kind == "transducer" else restore
@@ -219,7 +208,7 @@ def compact(arguments: Namespace) -> None:
     """`edgemix compact`."""
     require_destination(arguments.output, [arguments.path])
     checked_bytes(arguments.megabytes)  # before a long load
-    model = _model(arguments).compact(arguments.megabytes)
+    model = opened_model(arguments).compact(arguments.megabytes)
     with locked(arguments.output):
         model.save(arguments.output)
         size = Path(arguments.output).stat().st_size
@@ -229,4 +218,4 @@ def compact(arguments: Namespace) -> None:
 def export(arguments: Namespace) -> None:
     """`edgemix export`."""
     require_destination(arguments.output, [arguments.path])
-    _model(arguments).export_arpa(arguments.output, arguments.order, ngrams=arguments.ngrams)
+    opened_model(arguments).export_arpa(arguments.output, arguments.order, ngrams=arguments.ngrams)

@@ -1,5 +1,6 @@
 """Running a command: its errors, its warnings, and how it is stopped."""
 
+import gc
 import io
 import os
 import signal
@@ -16,8 +17,9 @@ from edgemix.base.files import discard_unfinished
 from edgemix.cli.arguments import parse
 
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
+_OF_LANGUAGE = ("language", "scores", "surprisal")
 _MEMORY_ADVICE = {  # by command, or else by its group
-    "language": "use a smaller model, or less text at a time",
+    **dict.fromkeys(_OF_LANGUAGE, "use a smaller model, or less text"),
     "language.train": "lower --depth or --vocabulary, or use less text",
     "language.export": "lower --order or --ngrams",
     "language.compact": "lower --megabytes",
@@ -71,7 +73,11 @@ def main() -> NoReturn:
     """The entry point."""
     if sys.argv[1:2] == ["run"] and not {"-h", "--help"} & set(sys.argv[2:3]):
         import_module("edgemix.cli.workflow").run(sys.argv[2:])
+    gc.set_threshold(50_000)  # Importing numba makes many objects, none of them garbage.
     arguments = parse()
+    if arguments.handler.partition(".")[0] in _OF_LANGUAGE:
+        # numba would import it to look for BLAS, which these commands never use.
+        sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     if sys.stdout is None:
         sys.exit("edgemix: error: standard output is closed; redirect it to a file")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -94,4 +100,5 @@ def main() -> NoReturn:
             sys.stdout.flush()
         except OSError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # Nor need they be collected on the way out.
     sys.exit(status[0])

@@ -11,7 +11,9 @@ from typing import Any
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import require_writable
 from edgemix.corpus.io.archives import files_in
+from edgemix.corpus.io.json_records import WrittenNumber
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=str)  # Parquet has dates.
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -20,9 +22,21 @@ def show_progress() -> bool:
     return sys.stderr.isatty()
 
 
+def as_json(value: object) -> str:
+    """A number that was read from JSON is written as it was."""
+    if isinstance(value, dict):
+        pairs = (f"{_ENCODER.encode(str(name))}: {as_json(own)}" for name, own in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list) and not set(map(type, value)).isdisjoint(
+        (dict, list, WrittenNumber)
+    ):
+        return "[" + ", ".join(map(as_json, value)) + "]"
+    return value.text if isinstance(value, WrittenNumber) else _ENCODER.encode(value)
+
+
 def print_json(value: object) -> None:
     """One line of JSON."""
-    line = json.dumps(value, ensure_ascii=False)
+    line = as_json(value)
     print(_SURROGATE.sub(lambda half: f"\\u{ord(half[0]):x}", line))  # UTF-8 cannot hold these.
 
 

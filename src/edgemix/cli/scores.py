@@ -1,24 +1,16 @@
-"""How `score` and `surprisal` write their answers."""
+"""The command `score`. An item that cannot be read keeps its line, with empty scores."""
 
 import math
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from edgemix.base.errors import EdgemixError
-from edgemix.base.files import atomic
+from edgemix.cli.language import input_files, opened_model, reading_options
 from edgemix.cli.output import print_json
-from edgemix.corpus.io.delimited import has_suffix
 from edgemix.corpus.io.records import names_beside
+from edgemix.corpus.io.stdin import open_pipe
 from edgemix.language.scores import ScoredItem, ScoredSentence
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_NOT_WRITTEN = {".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet", ".feather", ".zip", ".zst"}
-_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "xz"}
 
 
 def _counts(scored: ScoredSentence | ScoredItem) -> dict[str, Any]:
@@ -35,25 +27,29 @@ def _print_words(scored: ScoredSentence | ScoredItem) -> None:
     print("".join(f"{log:.6f}\t{word}\n" for log, word in pairs))
 
 
-def print_sentences(sentences: Iterable[ScoredSentence], arguments: Namespace) -> None:
+def _print_sentences(sentences: Iterable[ScoredSentence], arguments: Namespace) -> None:
     """ln P and the sentence, a line each."""
     for scored in sentences:
         sentence, total = " ".join(scored.words[:-1]), math.fsum(scored.log_probabilities)
         if arguments.json:
-            row = {"log_probability": total, **_counts(scored), "sentence": sentence}
-            print_json(row | _by_word(scored, arguments))
+            row = {"log_probability": total if scored.words else None, **_counts(scored)}
+            print_json(row | {"sentence": sentence} | _by_word(scored, arguments))
         elif arguments.words:
             _print_words(scored)
         else:
-            print(f"{total:.6f}\t{sentence}")
+            print(f"{total:.6f}\t{sentence}" if scored.words else "\t")
 
 
-def print_items(items: Iterable[ScoredItem], arguments: Namespace) -> None:
+def _print_items(items: Iterable[ScoredItem], arguments: Namespace) -> None:
     """ln P, the perplexity and the item, a line each. In JSON a record keeps its fields."""
     has_warned = False
     for item in items:
         if arguments.json:
-            row = {"log_probability": item.log_probability, "perplexity": item.perplexity}
+            row: dict[str, Any] = {
+                "log_probability": item.log_probability,
+                "perplexity": item.perplexity,
+            }
+            row = row if item.words else dict.fromkeys(row)
             row |= _counts(item) | _by_word(item, arguments)
             fields = item.fields or {"text": item.text}
             if not row.keys().isdisjoint(fields):
@@ -63,27 +59,16 @@ def print_items(items: Iterable[ScoredItem], arguments: Namespace) -> None:
         elif arguments.words:
             _print_words(item)
         else:
-            text = " ".join(item.text.split())
-            print(f"{item.log_probability:.6f}\t{item.perplexity:.6g}\t{text}")
+            scores = f"{item.log_probability:.6f}\t{item.perplexity:.6g}" if item.words else "\t"
+            print(scores, " ".join(item.text.split()), sep="\t")
 
 
-def require_table_name(path: str) -> None:
-    """Refuse a name that promises a format which `write_table` does not write."""
-    if (suffix := Path(path).suffix.lower()) in _NOT_WRITTEN:
-        raise EdgemixError(f"cannot write {suffix} files; give a name that ends in .csv or .tsv")
-
-
-def write_table(table: "pd.DataFrame", path: str | None) -> None:
-    """Write CSV, or TSV if the name says so. With no path it goes to standard output."""
-    options = {"index": False, "lineterminator": "\n"}
-    if path is None:
-        table.to_csv(sys.stdout, **options)
-        return
-    with atomic(path) as partial:
-        table.to_csv(
-            partial,
-            sep="\t" if has_suffix(path, "tsv") else ",",
-            compression=_COMPRESSIONS.get(Path(path).suffix.lower()),
-            errors="backslashreplace",
-            **options,
-        )
+def score(arguments: Namespace) -> None:
+    """`edgemix score`."""
+    files, model = input_files(arguments), opened_model(arguments)
+    text: Any = (arguments.text == ["-"] and open_pipe(sys.stdout.flush)) or files
+    reading = reading_options(arguments)
+    if arguments.per == "item":
+        _print_items(model.score(text, arguments.adapt, per="item", **reading), arguments)
+    else:
+        _print_sentences(model.score(text, arguments.adapt, **reading), arguments)

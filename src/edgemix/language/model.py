@@ -33,6 +33,8 @@ from edgemix.language.scores import (
     score_sentences,
 )
 from edgemix.language.scores import ScoredSentence as ScoredSentence
+from edgemix.language.surprisal import regions
+from edgemix.language.surprisal.rows import Rows, Surprisal, as_frame
 from edgemix.language.text import NO_WORDS, Reader, Text, Words, item_batches
 from edgemix.language.word_ids import WordIds
 from edgemix.mixture.formulas.odds import ADAPTATIONS
@@ -249,7 +251,14 @@ class LanguageModel(ABC):
             yield from score_sentences(reader.pieces(text, options, aligned=True), reader, score)
 
     def surprisal(
-        self, items: Text, by: str = "word", *, adapt: str = "none", **reading: Any
+        self,
+        items: Text,
+        by: str = "word",
+        *,
+        adapt: str = "none",
+        item: str | Sequence[str] | None = None,
+        position: str | None = None,
+        **reading: Any,
     ) -> "pd.DataFrame":
         """Tabulate each word's surprisal, -log2 P(word | the sentence so far).
 
@@ -259,13 +268,21 @@ class LanguageModel(ABC):
         ----------
         items : path, or iterable of str, of list of str or of pathlib.Path
             The stimuli: the elements of a list, the lines of a plain file or the records of a
-            table. Each starts a new sentence. A blank one has a number but no rows.
+            table. Each starts a new sentence. A blank one has a number but no rows, and one that
+            cannot be read is named in a warning, and has one row whose `bits` are NaN.
         by : {"word", "token"}, default "word"
             With "word" there is a row for each word as written between spaces, which gets the sum
             of its tokens. With "token" there is one for each token, sentence ends included.
         adapt : {"none", "weights", "all"}, default "none"
             What a mixture learns from the text as it scores it: nothing, the weights of its
             prunings, or its counts too. A copy learns, so the model stays as it is.
+        item : str or list of str, optional
+            For a table with a word or a region in each row, the columns that tell its item. Rows
+            are then scored in their items' context, and the result is the table with `bits` and
+            `unknown` added.
+        position : str, optional
+            The column of numbers that orders an item's rows. Rows that share a position, as those
+            of several readers do, are one word. Without it the order is the table's.
         **reading
             How files are read: `encoding` (default "utf-8"), `format`, `column` and `strip_html`,
             as for `edgemix.train`.
@@ -282,7 +299,8 @@ class LanguageModel(ABC):
         Raises
         ------
         EdgemixError
-            If the text cannot be read, or a back-off model is asked to adapt.
+            If the text cannot be read, a back-off model is asked to adapt, or a table's rows are
+            plainly running text and neither `item` nor `position` is given.
 
         Examples
         --------
@@ -296,12 +314,8 @@ class LanguageModel(ABC):
         3     1         0       It     True
         4     1         1   sinks!     True
         """
-        from edgemix.language.surprisal import surprisal_table  # pandas is slow to import.
-
-        require_choice("value of `by`", by, ("word", "token"))
-        batches, score = item_batches(items, ReadOptions(**reading)), self._scorer(adapt)
-        mean_depths = self._engine.mean_depths if adapt == "none" else None
-        return surprisal_table(batches, by, self._new_reader(), score, mean_depths, _threads(adapt))
+        rows = self._surprisal_rows(items, reading, by, adapt, item, position)
+        return as_frame(rows, fields_first=bool(item or position))
 
     def predict(
         self, context: Words = (), top: int | None = 10, prefix: str = ""
@@ -571,6 +585,25 @@ class LanguageModel(ABC):
             return score
         log = math.log(self._cut_words)
         return lambda tokens, spelled: score(tokens, spelled) - log * (tokens == UNKNOWN)
+
+    def _surprisal_rows(
+        self,
+        items: Text,
+        reading: dict[str, Any],
+        by: str,
+        adapt: str,
+        item: str | Sequence[str] | None,
+        position: str | None,
+    ) -> Iterator[Rows]:
+        require_choice("value of `by`", by, ("word", "token"))
+        options, depths = ReadOptions(**reading), self._engine.mean_depths
+        fixed = Surprisal(self._new_reader(), self._scorer("none"), depths, available_threads())
+        own = fixed
+        if adapt != "none":
+            own = Surprisal(self._new_reader(), self._scorer(adapt), None, _threads(adapt))
+        if item or position:
+            return regions.grouped_rows(items, options, by, item, position, own)
+        return own.rows(regions.separate_items(items, options, fixed), by)
 
     def _undivided_scorer(self, adapt: str) -> ScoreFunction:
         require_choice("adaptation", adapt, ADAPTATIONS)

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgemix.base.arrays import END, UNKNOWN, Array, sentence_bounds
-from edgemix.corpus.io.records import Batch
-from edgemix.language.text import Reader
-from edgemix.language.token_table import tokenize_batch
+from edgemix.corpus.io.records import Batch, apart_from_faults
+from edgemix.language.text import UNREADABLE, Reader, item_sentences
 
 # From whole sentences, in a model's numbers and as indices into spellings, to each token's ln p.
 ScoreFunction = Callable[[Array, Array], Array]
@@ -56,7 +56,8 @@ class ScoredSentence(NamedTuple):
     Attributes
     ----------
     words : list of str
-        Its tokens, of which the last is ``</s>``. An unknown word keeps its spelling.
+        Its tokens, of which the last is ``</s>``. An unknown word keeps its spelling. There are
+        none for a record that cannot be read.
     log_probabilities : list of float
         Each token's ln P. An unknown word gets its share of ``<unk>``'s probability.
     unknown : list of bool
@@ -76,7 +77,7 @@ class ScoredItem(NamedTuple):
     text : str
         The item's text. A list of words is joined by spaces.
     log_probability : float
-        The sum of `log_probabilities`.
+        The sum of `log_probabilities`. It is NaN if the item cannot be read, and then has no words.
     perplexity : float
         The perplexity of the item alone.
     words : list of str
@@ -124,23 +125,27 @@ def score_sentences(
 ) -> Iterator[ScoredSentence]:
     """Each sentence in the `pieces` of a reader."""
     for numbers, spelled in pieces:
-        logs = score(numbers, spelled)
-        yield from _cut(sentence_bounds(numbers), reader.spellings, spelled, numbers, logs)
+        if spelled is UNREADABLE:
+            yield ScoredSentence([], [], [])
+        else:
+            logs = score(numbers, spelled)
+            yield from _cut(sentence_bounds(numbers), reader.spellings, spelled, numbers, logs)
 
 
 def score_items(
     batches: Iterable[Batch], reader: Reader, score: ScoreFunction
 ) -> Iterator[ScoredItem]:
     """Exactly one answer for each item."""
-    for batch in batches:
-        tokenized = tokenize_batch(batch, reader.tokenizer)
-        lengths = np.bincount(tokenized.item, minlength=len(batch.texts))
-        spelled = np.insert(tokenized.tokens, np.cumsum(lengths)[lengths == 0], END)
+    read = partial(item_sentences, reader.tokenizer)
+    for batch, found in (own for whole in batches for own in apart_from_faults(whole, read)):
+        fields = [record.fields for record in batch.records] or [{} for _ in batch.texts]
+        if found is None:
+            yield ScoredItem(batch.texts[0], math.nan, math.nan, [], [], [], fields[0])
+            continue
+        spelled, bounds = found[0], np.append(0, np.cumsum(found[1]))
         numbers = reader.numbered(spelled)
         logs = score(numbers, spelled)
-        bounds = np.append(0, np.cumsum(np.maximum(lengths, 1)))
         for index, scored in enumerate(_cut(bounds, reader.spellings, spelled, numbers, logs)):
             total = math.fsum(scored.log_probabilities)
             perplexity = _perplexity(total, len(scored.words))
-            fields = batch.records[index].fields if batch.records else {}
-            yield ScoredItem(batch.texts[index], total, perplexity, *scored, fields)
+            yield ScoredItem(batch.texts[index], total, perplexity, *scored, fields[index])

@@ -19,7 +19,19 @@ from edgemix.corpus.io.archives import members
 from edgemix.corpus.io.encodings import Chunk, Source
 from edgemix.corpus.io.formats import ReadOptions, contents, file_items
 from edgemix.corpus.io.html_text import strip_html
-from edgemix.corpus.io.records import Batch, Record, find_column, in_groups, is_null, record_batches
+from edgemix.corpus.io.json_records import object_records
+from edgemix.corpus.io.records import (
+    Batch,
+    Record,
+    RecordError,
+    apart_from_faults,
+    find_column,
+    in_groups,
+    is_null,
+    record_batches,
+    sound,
+    starting_well,
+)
 from edgemix.corpus.io.stdin import StdinStream
 from edgemix.corpus.tokenizer import Preparation, Tokenizer
 from edgemix.corpus.vocabulary import Vocabulary
@@ -27,6 +39,7 @@ from edgemix.corpus.vocabulary import Vocabulary
 Words = str | Sequence[str]  # text to be split, or words already split
 Text = PathLike | Iterable[Words | os.PathLike[str] | None]
 NO_WORDS = "the text has no words; give at least one sentence"
+UNREADABLE = np.zeros(0, np.int32)
 _LABEL = "the text"
 _CHECKED_FOR_FILES = 8
 _TABLE_ATTRIBUTES = ("columns", "column_names")
@@ -35,7 +48,7 @@ _BLANK_LINES = re.compile(r"\n[ \t-\r]*\n")
 _BLANK = re.compile(r"[ \t-\r]")
 
 
-def _is_table(value: object) -> bool:
+def is_table(value: object) -> bool:
     """Iterating over a DataFrame, a data set or a dict would give only its names."""
     return isinstance(value, Mapping) or any(
         hasattr(type(value), name) for name in _TABLE_ATTRIBUTES
@@ -44,7 +57,7 @@ def _is_table(value: object) -> bool:
 
 def checked_words(words: Iterable[str]) -> list[str]:
     """Words that a caller has already split."""
-    if _is_table(words):
+    if is_table(words):
         raise EdgemixError(_ONE_COLUMN)
     if isinstance(words, bytes) or not isinstance(words, Iterable):
         raise EdgemixError(f"a sentence must be a string or a list of words, not {words!r}")
@@ -87,7 +100,7 @@ def _sources(text: Any, reading: ReadOptions, paragraphs: bool | None) -> Iterat
     if isinstance(text, StdinStream | str | os.PathLike):
         yield from [text] if isinstance(text, StdinStream) else members(text)
         return
-    if _is_table(text):
+    if is_table(text):
         names = getattr(text, "column_names", text)
         if reading.column is None or (column := find_column(names, reading.column)) is None:
             raise EdgemixError(_ONE_COLUMN)
@@ -126,6 +139,16 @@ def item_batches(
         )
 
 
+def table_batches(table: Any, column: str | None) -> Iterator[Batch]:
+    """A DataFrame's or a data set's rows, as records."""
+    names = list(getattr(table, "column_names", getattr(table, "columns", table)))
+    rows = (
+        dict(zip(names, row, strict=True)) for row in zip(*(table[n] for n in names), strict=True)
+    )
+    placed = ((row, _item_place(0, number)) for number, row in enumerate(rows))
+    return record_batches(starting_well(object_records(placed, column or "text")))
+
+
 def _as_lines(item: str, paragraphs: bool | None) -> str:
     """An item with no blank line in it, and with `paragraphs` a whole one on each line."""
     if "\n" not in item and "\r" not in item:
@@ -139,6 +162,8 @@ class ItemChunk(Chunk):
     """A batch as one text, in which each item ends a line. An error names the item."""
 
     def __init__(self, batch: Batch, paragraphs: bool | None) -> None:
+        for record in batch.records:
+            sound(record)
         self._batch, self._items = batch, [_as_lines(text, paragraphs) for text in batch.texts]
         super().__init__("\n".join([*self._items, ""]), _LABEL, 1)
         _require_no_nul(self)
@@ -154,7 +179,16 @@ class ItemChunk(Chunk):
 
 def _require_no_nul(chunk: Chunk) -> None:
     if (index := chunk.text.find("\0")) >= 0:
-        raise EdgemixError(f"{chunk.place(index)}: a NUL character, so it is binary; give text")
+        raise RecordError(f"{chunk.place(index)}: a NUL character, so it is binary; give text")
+
+
+def item_sentences(tokenizer: Tokenizer, batch: Batch) -> tuple[Array, Array]:
+    """The items' tokens, and how many each has. One with no words is one empty sentence."""
+    chunk, dropped = ItemChunk(batch, tokenizer.preparation.paragraphs), tokenizer.lines_dropped
+    tokens, offsets = tokenizer.encode_with_offsets(chunk, as_words=batch.is_split)
+    tokenizer.lines_dropped = dropped
+    lengths = np.bincount(chunk.item_at(offsets), minlength=len(batch.texts))
+    return np.insert(tokens, np.cumsum(lengths)[lengths == 0], END), np.maximum(lengths, 1)
 
 
 def read(
@@ -162,7 +196,8 @@ def read(
 ) -> Iterator[Array]:
     """Whole sentences, piece by piece, in the tokenizer's numbers.
 
-    To stay `aligned` with the input, an empty item or tokenized line is a sentence.
+    To stay `aligned` with the input, an empty item or tokenized line is a sentence, and an item
+    that cannot be read is the piece `UNREADABLE`.
     """
     paragraphs = tokenizer.preparation.paragraphs
 
@@ -171,15 +206,19 @@ def read(
             if isinstance(source, Batch):
                 yield source
             else:
-                running, records = contents(source, reading, paragraphs)
+                running, records = contents(source, reading, paragraphs, aligned)
                 yield from chain(tokenizer.pieces(running, source.label), records)
 
     for kind, same in groupby(parts(), type):  # Small files are tokenized together.
-        tokenizer.empty_lines = aligned and (kind is not Chunk or tokenizer.preparation.tokenized)
+        tokenizer.empty_lines = aligned and kind is Chunk and tokenizer.preparation.tokenized
         if kind is not Chunk:
             for batch in record_batches(same) if kind is Record else same:
-                chunk = ItemChunk(batch, paragraphs)
-                yield tokenizer.encode(chunk, as_words=batch.is_split, by_line=True)
+                if aligned:
+                    found = apart_from_faults(batch, partial(item_sentences, tokenizer))
+                    yield from (own[0] if own else UNREADABLE for _, own in found)
+                else:
+                    chunk = ItemChunk(batch, paragraphs)
+                    yield tokenizer.encode(chunk, as_words=batch.is_split, by_line=True)
         elif isinstance(text, StdinStream):  # `encode_all` would wait for the next piece.
             yield from map(tokenizer.encode, same)
         else:
@@ -204,7 +243,7 @@ class Reader:
     ) -> Iterator[tuple[Array, Array]]:
         """Each piece of `text` in the model's numbers, and as indices into `spellings`."""
         for spelled in read(text, self.tokenizer, reading, aligned):
-            if len(spelled):
+            if len(spelled) or spelled is UNREADABLE:
                 yield self.numbered(spelled), spelled
         if aligned and self.tokenizer.lines_dropped and not self.tokenizer.preparation.paragraphs:
             warn(
@@ -230,8 +269,8 @@ class Reader:
             raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
         if self.tokenizer.preparation.characters and not _is_token(spelled):
             raise EdgemixError(f"{word!r} is several characters; this model predicts one at a time")
-        if spelled not in self._vocabulary and len(pieces := self.tokenizer.split(word)) > 1:
-            _warn_of_split(word, pieces)
+        if self.would_split(word):
+            _warn_of_split(word, self.tokenizer.split(word))
         return self._vocabulary.numbers.get(spelled, UNKNOWN)
 
     def tokens(self, words: Words) -> Array:
@@ -254,6 +293,11 @@ class Reader:
             if self.tokenizer.was_given_words and not self._has_warned:
                 self._check_split(new[index] for index in np.flatnonzero(numbers == UNKNOWN))
         return self._number_of.take(spelled)
+
+    def would_split(self, word: str) -> bool:
+        """Whether it is unknown as it stands, and in a text would be several tokens."""
+        is_known = self.tokenizer.spelling(word) in self._vocabulary
+        return not is_known and len(self.tokenizer.split(word)) > 1
 
     def _check_split(self, unknown: Iterable[str]) -> None:
         """Warn of a caller's word that the model knows only in pieces, as after `str.split`."""

@@ -1,6 +1,6 @@
 """A text read item by item, so that each token can be traced to its line, record or list item."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -38,15 +38,19 @@ class TokenTable(NamedTuple):
     spellings: list[str]
     item: Array
 
-    def frame(self, **columns: Any) -> "pd.DataFrame":
-        """`item`, `position` in the item from 0 and `word`, and then `columns`."""
-        import pandas as pd  # Most commands need no table, and start sooner without it.
-
+    def columns(self, **more: Array) -> dict[str, Array]:
+        """`item`, `position` in the item from 0 and `word`, and then `more`."""
         starts = np.flatnonzero(np.diff(self.item, prepend=-1))
         first = np.repeat(starts, np.diff(starts, append=len(self.item)))
-        words = np.array(self.spellings, object).take(self.tokens)
+        words = np.array([self.spellings[token] for token in self.tokens.tolist()], object)
         own = {"item": self.item, "position": np.arange(len(self.item)) - first, "word": words}
-        return pd.DataFrame(own | columns)
+        return own | more
+
+    def frame(self, **more: Array) -> "pd.DataFrame":
+        """The same as a table."""
+        import pandas as pd  # Most commands need no table, and start sooner without it.
+
+        return pd.DataFrame(self.columns(**more))
 
 
 def read_token_table(text: Text, preparation: Preparation, reading: ReadOptions) -> TokenTable:

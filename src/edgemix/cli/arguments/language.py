@@ -65,7 +65,7 @@ def add_commands(commands: Any) -> None:
     _add_training(commands)
     reading = f"model arpa text adapt {READING} json"
     add_command(commands, "language.perplexity", "measure a text's perplexity", reading)
-    add = add_command(commands, "language.score", "print each sentence's ln p", reading)
+    add = add_command(commands, "scores.score", "print each sentence's ln p", reading)
     add("--words", **FLAG, help="print each word's ln p")
     add(
         "--per",
@@ -74,7 +74,7 @@ def add_commands(commands: Any) -> None:
         help="item gives one answer for each line or record, with its perplexity",
     )
     summary = "write a table of each word's surprisal in bits"
-    add = add_command(commands, "language.surprisal", summary, f"model arpa text adapt {READING}")
+    add = add_command(commands, "surprisal.surprisal", summary, f"model arpa text adapt {READING}")
     add("-o", "--output", metavar="FILE", help="a .csv or .tsv file (default: standard output)")
     add(
         "--by",
@@ -82,6 +82,13 @@ def add_commands(commands: Any) -> None:
         default="word",
         help="a row for each word as written (default), or for each of the model's tokens",
     )
+    add(
+        "--item",
+        type=lambda names: names.split(","),
+        metavar="COLUMNS",
+        help="for a word or region in each row: the columns that tell its item, such as item,cond",
+    )
+    add("--position", metavar="COLUMN", help="the column that orders an item's rows")
     add = add_command(
         commands, "language.predict", "list likely next words", "model arpa context json"
     )

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
 
-from edgemix.base.delimited import Header, rows, with_row_names
+from edgemix.base.delimited import Header, rows, surplus, with_row_names
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.io.encodings import TextFile
 from edgemix.corpus.io.records import NAME_A_COLUMN, Record, find_column
@@ -72,10 +72,11 @@ def table_records(file: TextFile, column: str) -> Iterator[Record]:
         raise EdgemixError(f"{file.label} has two columns called {column!r}; rename one")
     held: list[Record] = []
     for place, row in rows(body, header, file.label):
-        if 0 < len(row) <= index:
-            raise EdgemixError(f"{place}: the row ends before its {column!r}; check the row")
-        fields = dict(zip_longest(keys, row, fillvalue=""))
-        held.append(Record(fields[keys[index]], place, fields, column, is_empty_row=not row))
+        is_short, fault = 0 < len(row) <= index, surplus(row, names)
+        fault = f"the row ends before its {column!r}; check the row" if is_short else fault
+        fields = dict(zip_longest(keys, row[: len(keys)], fillvalue=""))
+        text = "" if fault else fields[keys[index]]
+        held.append(Record(text, place, fields, column, not row, fault))
         if row:
             yield from held
             held = []

@@ -10,6 +10,7 @@ from edgemix.base.decoding import line_place as line_place
 from edgemix.base.errors import EdgemixError
 from edgemix.base.files import PathLike
 from edgemix.corpus.io.archives import Member, members
+from edgemix.corpus.io.records import RecordError
 from edgemix.corpus.io.stdin import StdinStream
 
 MAX_WORD_BYTES = 4096
@@ -36,7 +37,7 @@ class Chunk:
             try:
                 self._data = self.text.encode()
             except UnicodeEncodeError as error:
-                raise EdgemixError(
+                raise RecordError(
                     f"{self.place(error.start)}: bytes that are not UTF-8; decode the text properly"
                 ) from None
         return self._data
@@ -56,7 +57,7 @@ class Chunk:
 
 def word_too_long(place: str) -> EdgemixError:
     """The error for a word over the limit."""
-    return EdgemixError(f"{place}: a word of more than {MAX_WORD_BYTES} bytes; remove or split it")
+    return RecordError(f"{place}: a word of more than {MAX_WORD_BYTES} bytes; remove or split it")
 
 
 def _uncut(text: str, place: str) -> tuple[int, bool]:

@@ -11,7 +11,7 @@ from edgemix.corpus.io import html_text, parquet, sgml, tagged, treebank, wikiex
 from edgemix.corpus.io.delimited import has_suffix, looks_like_table, table_records
 from edgemix.corpus.io.encodings import Chunk, Source, TextFile, regrouped
 from edgemix.corpus.io.json_records import json_records
-from edgemix.corpus.io.records import Batch, Record, record_batches
+from edgemix.corpus.io.records import Batch, Record, record_batches, sound, starting_well
 from edgemix.corpus.io.wrapping import PARAGRAPH, is_hard_wrapped, unwrapped
 
 _NEVER = "(?!)"
@@ -106,7 +106,7 @@ def _running(file: TextFile, reading: ReadOptions, paragraphs: bool | None) -> I
 
 
 def _records(file: TextFile, name: str, reading: ReadOptions) -> Iterator[Record]:
-    records = FORMATS[name].records(file, reading.column or "text")
+    records = starting_well(FORMATS[name].records(file, reading.column or "text"))
     if not reading.strip_html or name == "html":
         return records
     return (record._replace(text=html_text.strip_html(record.text)) for record in records)
@@ -119,13 +119,19 @@ class Contents(NamedTuple):
     records: Iterator[Record]
 
 
-def contents(source: Source, reading: ReadOptions, paragraphs: bool | None = False) -> Contents:
-    """Read a file. If `paragraphs` is None, the lines of a hard-wrapped one are joined."""
+def contents(
+    source: Source, reading: ReadOptions, paragraphs: bool | None = False, aligned: bool = False
+) -> Contents:
+    """Read a file. If `paragraphs` is None, the lines of a hard-wrapped one are joined.
+
+    To stay `aligned` with it, the records include empty rows and those that cannot be read.
+    """
     file = TextFile(source, reading.encoding)
     if (name := _format_of(file, reading)) == "plain":
         return Contents(_running(file, reading, paragraphs), iter(()))
     records = _records(file, name, reading)
-    return Contents(iter(()), (record for record in records if not record.is_empty_row))
+    texts = (sound(record) for record in records if not record.is_empty_row)
+    return Contents(iter(()), records if aligned else texts)
 
 
 def _lines(chunk: Chunk, parser: html_text.HtmlText | None) -> Batch:

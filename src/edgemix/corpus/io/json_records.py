@@ -10,25 +10,41 @@ from edgemix.base.errors import EdgemixError
 from edgemix.corpus.io.encodings import TextFile, line_place
 from edgemix.corpus.io.records import NAME_A_COLUMN, Record, find_column, is_null
 
-_DECODER = json.JSONDecoder(strict=False)  # Tabs and line ends inside a string do no harm.
 _SPACE = re.compile(r"\s*")
 _NO_CHARACTER = re.compile("[\0\ud800-\udfff]")
 
 
-def _invalid(place: str, error: Exception) -> EdgemixError:
+class WrittenNumber(float):
+    """One that Python would write otherwise, such as 1.10, with the `text` that it came as."""
+
+    text: str
+
+
+def _number(text: str) -> float:
+    if repr(number := float(text)) != text:
+        number = WrittenNumber(text)
+        number.text = text
+    return number
+
+
+# Tabs and line ends inside a string do no harm.
+_DECODER = json.JSONDecoder(strict=False, parse_float=_number)
+
+
+def _invalid(error: Exception) -> str:
     cause = error.msg if isinstance(error, json.JSONDecodeError) else "too deep or too long"
-    return EdgemixError(f"{place}: not a JSON object ({cause}); mend the record")
+    return f"not a JSON object ({cause}); mend the record"
 
 
 def _values_by_line(lines: Iterator[tuple[int, str]], label: str) -> Iterator[tuple[Any, str]]:
+    """A line that is no JSON gives its error."""
     for number, line in lines:
         if line.strip():
-            place = line_place(label, number)
             try:
                 value = _DECODER.decode(line.strip())
             except (ValueError, RecursionError) as error:
-                raise _invalid(place, error) from None
-            yield value, place
+                value = error
+            yield value, line_place(label, number)
 
 
 def _values_in(text: str, label: str, line: int) -> Iterator[tuple[Any, str]]:
@@ -46,7 +62,7 @@ def _values_in(text: str, label: str, line: int) -> Iterator[tuple[Any, str]]:
         try:
             value, at = _DECODER.raw_decode(text, at)
         except (ValueError, RecursionError) as error:
-            raise _invalid(place, error) from None
+            raise EdgemixError(f"{place}: {_invalid(error)}") from None
         yield value, place
         at += len(_SPACE.match(text, at)[0])  # type: ignore[index]
         at += text.startswith(",", at)
@@ -71,14 +87,18 @@ def object_records(values: Iterable[tuple[Any, str]], column: str) -> Iterator[R
     for value, place in values:
         fields = {column: value} if isinstance(value, str) or value is None else value
         if not isinstance(fields, dict):
-            raise EdgemixError(f"{place}: not a JSON object; each record must be one")
+            fault = "not a JSON object; each record must be one"
+            fault = _invalid(value) if isinstance(value, Exception) else fault
+            yield Record("", place, {}, column, fault=fault)
+            continue
         key = column if column in fields else find_column(fields, column)
-        if key is None or not (isinstance(fields[key], str) or is_null(fields[key])):
-            raise EdgemixError(
-                f"{place}: no text under {column!r}, of the keys {', '.join(fields)}; "
+        text, fault = fields.get(key), ""
+        if key is None or not (isinstance(text, str) or is_null(text)):
+            fault = (
+                f"no text under {column!r}, of the keys {', '.join(fields)}; "
                 f"mend the record, or name another key {NAME_A_COLUMN}"
             )
-        text = fields[key] if isinstance(fields[key], str) else ""
-        if _NO_CHARACTER.search(text):
-            raise EdgemixError(f"{place}: a NUL or half a character is escaped; mend the record")
-        yield Record(text, place, fields, key)
+        elif isinstance(text, str) and _NO_CHARACTER.search(text):
+            fault = "a NUL or half a character is escaped; mend the record"
+        text = text if isinstance(text, str) and not fault else ""
+        yield Record(text, place, fields, key or column, fault=fault)

@@ -2,13 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
-from edgemix.base.errors import warn
+from edgemix.base.errors import EdgemixError, warn
 
 NAME_A_COLUMN = "with --column (`column` in Python or a config)"
 _CHARACTERS_AT_ONCE = 1 << 19
 _Item = TypeVar("_Item")
+_RECORDS_JUDGED = 10
+
+
+class RecordError(EdgemixError):
+    """One record or item cannot be read, but those around it can."""
 
 
 class Record(NamedTuple):
@@ -19,6 +25,7 @@ class Record(NamedTuple):
     fields: Mapping[str, Any]
     column: str
     is_empty_row: bool = False  # It is no text, and only keeps the items in step with the rows.
+    fault: str = ""  # why it cannot be read, in which case its text is empty
 
 
 class Batch(NamedTuple):
@@ -28,6 +35,42 @@ class Batch(NamedTuple):
     place: Callable[[int], str]
     records: Sequence[Record] = ()
     is_split: bool = False  # whether the caller gave lists of words
+
+    def part(self, start: int, stop: int) -> "Batch":
+        """Some of the items."""
+        texts, records = self.texts[start:stop], self.records[start:stop]
+        return Batch(texts, lambda index: self.place(start + index), records, self.is_split)
+
+
+def sound(record: Record) -> Record:
+    """The record, unless it cannot be read."""
+    if record.fault:
+        raise RecordError(f"{record.place}: {record.fault}")
+    return record
+
+
+def starting_well(records: Iterator[Record]) -> Iterator[Record]:
+    """If none of the first can be read, the format or the column is wrong, and not one record."""
+    first = list(islice(records, _RECORDS_JUDGED))
+    if first and all(record.fault for record in first):
+        sound(first[0])
+    yield from chain(first, records)
+
+
+def apart_from_faults(
+    batch: Batch, read: Callable[[Batch], _Item]
+) -> Iterator[tuple[Batch, _Item | None]]:
+    """The batch in parts, with what `read` gives. An item that it refuses is named, with None."""
+    try:
+        found = read(batch)
+    except RecordError as error:
+        if middle := len(batch.texts) // 2:
+            yield from apart_from_faults(batch.part(0, middle), read)
+            yield from apart_from_faults(batch.part(middle, len(batch.texts)), read)
+            return
+        warn(f"{error}; it gets no score")
+        found = None
+    yield batch, found
 
 
 def in_groups(items: Iterable[_Item], size: Callable[[_Item], int]) -> Iterator[list[_Item]]:

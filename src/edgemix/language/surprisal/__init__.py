@@ -1,0 +1,1 @@
+"""Tables of surprisal: for whole items, and for items that come a word or a region at a time."""
