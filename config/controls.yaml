@@ -1,5 +1,5 @@
 # The experiment `controls`: why do edges win? Each entry is a method, as in docs/methods.md.
-# To change it, copy this page into a config of your own.
+# Your own config may change these or add to them, or copy some under its key `methods`.
 controls:
   # 1. The weights, with the paper's estimators.
   paper:

@@ -23,9 +23,9 @@ def resampled_ratios(totals: Array, sizes: Array, resamples: int, seed: int) -> 
     return sums[:, :-1] / sums[:, -1:]
 
 
-def interval(draws: Array, confidence: float) -> Array:
+def interval(draws: Array, confidence: float, axis: int | None = None) -> Array:
     """The low and the high end."""
-    return np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0).round(9)
+    return np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], axis=axis).round(9)
 
 
 def unit_bounds(tokens: Array) -> Array:
@@ -49,7 +49,7 @@ def paired_differences(
     draws = np.exp(resampled_ratios(stacked, lengths, resamples, seed))
     tables = []
     for own, name in enumerate(names):
-        low, high = interval(draws[:, [own]] - draws, confidence)
+        low, high = interval(draws[:, [own]] - draws, confidence, axis=0)
         measured = {"difference": (observed[own] - observed).round(9), "low": low, "high": high}
         tables.append(pd.DataFrame({"method": name, "rival": names, **measured}).drop(index=own))
     joined = pd.concat(tables, ignore_index=True)

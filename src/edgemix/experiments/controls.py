@@ -43,10 +43,11 @@ def _smoothing(results: Sequence[Result], cut: Cut, differences: pd.DataFrame) -
     pairs = differences.set_index(["method", "rival"]).sort_index()
     found = {tuple(map(own.row.get, ("family", "scale", "pruning"))): own for own in results}
     for (family, scale, pruning), edge in found.items():
-        if family in ("smoothing", "smoothing-at-half") and pruning == "edge":
-            node, alone = found[family, scale, "node"], found["smoothing", scale, "none"]
+        node, alone = found.get((family, scale, "node")), found.get(("smoothing", scale, "none"))
+        if family in ("smoothing", "smoothing-at-half") and pruning == "edge" and node:
             row = {"scale": scale, "priors": "chosen" if family == "smoothing" else "half"}
-            row |= {own.row["pruning"]: own.row["perplexity"] for own in (alone, node, edge)}
+            row |= {"none": alone.row["perplexity"] if alone else np.nan}
+            row |= {own.row["pruning"]: own.row["perplexity"] for own in (node, edge)}
             row |= dict(
                 pairs.loc[edge.name, node.name][["difference", "low", "high", "confidence"]]
             )

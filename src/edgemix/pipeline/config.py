@@ -18,6 +18,7 @@ from edgemix.pipeline.methods import check_methods, plugins_in
 from edgemix.pipeline.schema import Config, validated
 
 MOST_SWEEP_POINTS = 1000
+_CONTROLS = "config/controls.yaml"
 
 
 def _read(name: str) -> Config:
@@ -53,20 +54,18 @@ def users_settings(config: Config) -> Config:
 
 def has_own_methods(config: Config) -> bool:
     """Whether there are methods that neither the schema nor our tests can vouch for."""
-    is_changed = config["controls"] != _read("config/controls.yaml")["controls"]
+    is_changed = config["controls"] != _read(_CONTROLS)["controls"]
     return bool(config["methods"] or plugins_in(config) or is_changed)
 
 
 def complete(overrides: Config, files: Sequence[str] = ()) -> Config:
     """The defaults with `overrides` laid over them, checked. They may come from `files`."""
     schema = _read("workflow/schemas/config.schema.yaml")
-    defaults = _read("config/corpora.yaml") | _read("config/config.yaml")
+    defaults = _read("config/corpora.yaml") | _read("config/config.yaml") | _read(_CONTROLS)
     run = schema["properties"]["run"]
     run["properties"] = dict.fromkeys(EXPERIMENTS, schema["$defs"]["corpus_names"])
     if "text" in overrides:
         overrides = _with_own_text(overrides, defaults["corpora"])
-    if "controls" not in overrides:  # A user's page of them replaces ours.
-        defaults |= _read("config/controls.yaml")
     if "run" in overrides:  # Whoever names corpora wants just those.
         del defaults["run"]
     config = validated(_merged(defaults, overrides), schema, files)

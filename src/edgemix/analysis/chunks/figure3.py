@@ -45,7 +45,7 @@ def _phrase(results: pd.DataFrame) -> str:
 
 
 def _intervals(results: pd.DataFrame) -> str:
-    level = f"{100 * results['confidence'].iloc[0]:g} % " if "confidence" in results else ""
+    level = f"{100 * results['confidence'].iloc[0]:.10g} % " if "confidence" in results else ""
     return f"{level}confidence intervals, from a bootstrap over test sentences."
 
 

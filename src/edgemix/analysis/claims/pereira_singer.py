@@ -84,7 +84,7 @@ def _some_setting_crosses(study: pd.DataFrame) -> Finding | None:
         return Finding(f"none of {len(study)} runs", UNCLEAR if may_yet_cross.any() else FAILS)
     timely = (crossing["nodes_lead_until"] / crossing["point"]).between(0.5, 2)
     settings = crossing[timely].groupby(["escape", "prior"])["depth"].nunique()
-    priors = ", ".join(f"{prior:g}" for prior in sorted(set(crossing["prior"])))
+    priors = ", ".join(f"{prior:.10g}" for prior in sorted(set(crossing["prior"])))
     runs = f"with priors {priors}, after {span(crossing['nodes_lead_until'], ',')} tokens"
     verdict = HOLDS if (settings == study["depth"].nunique()).any() else IN_PART
     return Finding(f"{len(crossing)} of {len(study)} runs, {runs}", verdict)

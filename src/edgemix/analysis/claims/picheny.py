@@ -34,7 +34,7 @@ def _weight_matters(curve: pd.DataFrame) -> Finding | None:
         curve["change"].isna() | curve["weight"].isin(curve["weight"].agg(["min", "max"]))
     ]
     ours = ", ".join(
-        f"{100 * row.error_rate:.1f} % at {row.weight:g}" for row in shown.itertuples()
+        f"{100 * row.error_rate:.1f} % at {row.weight:.10g}" for row in shown.itertuples()
     )
     ends = shown.dropna(subset="change")
     worse = list(map(below_zero, -ends["change_high"], -ends["change_low"]))

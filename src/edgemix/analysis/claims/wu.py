@@ -12,7 +12,7 @@ _CURED = 0.01  # how far above the baseline's error rate still counts as a cure
 
 def _below_zero(name: str, contrasts: pd.DataFrame) -> Finding:
     rows = contrasts[contrasts["contrast"] == name]
-    ours = ", ".join(f"{change(row)} at {100 * row.share:g} %" for row in rows.itertuples())
+    ours = ", ".join(f"{change(row)} at {100 * row.share:.10g} %" for row in rows.itertuples())
     return Finding(ours, by_intervals(rows["change_low"], rows["change_high"]))
 
 

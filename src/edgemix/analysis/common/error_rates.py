@@ -22,7 +22,7 @@ def change(row: Any) -> str:
 def interval_note(rows: pd.DataFrame, over: str = "speakers") -> str:
     """A caption's sentence on the intervals."""
     level = 100 * rows["confidence"].iloc[0]
-    return f"Brackets hold {level:g} % confidence intervals, from a bootstrap over {over}."
+    return f"Brackets hold {level:.10g} % confidence intervals, from a bootstrap over {over}."
 
 
 def plot_rates(axes: Any, x: Any, rows: pd.DataFrame, **style: Any) -> None:

@@ -14,7 +14,8 @@ def _line(rows: pd.DataFrame, form: str) -> list[str]:
     """Rows that differ only in their pruning."""
     found = dict(zip(rows["pruning"].fillna("none"), rows["perplexity"], strict=True))
     last, none, node, edge = rows.iloc[-1], *(found.get(key, float("nan")) for key in _PRUNINGS)
-    name = with_facts(last).replace(last["method"], last["unpruned"]).replace("estimator=", "")
+    name = last["unpruned"].replace("estimator=", "")
+    name = name if "order=" in name else with_facts(last).replace(last["method"], name)
     lead = percent_change(edge, node)
     node = edge if last["weights"] == "constant" else node  # These are one model.
     return [name, *(cell(value, form) for value in (none, node, edge)), lead, chosen(last)]

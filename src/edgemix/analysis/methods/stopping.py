@@ -15,7 +15,7 @@ from edgemix.analysis.common.settings import cut_title, groups
 from edgemix.analysis.common.style import label_rows, legend, panels, styled_by_corpus
 
 _BANDS = {
-    0.0: ("below 0.01", BLUE),
+    0.0: ("P(stop) below 0.01", BLUE),
     0.01: ("0.01 to 0.1", "#8FC1DE"),
     0.1: ("0.1 to 0.9", "#DDDDDD"),
     0.9: ("0.9 to 0.99", "#EDB78F"),
@@ -49,5 +49,5 @@ def draw(results: pd.DataFrame) -> None:
         _panel(axes, rows)
         axes.tick_params(labelbottom=True)
     label_rows(all_axes, "share of all visits, %")
-    legend(5, title="probability of stopping, which starts at ½")
+    legend(5, title="Each probability of stopping starts at ½.")
     figure.suptitle(f"The weights after training on {results['corpus'].iloc[0]}")

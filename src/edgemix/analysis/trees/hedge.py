@@ -37,4 +37,4 @@ def draw(curves: pd.DataFrame) -> None:
     label_rows(all_axes, "cumulative expected 0/1 loss")
     legend(3)
     first = curves.iloc[0]
-    figure.suptitle(f"Hedge over prunings on {first['corpus']}, β = {first['beta']:g}")
+    figure.suptitle(f"Hedge over prunings on {first['corpus']}, β = {first['beta']:.10g}")

@@ -43,7 +43,9 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
         [
             f"{SHAPE_NAMES[row.shape]} ({row.out_degree:.1f})",
             _METHODS[row.method],
-            "" if pd.isna(row.prior) else f"{row.prior:g}" + ", chosen" * (row.is_chosen is True),
+            ""
+            if pd.isna(row.prior)
+            else f"{row.prior:.10g}" + ", chosen" * (row.is_chosen is True),
             cell(row.nodes, ",.0f"),
             *(cell(value, ".4f") for value in (row.accuracy, row.log_loss)),
             *(f"{100 * value:.2f} %" for value in (row.phone_error, row.word_error)),

@@ -19,7 +19,7 @@ def draw(results: pd.DataFrame) -> None:
     shown = counts.loc[(counts.iloc[:, 0] - counts.iloc[:, 1]).nlargest(_SHOWN).index]
     width = 0.8 / shown.shape[1]
     for number, share in enumerate(shown):
-        label = f"long units cover {100 * share:g} %" if share else "no long units"
+        label = f"long units cover {100 * share:.10g} %" if share else "no long units"
         axes.bar(
             np.arange(len(shown)) - 0.4 + (number + 0.5) * width, shown[share], width, label=label
         )

@@ -22,7 +22,7 @@ def tabulate(results: pd.DataFrame) -> list[Table]:
             f"Change in the {name} error rate on {baseline['corpus']}, in percentage points, from "
             f"{100 * baseline['error_rate']:.1f} % with no long units. There are "
             f"{own['long_units'].iloc[0]:.0f} long units, which cover "
-            f"{100 * own['share'].iloc[0]:g} % of the text. The columns say which units the "
+            f"{100 * own['share'].iloc[0]:.10g} % of the text. The columns say which units the "
             f"decoder uses. {interval_note(own, bootstrap_unit(results))}"
         )
         rows = []
