@@ -1,6 +1,7 @@
 """A number or a file that would mislead comes with a warning, and an ordinary one with none."""
 
 import json
+import math
 import pickle
 import subprocess
 import sys
@@ -29,18 +30,23 @@ def test_a_vocabulary_that_misses_the_text(model):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda model: model.log_probability("ferry.", "The"),
-        lambda model: model.log_probability("zebra,", ["The"]),
-        lambda model: model.explain("ferry."),
-        lambda model: model.learn_word("ferry."),
         lambda model: model.predict(["The", "ferry,"]),
         lambda model: model.sentence_log_probability(["The", "ferry."]),
         lambda model: list(model.score([["The", "ferry."]])),
     ],
 )
-def test_a_word_that_the_model_would_split(ask):
+def test_a_listed_word_that_the_model_would_split(ask):
     with pytest.warns(EdgemixWarning, match="as the 2 tokens"):
         ask(edgemix.train(STORY))
+
+
+@pytest.mark.parametrize("word", ["ferry.", "zebra,", "(well-known)", "a-" * 40])
+def test_a_word_of_several_tokens_gets_their_sum_or_is_refused(model, word):
+    as_written = model.surprisal([f"The {word}"])["bits"][1]
+    assert model.log_probability(word, "The") == pytest.approx(-as_written * math.log(2))
+    for ask in (model.explain, model.learn_word):
+        with pytest.raises(edgemix.EdgemixError, match="tokens to this model; give just one"):
+            ask(word)
 
 
 def test_a_word_that_is_just_unknown_or_is_known_whole_gets_no_warning(model):

@@ -7,6 +7,7 @@ import pickle
 
 import numpy as np
 import pytest
+from support import DATA
 from test_cli import output
 
 import edgemix
@@ -149,3 +150,10 @@ def test_words_that_are_first_cut_in_later_learning_are_counted():
     assert "cut_words" not in model.info()
     model.learn(NEWS)
     assert model.info()["cut_words"] == 3
+
+
+def test_a_stored_blend_remembers_how_each_member_came_by_its_words():
+    model = edgemix.load(DATA / "v1/cut.model")  # of `OLD`: all of its words, and three of them
+    assert [own.info().get("cut_words") for own in model._members] == [None, 4]
+    model.learn(NEWS)
+    assert [len(own.words) for own in model._members] == [12, 5]

@@ -151,10 +151,10 @@ class OnlineModel(LanguageModel):
         Raises
         ------
         EdgemixError
-            If `word` is not one word, or no member of a blend can learn.
+            If `word` is not one token, or no member of a blend can learn.
         """
         self._require_learning("learn more")
-        return math.log(self._learn_word(word, self._word(word)))
+        return math.log(self._learn_word(word, self._token(word)))
 
     def explain(self, word: str, context: Words = ()) -> list[Contribution]:
         """Show how much each length of context contributes to a word's probability.
@@ -175,7 +175,7 @@ class OnlineModel(LanguageModel):
         Raises
         ------
         EdgemixError
-            If `word` is not one word.
+            If `word` is not one token.
 
         Examples
         --------
@@ -184,7 +184,7 @@ class OnlineModel(LanguageModel):
         >>> [(step.context, step.visits) for step in path]
         [((), 8), (('the',), 2), (('<s>', 'the'), 2)]
         """
-        return self._explain(self._word_ids.context(context), self._word(word))
+        return self._explain(self._word_ids.context(context), self._token(word))
 
     @abstractmethod
     def _explain(self, context: Array, word: int) -> list[Contribution]: ...
@@ -205,6 +205,11 @@ class OnlineModel(LanguageModel):
     def _require_learning(self, ability: str) -> None:
         if not self._learns:
             raise EdgemixError(f"a blend of back-off models cannot {ability}; add a mixture to it")
+
+    def _token(self, word: str) -> int:
+        if len(tokens := self._word_ids.tokens_of(word)) > 1:
+            raise EdgemixError(f"{word!r} is {len(tokens)} tokens to this model; give just one")
+        return tokens[0]
 
     def _spelled(self, context: Array) -> list[str]:
         return [START_WORD, *(self.words[number] for number in context[1:])]

@@ -43,7 +43,7 @@ from edgemix.mixture.online.settings import MAX_DEPTH
 if TYPE_CHECKING:
     import pandas as pd
 
-_LONGEST_HISTORY = WIDTH * (MAX_DEPTH + 2)
+_LONGEST = WIDTH * (MAX_DEPTH + 1)  # of a history that matters
 
 
 def _threads(adapt: str) -> int:
@@ -88,7 +88,8 @@ class LanguageModel(ABC):
         Parameters
         ----------
         word : str
-            One token, or ``</s>`` for the end of the sentence.
+            A word, or ``</s>`` for the end of the sentence. One that the model reads as several
+            tokens, such as ``ferry.``, gets their sum.
         context : str or list of str, default ()
             The sentence so far, from its start. Only ``</s>`` ends it, and a full stop does not.
 
@@ -101,11 +102,6 @@ class LanguageModel(ABC):
         EdgemixError
             If `word` is empty, holds white space, or is ``<s>``.
 
-        Warns
-        -----
-        EdgemixWarning
-            If the model would read `word` as several tokens, as it does ``ferry.`` in raw text.
-
         Examples
         --------
         >>> model = edgemix.train("examples/story.txt")
@@ -113,13 +109,12 @@ class LanguageModel(ABC):
         True
         """
         try:
-            history = BOUNDARY + self._word_ids.of(context) + self._word_ids[word]
+            before, asked = BOUNDARY + self._word_ids.of(context), self._word_ids[word]
         except (KeyError, TypeError):
-            history = as_history([*self._word_ids.context(context), self._word(word)])
-        history = history[-_LONGEST_HISTORY:]
-        return (self._history_scorer or self._new_history_scorer())(
-            history, len(history) // WIDTH - 1
-        )[0]
+            before = as_history(self._word_ids.context(context))
+            asked = as_history(self._word_ids.tokens_of(word))
+        score, before = self._history_scorer or self._new_history_scorer(), before[-_LONGEST:]
+        return score(before + asked, len(before) // WIDTH)[0]
 
     def sentence_log_probability(self, sentence: Words) -> float:
         """Give ln P of a sentence's words and its end.

@@ -269,8 +269,6 @@ class Reader:
             raise EdgemixError(f"{START_WORD} is only ever a context; it cannot be predicted")
         if self.tokenizer.preparation.characters and not _is_token(spelled):
             raise EdgemixError(f"{word!r} is several characters; this model predicts one at a time")
-        if self.would_split(word):
-            _warn_of_split(word, self.tokenizer.split(word))
         return self._vocabulary.numbers.get(spelled, UNKNOWN)
 
     def tokens(self, words: Words) -> Array:
@@ -305,12 +303,8 @@ class Reader:
             pieces = self.tokenizer.split(word)
             if len(pieces) > 1 and all(piece in self._vocabulary for piece in pieces):
                 self._has_warned = True
-                _warn_of_split(word, pieces)
+                warn(
+                    f"{word!r} is scored as <unk>, but in a text this model reads it as the "
+                    f"{len(pieces)} tokens {' '.join(pieces)!r}; give those, or a string"
+                )
                 return
-
-
-def _warn_of_split(word: str, pieces: list[str]) -> None:
-    warn(
-        f"{word!r} is scored as <unk>, but in a text this model reads it as the {len(pieces)} "
-        f"tokens {' '.join(pieces)!r}; give those, or use `surprisal` for words as written"
-    )

@@ -65,6 +65,12 @@ class WordIds(dict[str, bytes]):
             return np.append(tokens, self._vocabulary.encode([SPACE_TOKEN]))
         return tokens
 
+    def tokens_of(self, word: str) -> list[int]:
+        """A word as written, which may be several tokens."""
+        number, reader = self.reader.number(word), self.reader
+        split = reader.tokenizer.split
+        return list(self._vocabulary.encode(split(word))) if reader.would_split(word) else [number]
+
     def of_sentence(self, words: object) -> bytes:
         """`of`, with a boundary at each end. A line that needs no preparing goes to a kernel."""
         if (
