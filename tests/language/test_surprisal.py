@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -210,3 +211,9 @@ def test_a_token_table_has_the_tokens_that_training_reads(paragraphs, tmp_path):
     tokens, vocabulary, _ = read_numbered(path, preparation, None, ReadOptions())
     assert list(table.word) == [vocabulary.words[token] for token in tokens]
     assert list(table["item"].unique()) == ([0, 1] if paragraphs else [0, 1, 4])
+
+
+def test_a_hard_wrapped_file_is_scored_by_paragraph(raw, tmp_path):
+    paragraphs = [" ".join(["The ferry leaves the harbour at six."] * n) for n in range(9, 20)]
+    (tmp_path / "book").write_text("\n\n".join(textwrap.fill(own, 65) for own in paragraphs))
+    pd.testing.assert_frame_equal(raw.surprisal(tmp_path / "book"), raw.surprisal(paragraphs))

@@ -172,7 +172,9 @@ def _is_running_text(texts: Sequence[str], surprisal: Surprisal) -> bool:
 
 def separate_items(items: Text, reading: ReadOptions, surprisal: Surprisal) -> Iterator[Batch]:
     """Items that each start a sentence, which the rows of running text do not."""
-    batches = item_batches(items, reading)
+    # A line is an item, unless the file is plainly hard-wrapped and the model joins such lines.
+    keeps_lines = surprisal.reader.tokenizer.preparation.paragraphs is False
+    batches = item_batches(items, reading, False if keeps_lines else None)
     batch = next(batches, _NO_ITEMS)
     if (batch.records or is_table(items)) and _is_running_text(batch.texts, surprisal):
         raise EdgemixError(
