@@ -168,3 +168,25 @@ def test_a_command_runs_though_numba_is_told_not_to_compile(tmp_path):
     result = subprocess.run(command, env=env, capture_output=True, text=True)
     assert result.returncode == 0
     assert result.stderr.startswith("edgemix: warning: NUMBA_DISABLE_JIT is ignored")
+
+
+def test_python_can_call_a_kernel_that_was_compiled_as_a_helper(fresh):
+    answer, step = fresh(), sys.modules["edgemix.callee"].step
+    assert (answer(1), step.signatures) == (2, [])
+    assert (step(1), run(fresh())) == (2, (2, True))
+    assert sys.modules["edgemix.callee"].step(5) == 6
+
+
+@pytest.mark.slow
+def test_a_terminal_is_told_once_that_kernels_are_compiled(tmp_path):
+    command = [sys.executable, "-m", "edgemix", "train", EXAMPLES / "story.txt", "--model=katz"]
+    environment, told = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, []
+    for _ in range(2):
+        screen, terminal = os.openpty()
+        subprocess.run(
+            [*command, "-o", tmp_path / "m"], env=environment, stderr=terminal, check=True
+        )
+        os.write(terminal, b".")
+        told.append(os.read(screen, 1 << 16).count(b"edgemix: compiling"))
+        os.close(screen), os.close(terminal)
+    assert told == [1, 0]

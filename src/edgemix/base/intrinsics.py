@@ -42,17 +42,5 @@ def _load_eight(typing_context: Any, array: Any, index: Any) -> Any:
     return types.uint64(array, index), generate
 
 
-def _call_at(typing_context: Any, address: Any, values: Any) -> Any:
-    """Call the C function at `address`, which takes a tuple's float64 values and returns one."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * len(values))
-        function = builder.inttoptr(arguments[0], kind.as_pointer())
-        return builder.call(function, cgutils.unpack_tuple(builder, arguments[1]))
-
-    return types.float64(types.int64, types.UniTuple(types.float64, len(values))), generate
-
-
-call_at: Any = intrinsic(_call_at)
 prefetch: Any = intrinsic(_prefetch)
 load_eight: Any = intrinsic(_load_eight)

@@ -8,6 +8,8 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import types
+from numba.core.registry import CPUDispatcher
 
 from edgemix.base.errors import warn
 
@@ -29,9 +31,29 @@ if _CONFIG.DISABLE_JIT:  # The kernels use intrinsics and records, which plain P
     warn("NUMBA_DISABLE_JIT is ignored from here on, since edgemix runs only when compiled")
 
 
+class _Callee(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as other kernels call it. It has no wrapper, so Python must never call it."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # numba would compile it once more for each constant that it is given.
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as Python calls it. Most are only helpers, and never pay for its wrapper."""
+
+    def __init__(self, function: Any, variables: Any, options: dict[str, Any]) -> None:
+        self._callee = _Callee(function, variables, options | {"no_cpython_wrapper": True})
+        super().__init__(function, variables, options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self._callee)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    jit = numba.njit(error_model="numpy", **({"nogil": True} | options))
-    compiled: Any = jit(function)
+    usual = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = _Kernel(function, {}, usual | options)
     enable_caching(compiled)
     return cast(Function, compiled)
 

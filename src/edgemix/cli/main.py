@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -84,6 +85,9 @@ def main() -> NoReturn:
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     warnings.simplefilter("always", EdgemixWarning)
     warnings.showwarning = _show_warning
+    if sys.stderr and sys.stderr.isatty():  # The kernels' cache says when it compiles.
+        logging.basicConfig(format="edgemix: %(message)s")
+        logging.getLogger("edgemix").setLevel(logging.INFO)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     # Windows has no hang-up, and nohup ignores it.

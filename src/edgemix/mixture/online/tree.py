@@ -160,6 +160,6 @@ def with_slots(tree: Tree, slots: int) -> Tree:
     """The same tree in a hash table of another size."""
     resized = tree._replace(entries=np.zeros((slots, 3), np.int32), used=tree.used.copy())
     resized.used[ENTRIES] = 0
-    for block in blocks(len(tree.entries)):
+    for block in blocks(len(tree.entries) if tree.used[ENTRIES] else 0):  # Spare a compilation.
         _rehash(tree.entries[block], resized)
     return resized
