@@ -73,7 +73,7 @@ class Study:
     ) -> None:
         self.table, self.differences = tables["methods"], tables["differences"]
         self.grid, self.curves = tables["grid"], results.curves_table(measured, cut)
-        self.answer = " ".join(answers.sentences(self.table, self.differences))
+        self.answer = "\n".join(answers.sentences(self.table, self.differences))
         self._train, self._test, self._words = cut.train, cut.test, list(cut.words)
         self._classes = labels.classes
         self._losses = {own.name: own.token_losses for own in measured}
@@ -166,10 +166,13 @@ class Study:
         vars(self).update(state | {name: pd.DataFrame(state[name]) for name in _TABLES})
 
     def __repr__(self) -> str:
-        return f"{self.answer}\n\n{layout.tabulate(self.table)[0].markdown()}"
+        [shown] = layout.tabulate(self.table)
+        rows = pd.DataFrame(shown.rows, columns=shown.header).to_string(index=False)
+        return f"{self.answer}\n\n{rows}\n\n{shown.caption}"
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{html.escape(self.answer)}</b></p>{layout.tabulate(self.table)[0].html()}"
+        said = (f"<p><b>{html.escape(line)}</b></p>" for line in self.answer.splitlines())
+        return "".join([*said, layout.tabulate(self.table)[0].html()])
 
 
 def _extract(text: Text, entry: Mapping[str, Any], reading: ReadOptions, path: Path) -> bool:
@@ -213,8 +216,12 @@ def _cut(parts: Mapping[str, Any], options: Mapping[str, Any], config: Config) -
 
 def _config(keys: Mapping[str, Any], split: Mapping[str, Any] | None) -> Config:
     """The config that some arguments stand for, with the workflow's defaults and its checks."""
+
+    def plain(value: object) -> object:
+        return value.item() if isinstance(value, np.generic) else repr(value)
+
     corpora = {"text": {"path": ".", "split": split or {}}}
-    given = json.loads(json.dumps({**keys, "corpora": corpora}, default=np.generic.item))
+    given = json.loads(json.dumps({**keys, "corpora": corpora}, default=plain))
     return complete(given | {"run": {"text": ["text"]}})
 
 
@@ -238,7 +245,7 @@ def study(
     """Train methods on a text, choose their settings on validation text, and compare them.
 
     Katz's trigram and modified Kneser-Ney always take part, as ``"katz"`` and ``"kneser-ney"``.
-    Kneser-Ney reads as far back as any of your methods does. The config key `methods` gives the
+    Kneser-Ney may read as far back as any of your methods does. The config key `methods` gives the
     same numbers in the workflow.
 
     Parameters

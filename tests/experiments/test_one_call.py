@@ -86,7 +86,7 @@ def test_the_tables_agree_with_each_other(study):
 
 
 def test_the_answer_follows_the_intervals(study):
-    mine, flat, _ = (own for own in study.answer.split(". ") if " lose" in own or " beats" in own)
+    mine, flat, _ = (own for own in study.answer.splitlines() if not own.startswith("For "))
     assert mine.startswith("mine beats ")
     assert "unigram (order 1)" in mine.split(";")[0]
     assert flat.startswith("flat (adapts its weights and counts on the test text) loses to")
@@ -124,9 +124,19 @@ def test_each_makes_rows_and_a_key_that_changes_nothing_is_not_chosen():
     assert found.answer.startswith("Of the 2 rows of m, ")
 
 
-def test_kneser_ney_reads_as_far_back_as_any_method():
-    table = studied({"m": {"choose": {"contexts": [[1], [1, 4]]}}}).table.set_index("method")
-    assert table["order"][["katz", "kneser-ney"]].tolist() == [3, 5]
+@pytest.mark.parametrize(
+    ("methods", "order"),
+    [
+        ({"m": {"contexts": [1, 4]}, "n": {"choose": {"depth": [1, 3]}}}, 5),
+        ({"m": {"depth": 1}, "n": {"use": Unigram}}, 3),
+        ({"m": {"use": Unigram, "each": {"order": np.arange(3, 5)}}}, 4),
+        ({"m": {"use": "kneser-ney", "order": 6}}, 3),
+        ({"m": {"contexts": [40]}}, 33),
+    ],
+)
+def test_kneser_ney_reads_as_far_back_as_any_method(methods, order):
+    table = studied(methods).table.set_index("method")
+    assert table["order"][["katz", "kneser-ney"]].tolist() == [3, order]
 
 
 def test_a_grid_compiles_each_function_once(monkeypatch):
@@ -147,12 +157,27 @@ def test_contexts_are_in_words_and_a_child_is_kept_no_more_than_its_parent(study
     assert "w2" in first[2]
 
 
+def test_a_context_has_a_probability_even_where_a_rule_has_reached_certainty():
+    certain = {"weights": lambda stop, posterior, visits, depth, prior: 1.0 * (depth == 1)}
+    kept = studied({"m": certain}).contexts("m").groupby("depth")["kept"]
+    assert kept.agg(set).tolist() == [{1}, {0}]
+
+
 def test_it_shows_itself_as_text(study):
     named = studied({"<b>$x$": {"prior": 0.2}})
     assert "<b>$" not in named._repr_html_()
     assert study.answer in repr(study)
+    assert "*" not in next(
+        line for line in repr(study).splitlines() if line.split()[:1] == ["katz"]
+    )
     labels = study.figure("paper", width=3.3).axes[0].get_yticklabels()
-    assert [own.get_text() for own in labels] == ["mine", "flat", "unigram", "katz", "kneser-ney"]
+    assert [own.get_text() for own in labels] == [
+        "mine",
+        "flat (adapting)",
+        "unigram",
+        "katz",
+        "kneser-ney",
+    ]
 
 
 def test_a_study_can_be_pickled(study):
@@ -173,9 +198,14 @@ def test_a_stored_study_opens():
 def test_a_genome_is_split_in_order_and_gets_intervals(random):
     genome = ["".join(random.choice(list("acgt"), 20_000))]
     found = edgemix.study(
-        genome, {"m": {"estimator": "kt"}}, characters=True, split={"by": "order"}
+        genome,
+        {"m": {"estimator": "kt", "choose": {"depth": [1, 8]}}},
+        characters=True,
+        split={"by": "order"},
     )
     assert found.table["bits"][0] == pytest.approx(2, abs=0.03)
+    # Kneser-Ney chooses its order too. At order 9 it would lose even on this noise.
+    assert found.table["perplexity"].iloc[-1] == pytest.approx(4, abs=0.05)
     assert (found.differences["low"] < found.differences["high"]).all()
 
 
@@ -191,7 +221,17 @@ def test_a_genome_is_split_in_order_and_gets_intervals(random):
         ({"estimator": "absolute", "discount": 1.2}, "discount must be .* at most 1"),
         (WITTEN_BELL | {"scale": 0}, "scale must be a number above 0"),
         ({"weights": "fixed-share", "share": math.nan}, "share must be"),
-        ({"weights": flat, "alphabet": 2}, "parameter named as the key 'depth'"),
+        ({"weights": lambda s, p, v, d, a, adapt=0: s}, "parameter named as the key 'adapt'"),
+        (
+            {"weights": lambda stop, posterior, visits, prior, rate=0.1: stop},
+            "`prior` where `depth`",
+        ),
+        (
+            {"weights": lambda stop, posterior, visits, depth, rate=0.1: stop},
+            "`rate` where `prior`",
+        ),
+        ({"contexts": [{"back": 1, "by": {"a": "b"}}]}, "`by` must be a function"),
+        ({"choose": {"weights": [lambda: 0, lambda: 1]}}, "the same name"),
         ({"prior": 1}, "prior must lie"),
         ({"prior": [0.5]}, "1 values for 2 steps"),
         ({"pruning": "edges"}, "unknown pruning"),
@@ -220,6 +260,7 @@ def test_a_broken_method_is_refused_in_one_line(method, message):
         ({"lower_case": True}, "study has no option 'lower_case'; did you mean 'lowercase'"),
         ({"split": {"by": "line"}}, "split.by"),
         ({"vocabulary": 0}, "vocabulary"),
+        ({"seed": range(3)}, "seed"),
         ({"confidence": 95}, "confidence"),
         ({"methods": {"katz": {}}}, "name of a built-in baseline"),
     ],

@@ -85,7 +85,8 @@ def test_the_tutorial_works_from_a_wheel(source, tmp_path):
     assert printed[0].endswith("results/index.html\n")
     # The workflow and the one call give the same answer, and the same numbers.
     assert printed[1].partition("\n")[0] in printed[0]
-    assert (folder / "results/text/methods.md").read_text() in printed[1]
+    table = pd.read_csv(folder / "results/text/methods.csv")
+    assert all(f"{own:.3f}" in printed[1] for own in table["perplexity"])
     swept = pd.read_csv(folder / "results/text/sweep_differences.csv")
     assert swept.groupby("method")["perplexity"].nunique().tolist() == [3] * 4
     assert (folder / "differences.pdf").read_bytes().startswith(b"%PDF")

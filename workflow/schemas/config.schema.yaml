@@ -87,15 +87,15 @@ properties:
           pattern: ^(katz|kneser-ney|.+:\w+)$
         order: {type: integer, minimum: 1, default: 3}
       additionalProperties: {type: [number, boolean, string, array, object, "null"]}
-  methods: &methods
+  methods:
     description: Mixtures and baselines to compare, by name. docs/methods.md has their keys.
     type: object
     default: {}
     propertyNames:
       description: a name that is text
       anyOf: [{type: string}]
-    additionalProperties: {type: object}
-  controls: *methods
+    additionalProperties: {type: [object, "null"]}
+  controls: {type: object, additionalProperties: {type: object}}
   sweep:
     description: The values of which every combination is run.
     type: object

@@ -19,6 +19,7 @@ _GENERATOR = '<meta name="generator" content="edgemix">'
 _FORMATS = {"csv": "CSV", "pdf": "PDF", "png": "PNG", "md": "Markdown", "tex": "LaTeX"}
 # The PNG files have 170 dots an inch. At the lesser scale, their smallest type is 10 pixels high.
 _SCREEN_SCALE, _LEAST_SCALE = 0.75, 0.61
+_NO_PAPERS = ("verdicts", "methods", "differences", "sweep_differences")
 _OPEN_TABLES = 2  # An exhibit's further tables are folded, so that the page stays short.
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
@@ -78,7 +79,7 @@ def _tables(path: Path) -> str:
 
 def _exhibit(place: Path, name: str, files: set[str]) -> Iterator[str]:
     exhibit = EXHIBITS[name]
-    paper = f"<small>{escape(exhibit.paper)}</small>" * (name != "verdicts")
+    paper = f"<small>{escape(exhibit.paper)}</small>" * (name not in _NO_PAPERS)
     yield f'<h3 id="{_url(place.name, name)}">{escape(_title(name))}{paper}</h3>'
     yield f"<p>{escape(exhibit.caption.partition('. ')[2])}</p>"
     if f"{name}.png" in files:

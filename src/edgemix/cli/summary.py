@@ -24,7 +24,7 @@ def _answers(paths: list[Path]) -> list[str]:
         return []
     from edgemix.analysis.methods.answers import ONLY_BUILT_IN, answer  # This loads pandas.
 
-    return [line for place in places for text in answer(place) for line in ("", text)] + [
+    return [line for place in places for line in ("", *answer(place))] + [
         "",
         ONLY_BUILT_IN,
     ]

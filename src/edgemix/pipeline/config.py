@@ -75,6 +75,7 @@ def complete(overrides: Config, files: Sequence[str] = ()) -> Config:
             "shorten its lists"
         )
     check_corpora(config, defaults["corpora"], overrides.get("corpora", {}))
+    config["methods"] = {name: method or {} for name, method in config["methods"].items()}
     check_methods(config, schema)
     _require_distinct([*RESERVED, *corpora_in(config)])
     _require_distinct(["katz", *config["comparison"], *config["baselines"]])

@@ -14,16 +14,17 @@ from edgemix.base.tidy import join_tables
 ONLY_BUILT_IN = "The verdicts on the papers' claims cover the built-in methods only."
 CUT = ("vocabulary", "cut_depth")
 _LEAST_SENTENCES = 10  # A bootstrap over fewer gives intervals that are far too narrow.
-_MOST_NAMED = 8
+_MOST_NAMED = 12
 _ADAPTING = {"weights": "adapts its weights", "all": "adapts its weights and counts"}
 _OUTCOMES = {-1: "beats", 1: "loses to", 0: "is too close to call against"}
 
 
-def with_facts(row: pd.Series) -> str:
-    """A method's name, with a baseline's order or what a mixture learns from the test text."""
-    facts = [f"order {row['order']:.0f}"] if pd.notna(row["order"]) else []
-    facts += [f"{_ADAPTING[row['adapt']]} on the test text"] if row["adapt"] in _ADAPTING else []
-    return f"{row['method']} ({', '.join(facts)})" if facts else row["method"]
+def with_facts(row: pd.Series, role: str = "method") -> str:
+    """A method's or a rival's name, with a baseline's order, or what it learns from test text."""
+    order, adapt = (row.get("rival_" * (role == "rival") + key) for key in ("order", "adapt"))
+    facts = [f"order {order:.0f}"] if pd.notna(order) else []
+    facts += [f"{_ADAPTING[adapt]} on the test text"] if adapt in _ADAPTING else []
+    return f"{row[role]} ({', '.join(facts)})" if facts else row[role]
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -51,8 +52,8 @@ def _of_family(rows: pd.DataFrame, pairs: pd.DataFrame, names: pd.Series) -> str
     return (
         f"Of the {len(rows)} rows of {rows['family'].iloc[0]}"
         + f" ({adapting} adapting on the test text)" * bool(adapting)
-        + f", {(sides == -1).sum()} beat {names['kneser-ney']}, {(sides == 1).sum()} lose to it, "
-        f"and {(sides == 0).sum()} are too close to call."
+        + f", against {names['kneser-ney']}: better {(sides == -1).sum()}, "
+        f"worse {(sides == 1).sum()}, too close to call {(sides == 0).sum()}."
     )
 
 
@@ -73,17 +74,21 @@ def sentences(methods: pd.DataFrame, differences: pd.DataFrame) -> Iterator[str]
 
 
 def answer(place: Path) -> list[str]:
-    """A paragraph for each cut of the corpus whose results are in `place`, if it has methods."""
+    """Those sentences for each cut of the corpus whose results are in `place`."""
     paths = [place / f"{name}.csv" for name in ("methods", "differences")]
     if not all(path.is_file() for path in paths):
         return []
     with suppress(EdgemixError, LookupError, TypeError):  # A table may be edited past reading.
         cuts = zip(*(groups(join_tables([path]), CUT) for path in paths), strict=False)
-        return [f"On {title(rows)}: {' '.join(sentences(rows, pairs))}" for rows, pairs in cuts]
+        return [
+            f"On {title(rows)}: " * (number == 0) + text
+            for rows, pairs in cuts
+            for number, text in enumerate(sentences(rows, pairs))
+        ]
     return []
 
 
 def title(rows: pd.DataFrame) -> str:
     """The corpus and the cut."""
-    first = rows.iloc[0]
-    return f"{first['corpus']} ({first['alphabet'] - 2:,.0f} words, depth {first['cut_depth']:.0f})"
+    first, size = rows.iloc[0], rows["alphabet"].iloc[0] - 2
+    return f"{first['corpus']} (vocabulary {size:,.0f}, default depth {first['cut_depth']:.0f})"

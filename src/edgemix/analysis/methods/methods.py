@@ -10,7 +10,7 @@ from edgemix.analysis.methods.answers import CUT, title, with_facts
 def chosen(row: pd.Series) -> str:
     """What validation text chose, with a star on a value at an end of its list."""
     ends = str(row["at_end"]).split(", ")
-    parts = str(row["chosen"]).split(", ") if pd.notna(row["chosen"]) else []
+    parts = str(row["chosen"]).split(", ") if pd.notna(row["chosen"]) and row["chosen"] else []
     return ", ".join(part + "*" * (part.partition("=")[0] in ends) for part in parts)
 
 

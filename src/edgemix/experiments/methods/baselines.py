@@ -14,7 +14,7 @@ from edgemix.base import plugins
 from edgemix.base.arrays import END, Array
 from edgemix.base.errors import require_choice, require_integer
 from edgemix.engine.scorer import Scorer, check_scorer, checked_log_probabilities
-from edgemix.experiments.methods.grids import MOST_STEPS, Method, shown
+from edgemix.experiments.methods.grids import DEFAULT_ORDER, Method, shown
 
 _TRIAL_ALPHABET, _TRIAL_TOKENS = 300, 6000
 
@@ -32,8 +32,8 @@ class Baseline:
     """A function or class that gives a `Scorer`, with its order and its options."""
 
     def __init__(self, settings: Method) -> None:
-        self._use, self._order = settings["use"], settings.get("order", 3)
-        require_integer("order", self._order, 1, MOST_STEPS + 1)
+        self._use, self._order = settings["use"], settings.get("order", DEFAULT_ORDER)
+        require_integer("order", self._order, 1)
         self._is_own = callable(self._use) or plugins.is_plugin(str(self._use))
         if not self._is_own:
             require_choice("baseline", self._use, _BUILT_IN)

@@ -47,7 +47,7 @@ def _kept(nodes: pd.DataFrame, paths: Paths, on_edges: bool) -> Array:
     for depth in range(depths.max(initial=0) + 1):
         own = np.zeros(len(nodes))
         own[path[depths == depth]] = going_on[depths == depth]
-        total += own[path] * (depths >= depth if on_edges else depths > depth)
+        total += np.where(depths >= depth if on_edges else depths > depth, own[path], 0)
         if depth < len(paths.steps):
             path = pd.factorize(path * paths.alphabet + paths.symbols(positions, depth))[0]
     return np.exp(total)

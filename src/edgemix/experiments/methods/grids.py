@@ -16,7 +16,8 @@ Method = Mapping[str, Any]
 BUILT_IN_BASELINES = ("katz", "kneser-ney")
 MOST_POINTS = 10_000
 MOST_STEPS = 256  # in a path, and so the farthest word. Replay recurses once for each.
-_MOST_CLASSES = 5000
+DEFAULT_ORDER = 3
+_MOST_CLASSES, _HIGHEST_ORDER = 5000, 33
 
 
 class Point(NamedTuple):
@@ -99,16 +100,16 @@ def rows_of(name: str, method: Method) -> dict[str, list[Point]]:
         raise EdgemixError(f"{key!r} is under both `each` and `choose`; remove one")
     if (count := math.prod(map(len, (each | choose).values()))) > MOST_POINTS:
         raise EdgemixError(f"its lists make {count:,} points; keep to {MOST_POINTS:,} or fewer")
+    for key, values in (each | choose).items():
+        if len(set(map(shown, values))) < len(values):  # such as two lambdas
+            raise EdgemixError(f"two values for {key!r} have the same name; remove or rename one")
     fixed = {key: value for key, value in method.items() if key not in ("each", "choose")}
-    rows = {
+    return {
         ", ".join([str(name), *described(own)]): [
             Point(chosen, fixed | own | chosen) for chosen in _combinations(choose)
         ]
         for own in _combinations(each)
     }
-    if len(rows) < len(_combinations(each)):
-        raise EdgemixError("two values under `each` have the same name; remove or rename one")
-    return rows
 
 
 def _context(step: Any) -> Context:
@@ -121,8 +122,8 @@ def _context(step: Any) -> Context:
     require_integer("a distance in `contexts`", step["back"], 1, MOST_STEPS)
     if "classes" in step:
         require_integer("`classes`", step["classes"], 2, _MOST_CLASSES)
-    if "by" in step and not (callable(step["by"]) or ":" in str(step["by"])):
-        raise EdgemixError(f"`by` must be a function, or file.py:name, not {step['by']!r}")
+    if "by" in step and not (callable(by := step["by"]) or (isinstance(by, str) and ":" in by)):
+        raise EdgemixError(f"`by` must be a function, or file.py:name, not {by!r:.40}")
     return Context(**step)
 
 
@@ -139,20 +140,12 @@ def contexts_of(settings: Method, depth: int) -> tuple[Context, ...]:
     return tuple(map(_context, steps))
 
 
-def _settings(methods: Mapping[str, Method]) -> Iterator[tuple[str, Method]]:
-    for name, method in methods.items():
-        with naming(name):
-            rows = rows_of(name, method)
-        yield from ((name, point.settings) for points in rows.values() for point in points)
-
-
-def all_contexts(methods: Mapping[str, Method], depth: int) -> list[Context]:
-    """The steps of every mixture that is tried."""
-    found: list[Context] = []
-    for name, settings in _settings(methods):
-        with naming(name):
-            found += () if "use" in settings else contexts_of(settings, depth)
-    return found
+def all_contexts(name: str, method: Method, depth: int) -> list[Context]:
+    """The steps of every mixture that a method tries, each once."""
+    with naming(name):
+        tried = [own.settings for points in rows_of(name, method).values() for own in points]
+        paths = [contexts_of(own, depth) for own in tried if "use" not in own]
+    return list(dict.fromkeys(step for path in paths for step in path))
 
 
 def is_own(method: Method) -> bool:
@@ -160,12 +153,27 @@ def is_own(method: Method) -> bool:
     return bool(method) and method.get("use") not in BUILT_IN_BASELINES
 
 
+def _order(settings: Method, depth: int) -> int:
+    """One more than the farthest word that a model reads. A built-in baseline sets no standard."""
+    if "use" not in settings:
+        return 1 + max(step.back for step in contexts_of(settings, depth))
+    require_integer("order", order := settings.get("order", DEFAULT_ORDER), 1)
+    return 0 if settings["use"] in BUILT_IN_BASELINES else int(order)
+
+
 def standard_baselines(methods: Mapping[str, Method], depth: int) -> dict[str, Method]:
-    """Katz's trigram, and a Kneser-Ney model that reads as far back as any of `methods` does."""
+    """Katz's trigram, and a Kneser-Ney model that reads as far back as any of `methods` does.
+
+    Where a method chooses how far it reads, so does Kneser-Ney: too high an order can harm it.
+    """
     for name in methods.keys() & set(BUILT_IN_BASELINES):
         raise EdgemixError(f"the method {name!r} has the name of a built-in baseline; rename it")
-    orders = [step.back + 1 for step in all_contexts(methods, depth)] or [depth + 1]
-    for _, own in _settings(methods):
-        if own.get("use", "katz") not in BUILT_IN_BASELINES and isinstance(own.get("order"), int):
-            orders.append(own["order"])
-    return {"katz": {"use": "katz"}, "kneser-ney": {"use": "kneser-ney", "order": max(orders)}}
+    rows = []
+    for name, method in methods.items():
+        with naming(name):
+            found = rows_of(name, method).values()
+            rows += [{_order(own.settings, depth) for own in points} for points in found]
+    least = max(map(min, rows), default=0) or depth + 1
+    orders = sorted({min(max(own, least), _HIGHEST_ORDER) for own in {least}.union(*rows)})
+    order = {"choose": {"order": orders}} if orders[1:] else {"order": orders[0]}
+    return {"katz": {"use": "katz"}, "kneser-ney": {"use": "kneser-ney", **order}}

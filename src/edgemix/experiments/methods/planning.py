@@ -75,7 +75,7 @@ def jobs_for(methods: Mapping[str, Method], trial: Trial) -> list[Job]:
     """A job for each baseline, and for the mixtures that share a path and the user's code."""
     jobs: dict[str, Job] = {}
     for name, method in methods.items():
-        steps = list(dict.fromkeys(all_contexts({name: method}, trial["depth"])))
+        steps = all_contexts(name, method, trial["depth"])
         shared = [steps, method.get("counts"), plugins.specs_in(method)] if steps else name
         job = jobs.setdefault(json.dumps(shared), {"methods": {}})
         job["methods"][name] = method

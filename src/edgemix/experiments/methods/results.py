@@ -114,9 +114,10 @@ def tables(
     methods = methods.assign(own=methods["family"].isin(own), **cut.sizes, **cut.coverage)
     differences = differences_table(results, cut, **bootstrap, seed=trial["seed"])
     about = methods.set_index("method")
-    for column in ("perplexity", "own"):
+    for column in ("perplexity", "own", "order", "adapt"):
         differences[column] = differences["method"].map(about[column])
-    differences["rival_order"] = differences["rival"].map(about["order"])
+    for column in ("own", "order", "adapt"):
+        differences[f"rival_{column}"] = differences["rival"].map(about[column])
     found = {"methods": methods, "differences": differences, "grid": _grid_table(results)}
     labels = {"vocabulary": trial["vocabulary"], "cut_depth": trial["depth"], "seed": trial["seed"]}
     swept = {key: trial.get(key) for key in ("train_tokens", "prior", "escape")}

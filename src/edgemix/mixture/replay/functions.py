@@ -63,7 +63,14 @@ class UserFunction:
         is_plain = inspect.isfunction(self.function)
         if not is_plain or self.function.__code__.co_argcount < len(arguments):
             raise EdgemixError(f"{self.title} must be a function of ({', '.join(arguments)})")
-        others = list(inspect.signature(self.function).parameters.values())[len(arguments) :]
+        given = list(inspect.signature(self.function).parameters.values())
+        for own, name in zip(given, arguments, strict=False):  # They are passed by position.
+            if own.name != name and (own.name in self._names or own.default is not own.empty):
+                raise EdgemixError(
+                    f"{self.title} has `{own.name}` where `{name}` belongs; its arguments must "
+                    f"start with ({', '.join(arguments)})"
+                )
+        others = given[len(arguments) :]
         self._positional = len(arguments)
         self._optional = [own.name for own in others if own.name in optional]
         self.defaults: dict[str, Any] = {

@@ -54,7 +54,8 @@ class Subtrees:
             self._mix_children(nodes, contexts, own, mixed)
         learned = np.full((len(mixed), len(nodes.symbols) if plan.watcher else 0), np.nan)
         for weighting, below, out in zip(plan.weightings, mixed, learned, strict=True):
-            # All that differs: R sits on the edge into a node, or on the node itself.
+            # Here the two mixtures differ: R sits on the edge into a node, or on the node itself.
+            # The root's own R waits for `root.finish`.
             if weighting.pruning == "edge":
                 rule, stopped = weighting.rule(nodes.depth - 1), nodes.parent
             elif weighting.pruning == "node" and not is_leaf:
