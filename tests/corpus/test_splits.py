@@ -122,7 +122,9 @@ def test_the_stand_in_is_no_word_of_the_text(tmp_path):
     assert parts["vocabulary"] == ["<<oov>>", "<oov>", "a"]
 
 
-@pytest.mark.parametrize(("size", "asked", "used"), [(9999, None, 2), (9999, 1, 1), (50, None, 1)])
+@pytest.mark.parametrize(
+    ("size", "asked", "used"), [(9999, "auto", 2), (9999, 1, 1), (50, "auto", 1)]
+)
 def test_singletons_become_unknown_only_where_unk_would_go_unlearned(
     tmp_path, random, size, asked, used
 ):
