@@ -132,7 +132,7 @@ def test_singletons_become_unknown_only_where_unk_would_go_unlearned(
     (tmp_path / "one.txt").write_text("\n".join(" ".join(f"w{w}" for w in row) for row in words))
     facts = parts_of(tmp_path / "one.txt", tmp_path, size=size, min_count=asked)[1]
     assert facts["min_count"] == used
-    expected = 0 if asked else facts["test_unknown_rate"]
+    expected = 0 if asked == 1 else facts["test_unknown_rate"]
     assert np.isclose(facts["train_unknown_rate"], expected, rtol=0.2)
 
 
