@@ -117,7 +117,7 @@ class PruningMixtureRegressor(RegressorMixin, PruningMixture):  # type: ignore[m
     """A scikit-learn regressor that averages all the prunings of a decision tree.
 
     The prunings are weighed by Hedge under squared error. Errors are scaled to [0, 1] by the range
-    of the first targets, less any outliers.
+    of the first targets, less any outliers. Above 1, they grow only as a logarithm.
 
     Examples
     --------
