@@ -39,7 +39,7 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     ),
     "threads": (["--threads"], {"type": int, "metavar": "N", "help": "(default: all cores)"}),
     "lenient": (["--encoding"], {"help": "of the text files that are not UTF-8"}),
-    "tags": (["--tag-column"], {"type": int, "metavar": "N", "help": "from 1 (default: 2)"}),
+    "tags": (["--tag-column"], {"type": int, "metavar": "N", "help": "from 1 (default: found)"}),
     "labels": (["--label-column"], {"type": int, "metavar": "N", "help": "(default: found)"}),
 }
 
