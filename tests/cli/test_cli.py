@@ -55,8 +55,7 @@ def test_the_commands_give_what_the_library_gives(tmp_path):
         2, seed=5
     )
     assert output("explain", path, "The ferry leaves.").startswith("weight\tP(.)\t")
-    assert "learned as <unk>" in run("update", path, MORE).stderr
-    library.learn(MORE)
+    assert f"unknown\t{library.learn(MORE).unknown}\n" in output("update", path, MORE)
     assert edgemix.load(path).perplexity(STORY) == library.perplexity(STORY)
 
 

@@ -68,5 +68,7 @@ def test_the_controls_run_on_a_users_text_and_agree_with_study(tmp_path):
     assert list(results.table("text", "stopping").groupby("pruning")["visits"].sum()) == [train] * 2
     pairs = results.table("text", "control_differences").query("rival_weights == 'constant'")
     assert np.all(pairs["estimator"].to_numpy() == controls["estimator"][pairs["rival"]].to_numpy())
-    assert len(pairs) == 2 * 3 * 2  # estimators, learned rules and prunings
+    assert (
+        sum(pairs["family"] != "smoothing") == 2 * 3 * 2
+    )  # estimators, learned rules and prunings
     assert results.table("text", "verdicts")["claim"].str.startswith("Our question").all()

@@ -45,6 +45,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             succeeds(["bash", "-o", "pipefail", "-c", line], tmp_path)
     succeeds([sys.executable, "-c", "\n".join(blocks(page, "python"))], tmp_path)
     for config in blocks(page, "yaml"):
+        for named in re.findall(r"path: (discs/\w+)", config):
+            Path(named).mkdir(parents=True)
         complete(yaml.safe_load(config))
     for snakefile in blocks(page, "snakemake"):
         (tmp_path / "Snakefile").write_text(snakefile)

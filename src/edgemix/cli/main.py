@@ -18,9 +18,8 @@ from edgemix.base.files import discard_unfinished
 from edgemix.cli.arguments import parse
 
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
-_OF_LANGUAGE = ("language", "scores", "surprisal")
 _MEMORY_ADVICE = {  # by command, or else by its group
-    **dict.fromkeys(_OF_LANGUAGE, "use a smaller model, or less text"),
+    **dict.fromkeys(("language", "scores", "surprisal"), "use a smaller model, or less text"),
     "language.train": "lower --depth or --vocabulary, or use less text",
     "language.export": "lower --order or --ngrams",
     "language.compact": "lower --megabytes",
@@ -76,9 +75,6 @@ def main() -> NoReturn:
         import_module("edgemix.cli.workflow").run(sys.argv[2:])
     gc.set_threshold(50_000)  # Importing numba makes many objects, none of them garbage.
     arguments = parse()
-    if arguments.handler.partition(".")[0] in _OF_LANGUAGE:
-        # numba would import it to look for BLAS, which these commands never use.
-        sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     if sys.stdout is None:
         sys.exit("edgemix: error: standard output is closed; redirect it to a file")
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -61,7 +61,8 @@ def _width(text: str) -> float:
 
 def _with_breaks(text: str) -> str:
     """Keep an interval or a percentage on one line, and let a very long word break."""
-    tied = re.sub(r"(?<=\d,) (?=[-+]?[\d.]+\])|(?<=\d) (?=%)", "\N{NO-BREAK SPACE}", text)
+    inside = r"(?<=\d,) (?=[-+]?[\d.]+\])|(?<=\d) (?=%|to [\d.]+\))|(?<=\d to) (?=[\d.]+\))"
+    tied = re.sub(inside, "\N{NO-BREAK SPACE}", text)
     words = re.sub(r"(?<![^\s(\[])-(?=\d)", "\N{MINUS SIGN}", tied).split(" ")
     return " ".join(
         "\N{ZERO WIDTH SPACE}".join(w) if _width(w) > _LONGEST_WORD else w for w in words
