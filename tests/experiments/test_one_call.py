@@ -166,6 +166,7 @@ def test_a_context_has_a_probability_even_where_a_rule_has_reached_certainty():
 def test_it_shows_itself_as_text(study):
     named = studied({"<b>$x$": {"prior": 0.2}})
     assert "<b>$" not in named._repr_html_()
+    assert studied({"u": {"use": Unigram, "seed": "=1+1"}}).table["seed (parameter)"][0] == "'=1+1'"
     assert study.answer in repr(study)
     assert "*" not in next(
         line for line in repr(study).splitlines() if line.split()[:1] == ["katz"]

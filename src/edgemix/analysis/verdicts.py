@@ -20,7 +20,16 @@ CLAIMS = [
     *wu.CLAIMS,
 ]
 # The manual quotes their verdicts. The small texts count only for what `enwiki` does not judge.
-HEADLINE_CORPORA = ("enwiki", "ptb", "reviews", "cmudict", "conll2000", "aishell", "an4")
+HEADLINE_CORPORA = (
+    "enwiki",
+    "ptb",
+    "reviews",
+    "cmudict",
+    "treebank-sample",
+    "conll2000",
+    "aishell",
+    "an4",
+)
 _COLUMNS = ["corpus", "claim", "paper", "ours", "verdict", "timing", "uniform", "rule"]
 _HEADINGS = {"uniform": "Under the uniform escape rule"}
 _IN_FULL = Labels({claim.claim: claim.in_full for claim in CLAIMS if claim.in_full})

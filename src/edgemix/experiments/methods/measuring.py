@@ -26,10 +26,16 @@ _SMALL_TEXT = 1 << 22  # tokens. On fewer, threads do better with a replay each.
 _NO_POINTS = np.zeros(0, np.int64)
 
 
+def _cell(value: Any) -> Any:
+    if is_number(value):
+        return value
+    text = shown(value)
+    return repr(text) if text.startswith(tuple("=+-@")) else text  # Else a spreadsheet runs it.
+
+
 def _cells(values: Mapping[str, Any], own: Iterable[str] = ()) -> dict[str, Any]:
     """Settings as a table holds them. Those that are not a method's `own` keys are parameters."""
-    cells = {key: value if is_number(value) else shown(value) for key, value in values.items()}
-    return {key if key in own else column_for(key): cell for key, cell in cells.items()}
+    return {key if key in own else column_for(key): _cell(value) for key, value in values.items()}
 
 
 @dataclass
@@ -139,6 +145,5 @@ class Engine:
 
 def tested(methods: Mapping[str, Method], cut: Cut, depth: int) -> list[Result]:
     """The results of methods that choose nothing."""
-    return Engine(cut, Labels(cut.train, cut.words)).measure(
-        resolve(methods, depth), validate=False
-    )
+    engine = Engine(cut, Labels(cut.train, cut.words))
+    return engine.measure(resolve(methods, depth), validate=False)
