@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 from html.parser import HTMLParser
-from urllib.parse import unquote
 
 import pandas as pd
 import pytest
@@ -25,7 +24,7 @@ class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.tags, self.targets, self.ids, self.text = set(), set(), set(), ""
-        self.sources = []
+        self.sources, self.files = [], set()
         self.feed(path.read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attributes):
@@ -36,6 +35,7 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text += data
+        self.files |= {data} if self.lasttag == "code" and "/" in data else set()
 
 
 def run_with(folder, **tables):
@@ -53,7 +53,8 @@ def test_the_page_shows_or_links_every_file_and_needs_nothing_else(tmp_path):
     shutil.copytree(PUBLISHED / "ptb", tmp_path / "ptb")
     page = Page(write_index(tmp_path))
     files = {f"ptb/{path.name}" for path in (tmp_path / "ptb").iterdir() if path.suffix != ".html"}
-    assert page.targets - page.ids == files
+    assert page.files == files
+    assert page.targets <= page.ids  # It links to no other file.
     assert page.text.index("Edges beat nodes") < page.text.index("Katz back-off 3-gram")
     assert not page.tags & {"script", "link"}
     carried = {base64.b64decode(own.removeprefix("data:image/png;base64,")) for own in page.sources}
@@ -90,7 +91,7 @@ def test_the_page_of_a_run_leaves_out_what_earlier_runs_left(tmp_path):
     shutil.copytree(PUBLISHED / "ptb", tmp_path / "ptb")
     shutil.copytree(PUBLISHED / "ewt", tmp_path / "ewt")
     page = Page(write_index(tmp_path, [tmp_path / "ptb/figure4.csv", tmp_path / "ptb/figure4.png"]))
-    assert page.targets - page.ids == {"ptb/figure4.csv", "ptb/figure4.png", "ptb/manifest.json"}
+    assert page.files == {"ptb/figure4.csv", "ptb/figure4.png", "ptb/manifest.json"}
 
 
 def test_names_are_text_and_never_markup(tmp_path):
@@ -101,9 +102,9 @@ def test_names_are_text_and_never_markup(tmp_path):
     page = Page(write_index(tmp_path))
     assert not page.tags & {"i", "u", "s"}
     assert all(name in page.text for name in (corpus, model, "<s>"))
-    links = page.targets - page.ids
-    assert len(links) == 3
-    assert all((tmp_path / unquote(link)).is_file() and "#" not in link for link in links)
+    assert len(page.files) == 3
+    assert all((tmp_path / name).is_file() for name in page.files)
+    assert page.targets <= page.ids
 
 
 def test_someone_elses_page_is_not_replaced(tmp_path):
@@ -117,7 +118,7 @@ def test_edgemix_figures_redraws_a_folder_and_its_page(tmp_path):
     folder = run_with(tmp_path / "results", ewt="figure3") / "ewt"
     subprocess.run([sys.executable, "-m", "edgemix", "figures"], cwd=tmp_path, check=True)
     assert (folder / "figure3.md").read_text() == (PUBLISHED / "ewt/figure3.md").read_text()
-    assert "ewt/figure3.png" in Page(folder.parent / "index.html").targets
+    assert "ewt/figure3.png" in Page(folder.parent / "index.html").files
     assert (folder / "figure3.png").stat().st_size > 0
 
 
@@ -126,7 +127,7 @@ def test_redrawing_one_corpus_updates_the_page_above_it_but_makes_none(tmp_path)
     assert not (tmp_path / "index.html").exists()
     command(tmp_path)
     command(run_with(tmp_path, reviews="classes") / "reviews")
-    assert {"ptb/tuning.md", "reviews/classes.md"} <= Page(tmp_path / "index.html").targets
+    assert {"ptb/tuning.md", "reviews/classes.md"} <= Page(tmp_path / "index.html").files
 
 
 def test_options_write_copies_and_leave_the_run_alone(tmp_path, monkeypatch, capsys):

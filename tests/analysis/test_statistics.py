@@ -30,6 +30,7 @@ def test_one_long_sequence_is_resampled_in_blocks_and_sentences_whole():
     genome, prose = np.r_[np.full(49_999, 2), 1], np.tile([2, 3, 1], 500)
     assert set(np.diff(unit_bounds(genome))) == {500}
     assert set(np.diff(unit_bounds(prose))) == {3}
+    assert set(np.diff(unit_bounds(np.tile(genome[-1000:], 30)))) == {1000}
 
 
 def test_the_curve_is_a_running_mean_that_is_positive_where_edges_lead():

@@ -52,6 +52,12 @@ def test_a_method_varies_both_mixtures_and_gets_a_line_of_its_own():
         edgemix.compare(TEXT, step=0.2)
 
 
+def test_a_prior_for_each_step_is_taken_by_compare_and_refused_by_train():
+    assert edgemix.compare(TEXT, prior=[0.1, 0.5])["prior"][0] == "[0.1, 0.5]"
+    with pytest.raises(edgemix.EdgemixError, match="`prior` must be one value"):
+        edgemix.train(TEXT, prior=[0.1, 0.5])
+
+
 def test_a_vocabulary_that_leaves_most_words_unknown_gets_a_warning():
     with pytest.warns(edgemix.EdgemixWarning, match="unknown words"):
         edgemix.compare(TEXT, vocabulary=1)

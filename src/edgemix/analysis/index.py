@@ -16,7 +16,7 @@ from edgemix.base.errors import warn
 from edgemix.base.files import write_text
 
 _GENERATOR = '<meta name="generator" content="edgemix">'
-_FORMATS = {"csv": "CSV", "pdf": "PDF", "png": "PNG", "md": "Markdown", "tex": "LaTeX"}
+_FORMATS = ("csv", "pdf", "png", "md", "tex")
 # The PNG files have 170 dots an inch. At the lesser scale, their smallest type is 10 pixels high.
 _SCREEN_SCALE, _LEAST_SCALE = 0.75, 0.61
 _NO_PAPERS = ("verdicts", "methods", "differences", "sweep_differences")
@@ -50,6 +50,11 @@ def _url(*parts: str) -> str:
 
 def _link(target: str, text: str) -> str:
     return f'<a href="{target}">{escape(text)}</a>'
+
+
+def _file(place: Path, name: str) -> str:
+    """It is no link, since the page may be sent without the folder."""
+    return f"<code>{escape(f'{place.name}/{name}')}</code>"
 
 
 def _title(name: str) -> str:
@@ -86,12 +91,8 @@ def _exhibit(place: Path, name: str, files: set[str]) -> Iterator[str]:
         yield _image(place / f"{name}.png", f"{_title(name)}, on {place.name}")
     if f"{name}.html" in files:
         yield _tables(place / f"{name}.html")
-    links = [
-        _link(_url(place.name, file), label)
-        for suffix, label in _FORMATS.items()
-        if (file := f"{name}.{suffix}") in files
-    ]
-    yield f'<p class="files">In the results folder: {" · ".join(links)}</p>'
+    named = [_file(place, file) for suffix in _FORMATS if (file := f"{name}.{suffix}") in files]
+    yield f'<p class="files">In the results folder: {" · ".join(named)}</p>'
 
 
 def _shown(files: set[str]) -> list[str]:
@@ -102,8 +103,7 @@ def _corpus(place: Path, files: set[str]) -> Iterator[str]:
     yield f'<h2 id="{_url(place.name)}">{escape(place.name)}</h2>'
     manifest = "manifest.json"
     if manifest in files or (place / manifest).is_file():
-        link = _link(_url(place.name, manifest), manifest)
-        yield f"<p>{link} records the config, the versions and the checksums of this run.</p>"
+        yield f"<p>{_file(place, manifest)} records this run's config, versions and checksums.</p>"
     for name in (shown := _shown(files)):
         yield from _exhibit(place, name, files)
     if others := sorted(f for f in files - {manifest} if f.partition(".")[0] not in shown):
@@ -115,7 +115,7 @@ def _corpus(place: Path, files: set[str]) -> Iterator[str]:
                 about = (
                     f" · {escape(EXHIBITS[name].caption)}" if is_current else " · an earlier run's"
                 )
-            yield f"<li>{_link(_url(place.name, file), file)}{about}</li>"
+            yield f"<li>{_file(place, file)}{about}</li>"
         yield "</ul>"
 
 

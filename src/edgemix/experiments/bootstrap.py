@@ -8,7 +8,8 @@ import pandas as pd
 from edgemix.base.arrays import Array, blocks, sentence_bounds
 
 _RESAMPLES_AT_ONCE = 16
-_LEAST_UNITS = _LEAST_BLOCK = 100
+_MOST_SHARE = 0.1  # of the text, for a sentence that is resampled whole
+_BLOCKS = _LEAST_BLOCK = 100
 
 
 def resampled_ratios(totals: Array, sizes: Array, resamples: int, seed: int) -> Array:
@@ -30,8 +31,8 @@ def interval(draws: Array, confidence: float, axis: int | None = None) -> Array:
 
 def unit_bounds(tokens: Array) -> Array:
     """The bounds of what is resampled: sentences, or blocks of a long one such as a genome."""
-    bounds, most = sentence_bounds(tokens), max(len(tokens) // _LEAST_UNITS, _LEAST_BLOCK)
-    long = np.flatnonzero(np.diff(bounds) > most)
+    bounds, most = sentence_bounds(tokens), max(len(tokens) // _BLOCKS, _LEAST_BLOCK)
+    long = np.flatnonzero(np.diff(bounds) > _MOST_SHARE * len(tokens))
     return np.unique(
         np.concatenate([bounds, *(np.arange(bounds[n], bounds[n + 1], most) for n in long)])
     )

@@ -44,6 +44,8 @@ def settings_for(
     usual = MixtureSettings(model)
     if estimator not in (None, usual.estimator):
         usual = MixtureSettings(model, 2, str(estimator), 0.5, 1.0, 0.0, 0.0, recency=False)
+    for name in (name for name, value in given.items() if np.ndim(value)):
+        raise EdgemixError(f"`{name}` must be one value; for lists of them, use `edgemix.study`")
     plain = {name: np.asarray(value).item() for name, value in given.items() if value is not None}
     return replace(usual, **plain)
 
