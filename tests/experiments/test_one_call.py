@@ -92,7 +92,7 @@ def test_the_answer_follows_the_intervals(study):
     assert flat.startswith("flat (adapts its weights and counts on the test text) loses to")
     assert "kneser-ney (order 3)" in flat
     assert "once" in study.table["at_end"][1]
-    assert "For unigram, the best added lies at an end of its list" in study.answer
+    assert "For unigram, the best `added` lies at an end of its list" in study.answer
     twins = studied({"twin": {"prior": 0.5}, "paper": {}}).answer
     assert "too close to call against paper" in twins.split(";")[-1].replace(
         "katz (order 3) and ", ""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from edgemix.analysis.claims import our_questions
 from edgemix.analysis.claims.judging import FAILS, HOLDS, IN_PART, UNCLEAR
 from edgemix.analysis.common.corpora import entry_of
 from edgemix.analysis.exhibits import BEYOND, EXHIBITS
@@ -16,6 +17,7 @@ from edgemix.base.errors import EdgemixError
 from edgemix.base.tidy import join_tables
 
 Shown = Mapping[Path, Collection[str]]  # the exhibits of each corpus's folder
+_PAPERS_CLAIMS = [claim for claim in CLAIMS if claim not in our_questions.CLAIMS]
 _OUTCOMES = {
     HOLDS: "held",
     IN_PART: "held in part",
@@ -62,7 +64,7 @@ def about(place: Path, names: Collection[str]) -> str:
 
 
 def _outcome(paper: str, shown: Shown) -> str:
-    claims = {c.claim: c for c in CLAIMS if EXHIBITS[c.needs].paper == paper}
+    claims = {c.claim: c for c in _PAPERS_CLAIMS if EXHIBITS[c.needs].paper == paper}
     found = [
         (place.name, *row)
         for place, names in shown.items()

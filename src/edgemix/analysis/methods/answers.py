@@ -68,7 +68,7 @@ def sentences(methods: pd.DataFrame, differences: pd.DataFrame) -> Iterator[str]
         own = pairs[pairs["method"].isin(rows["method"])]
         yield _of_one(rows.iloc[0], own, names) if len(rows) == 1 else _of_family(rows, own, names)
         ends = ", ".join(rows["at_end"].dropna()).split(", ")
-        if keys := sorted(set(ends) - {""}):
+        if keys := [f"`{key}`" for key in sorted(set(ends) - {""})]:
             lie = "lies at an end of its list" if len(keys) == 1 else "lie at ends of their lists"
             yield f"For {rows['family'].iloc[0]}, the best {_listed(keys)} {lie}."
 

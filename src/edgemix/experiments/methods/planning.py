@@ -21,8 +21,8 @@ Job = dict[str, Any]  # its `methods`, and just those other settings that its re
 def baselines_in(config: Config) -> Methods:
     """Table 1's baselines by name: the two built-in ones, and then the user's."""
     katz, kneser_ney = (
-        config["katz"] | {"use": "katz"},
-        config["kneser_ney"] | {"use": "kneser-ney"},
+        {"use": "katz", **config["katz"]},
+        {"use": "kneser-ney", **config["kneser_ney"]},
     )
     return {"katz": katz, "kneser-ney": kneser_ney} | config["baselines"]
 
