@@ -22,6 +22,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/jobs.smk"
 include: "workflow/rules/corpora.smk"
 include: "workflow/rules/methods.smk"
 include: "workflow/rules/text.smk"

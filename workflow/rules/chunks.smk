@@ -58,12 +58,6 @@ rule transducers:
 METHODS = ["tree", "shared", "pruned", "pruned-shared", "mixture", "lookahead"]
 
 
-def chunk_labels(wildcards):
-    corpus = config["corpora"][wildcards.corpus]
-    split = {"split": "first tags"} if corpus["first_tags"] and not corpus["parts"] else {}
-    return split_labels(wildcards) | split | conll_columns(wildcards)
-
-
 join_parts(
     chunk_labels,
     figure3=each(rules.transducers.output.scores, method=METHODS),

@@ -118,6 +118,12 @@ def conll_columns(wildcards):
     return {key: given[key] for key in ("phrase", "tag_column", "label_column") if key in given}
 
 
+def chunk_labels(wildcards):
+    corpus = config["corpora"][wildcards.corpus]
+    split = {"split": "first tags"} if corpus["first_tags"] and not corpus["parts"] else {}
+    return split_labels(wildcards) | split | conll_columns(wildcards)
+
+
 def join_parts(labels, **parts):
     """Make each exhibit by joining jobs' tables: a list of files, or a function that gives one."""
     JOINED.update({name: {"parts": own, "labels": labels} for name, own in parts.items()})

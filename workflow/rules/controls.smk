@@ -1,8 +1,3 @@
-def control_jobs(trial):
-    methods = planning.with_baselines(config["controls"], config, trial["depth"])
-    return planning.jobs_for(methods, trial)
-
-
 CONTROLLED = measured(TRIALS, control_jobs)
 
 
