@@ -102,7 +102,7 @@ def rules_in(path):
 
 @pytest.mark.parametrize("path", sorted(HOME.glob("workflow/rules/*.smk")), ids=lambda p: p.name)
 def test_each_rule_has_a_docstring_a_log_a_benchmark_and_its_scripts_hash(path):
-    assert bool(rules_in(path)) == (path.stem != "common")
+    assert bool(rules_in(path)) == (path.stem not in ("common", "jobs"))
     assert [faults for faults in map(faults_of, rules_in(path)) if faults] == []
     assert not re.search(r"""["']results/""", path.read_text())  # It would ignore `output`.
 
