@@ -153,7 +153,7 @@ def main() -> None:
     )
     table = Table(caption, ["With", "Depth 2", "Ratio", "Depth 3", "Ratio"], rows).markdown()
     arguments.output.mkdir(parents=True, exist_ok=True)
-    write_text(arguments.output / "methods.md", table)
+    write_text(arguments.output / "replay.md", table)
     return print(table)
 
 

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shlex
 import subprocess
 import sys
 import tarfile
@@ -196,7 +197,7 @@ def test_make_keeps_every_config_and_results_follow_content(tmp_path):
         "-f",
         HOME / "Makefile",
         "INSTALLED=",
-        f"BIN={os.path.dirname(sys.executable)}",
+        f"BIN={shlex.quote(os.path.dirname(sys.executable))}",
     ]
     command += [f"TEXT={name}", f"ARGS={target} --configfile mine.yaml --config seed=5"]
     sizes = []

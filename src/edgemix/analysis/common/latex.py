@@ -15,7 +15,7 @@ _PAGE = 47  # the lines that one float may hold, with its caption
 _MOST_FLOATS = 10  # LaTeX stops if too many wait for a page.
 _LONGEST_WORD = 24  # A longer one may break anywhere.
 _WIDTHS = dict.fromkeys(" .,:;'!()[]-fijlrtI", 0.75) | dict.fromkeys("%mMW@&#~^½", 2.1)
-_WIDTHS |= dict.fromkeys("+\N{MINUS SIGN}±w<>=", 1.6)
+_WIDTHS |= dict.fromkeys("+\N{MINUS SIGN}±w<>=", 1.6) | dict.fromkeys("bdhnpu", 1.15)
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {
