@@ -35,11 +35,6 @@ def sentence_bounds(tokens: Array) -> Array:
     return np.concatenate([np.zeros(1, np.int64), *ends])
 
 
-def sentence_losses(tokens: Array, probabilities: Array) -> Array:
-    """Each sentence's -ln p."""
-    return np.add.reduceat(-np.log(probabilities), sentence_bounds(tokens)[:-1])
-
-
 def perplexity(probabilities: Array) -> float:
     """exp(mean -ln p)."""
     return float(np.exp(-np.log(probabilities).mean()))

@@ -1,6 +1,6 @@
 """The least that a model must offer to be compared with the others, and the check that it does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -36,9 +36,6 @@ class Scorer(Protocol):
         ndarray of float
             The natural logarithm of each token's probability, given the tokens before it.
         """
-
-
-Baseline = Callable[..., Scorer]
 
 
 def _logs(scorer: Scorer, tokens: Array | Sequence[int]) -> Array:

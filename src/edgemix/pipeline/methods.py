@@ -6,6 +6,7 @@ from edgemix.pipeline.schema import Config, suggestion
 
 
 def plugins_in(config: Config) -> list[str]:
+    """The user's own estimators and baselines."""
     specs = [*config["estimators"], *(entry["use"] for entry in config["baselines"].values())]
     return list(filter(plugins.is_plugin, specs))
 
