@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from edgemix.base.provenance import cache_folder, code_hash
@@ -73,7 +74,10 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
-            if (found := super().load_overload(sig, target_context)) is not None:
+            # numba would first import its whole compiler, which is a third of a short command.
+            # Finished code needs only the runtime, unless it hashes strings, as no kernel does.
+            rtsys.initialize(target_context)
+            if (found := self._load_overload(sig, target_context)) is not None:
                 return found
         _say_so()
         return None
