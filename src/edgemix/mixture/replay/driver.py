@@ -7,6 +7,7 @@ algorithm's, with no hashing and no tree in memory.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from edgemix.base.arrays import Array, blocks
 from edgemix.base.jit import map_threads, stream_threads
 from edgemix.mixture.replay import root
 from edgemix.mixture.replay.plan import Plan
-from edgemix.mixture.replay.subtrees import Subtrees, batches
+from edgemix.mixture.replay.subtrees import BATCH, Subtrees, batches
 
 _MOST_SPANS_PER_THREAD = 32
 
@@ -46,13 +47,17 @@ def below_root(plan: Plan, chosen: Array | None, threads: int) -> Iterator[Array
     map_threads(partition, blocks(len(spans), per_thread), threads)
     _descend(plan, visits, totals, threads)
 
-    def merge(index: int) -> Array:
-        piece = np.empty((len(plan.weightings), sizes[index].sum()))
+    def merged(index: int, most: int) -> Iterator[Array]:
         start, starts = spans[index].start, cursors[index].copy()
-        root.merge(paths.tokens, start, paths.steps[0], starts, visits, piece)
-        return piece
+        for block in blocks(sizes[index].sum(), most):
+            piece = np.empty((len(plan.weightings), block.stop - block.start))
+            start = root.merge(paths.tokens, start, paths.steps[0], starts, visits, piece)
+            yield piece
 
-    return stream_threads(merge, range(len(spans)), threads)
+    if threads == 1:  # Small pieces are still in the cache when they are used.
+        return chain.from_iterable(merged(index, BATCH) for index in range(len(spans)))
+    whole = stream_threads(lambda index: [*merged(index, length)], range(len(spans)), threads)
+    return chain.from_iterable(whole)
 
 
 def _descend(plan: Plan, visits: Array, sizes: Array, threads: int) -> None:

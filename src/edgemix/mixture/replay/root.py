@@ -63,10 +63,8 @@ def _partition(
 
 
 @kernel
-def merge(
-    tokens: Array, start: int, step: Step, cursors: Array, results: Array, out: Array
-) -> None:
-    """Fill `out`, by mixture and token, with partitioned `results` from position `start` on."""
+def merge(tokens: Array, start: int, step: Step, cursors: Array, results: Array, out: Array) -> int:
+    """Fill `out`, by mixture and token, with partitioned `results`. Returns the next `start`."""
     position, filled = start, 0
     while filled < out.shape[1]:
         later = symbol_at(tokens, min(position + _AHEAD, len(tokens) - 1), step)
@@ -78,6 +76,7 @@ def merge(
             cursors[symbol] += 1
             filled += 1
         position += 1
+    return position
 
 
 @kernel
