@@ -4,6 +4,7 @@ import ast
 import json
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 from edgemix.base.errors import EdgemixError
 from edgemix.corpus.io.archives import Member
@@ -32,21 +33,27 @@ def python_string(member: Member, encoding: str, key: str) -> Iterator[bytes]:
     raise EdgemixError(f"{member.label} assigns no string to [{key!r}]; correct `parts`")
 
 
+def _as_conllu(graph: dict[str, Any]) -> Any:
+    """A sentence's graph as text, and any other JSON object as it is."""
+    if "adjacency" not in graph:
+        return graph
+    heads = {
+        arc["id"]: (node.get("position", 0), arc["deprel"])
+        for node, arcs in zip(graph["nodes"], graph["adjacency"], strict=True)
+        for arc in arcs
+        if "deprel" in arc
+    }
+    words, lines = [node for node in graph["nodes"] if node.get("type") == "token"], []
+    for word in sorted(words, key=lambda word: word["position"]):
+        tags = [word["upos"], word["xpos"], "_", *heads.get(word["id"], (0, "root"))]
+        lines.append("\t".join(map(str, [word["position"], word["form"], "_", *tags, "_", "_"])))
+    return "\n".join([*lines, "\n"]).encode()
+
+
 def uds(member: Member, encoding: str) -> Iterator[bytes]:
     """The syntax trees in a JSON file of Universal Decompositional Semantics, as CoNLL-U."""
-    try:
-        for graph in json.loads(_whole(member, encoding))["data"].values():
-            heads = {
-                arc["id"]: (node.get("position", 0), arc["deprel"])
-                for node, arcs in zip(graph["nodes"], graph["adjacency"], strict=True)
-                for arc in arcs
-                if "deprel" in arc
-            }
-            words = [node for node in graph["nodes"] if node.get("type") == "token"]
-            for word in sorted(words, key=lambda word: word["position"]):
-                tags = [word["upos"], word["xpos"], "_", *heads.get(word["id"], (0, "root"))]
-                row = [word["position"], word["form"], "_", *tags, "_", "_"]
-                yield "\t".join(map(str, row)).encode() + b"\n"
-            yield b"\n"
+    try:  # All the graphs at once would take a gigabyte.
+        whole = json.loads(_whole(member, encoding), object_hook=_as_conllu)
+        yield b"".join(whole["data"].values())
     except (json.JSONDecodeError, KeyError, TypeError):
         raise EdgemixError(f"{member.label} is not a UDS file; correct `format`") from None
