@@ -35,7 +35,8 @@ def _blend(tokens: Array, caches: Array, state: Array, probabilities: Array) -> 
             caches[cache, word] += increments[cache]
             totals[cache] += increments[cache]
             if totals[cache] > _RESCALE_AT:
-                caches[cache] /= _RESCALE_AT
+                for other in range(caches.shape[1]):  # An array's `/=` takes seconds to compile.
+                    caches[cache, other] /= _RESCALE_AT
                 totals[cache] /= _RESCALE_AT
                 increments[cache] /= _RESCALE_AT
 
