@@ -23,12 +23,13 @@ from edgemix.corpus.datasets.documents import Document, naming_sources, write_do
 from edgemix.corpus.datasets.extraction import extract
 from edgemix.corpus.datasets.prepared import prepare
 from edgemix.corpus.io.formats import ReadOptions
-from edgemix.experiments.methods import results
 from edgemix.experiments.methods.contexts import contexts_table
 from edgemix.experiments.methods.grids import Method, is_own, standard_baselines
 from edgemix.experiments.methods.measuring import Engine
 from edgemix.experiments.methods.replaying import Labels
+from edgemix.experiments.methods.results import Result
 from edgemix.experiments.methods.rows import resolve
+from edgemix.experiments.methods.tables import curves_table, tables
 from edgemix.language.options import reading_options
 from edgemix.language.text import Text, item_batches
 from edgemix.language.token_table import TokenTable
@@ -67,12 +68,12 @@ class Study:
     def __init__(
         self,
         tables: Mapping[str, pd.DataFrame],
-        measured: Sequence[results.Result],
+        measured: Sequence[Result],
         cut: cuts.Cut,
         labels: Labels,
     ) -> None:
         self.table, self.differences = tables["methods"], tables["differences"]
-        self.grid, self.curves = tables["grid"], results.curves_table(measured, cut)
+        self.grid, self.curves = tables["grid"], curves_table(measured, cut)
         self.answer = "\n".join(answers.sentences(self.table, self.differences))
         self._train, self._test, self._words = cut.train, cut.test, list(cut.words)
         self._classes = labels.classes
@@ -319,5 +320,5 @@ def study(
         "corpus": name_for(os.fspath(text), ()) if isinstance(text, str | os.PathLike) else "text"
     }
     about |= {"split": config["corpora"]["text"]["split"]["by"] if test is None else "standard"}
-    tables = results.tables(trial, cut, measured, [(n, n in own) for n in methods], bootstrap)
-    return Study({name: own.assign(**about) for name, own in tables.items()}, measured, cut, labels)
+    made = tables(trial, cut, measured, [(n, n in own) for n in methods], bootstrap)
+    return Study({name: own.assign(**about) for name, own in made.items()}, measured, cut, labels)

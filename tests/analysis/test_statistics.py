@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from edgemix.analysis.common.intervals import decimals, side, with_interval
-from edgemix.experiments.bootstrap import paired_differences, unit_bounds
+from edgemix.experiments.bootstrap import unit_bounds
 from edgemix.experiments.methods.curves import curve_points, edges_against_nodes, summarize
+from edgemix.experiments.methods.tables import paired_differences
 
 
 def test_the_bootstrap_is_paired_seeded_and_as_wide_as_theory_says(random):

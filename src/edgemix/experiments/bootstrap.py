@@ -1,9 +1,6 @@
 """A paired bootstrap: every system is measured on the same resamples."""
 
-from collections.abc import Mapping
-
 import numpy as np
-import pandas as pd
 
 from edgemix.base.arrays import Array, blocks, sentence_bounds
 
@@ -36,22 +33,3 @@ def unit_bounds(tokens: Array) -> Array:
     return np.unique(
         np.concatenate([bounds, *(np.arange(bounds[n], bounds[n + 1], most) for n in long)])
     )
-
-
-def paired_differences(
-    losses: Mapping[str, Array], lengths: Array, resamples: int, confidence: float, seed: int
-) -> pd.DataFrame:
-    """For each ordered pair of methods, the difference in perplexity and its interval.
-
-    `losses` has each method's -ln p on each unit, and `lengths` the units' tokens.
-    """
-    stacked, names = np.column_stack(list(losses.values())), np.array(list(losses), object)
-    observed = np.exp(stacked.sum(axis=0) / lengths.sum())
-    draws = np.exp(resampled_ratios(stacked, lengths, resamples, seed))
-    tables = []
-    for own, name in enumerate(names):
-        low, high = interval(draws[:, [own]] - draws, confidence, axis=0)
-        measured = {"difference": (observed[own] - observed).round(9), "low": low, "high": high}
-        tables.append(pd.DataFrame({"method": name, "rival": names, **measured}).drop(index=own))
-    joined = pd.concat(tables, ignore_index=True)
-    return joined.assign(confidence=confidence, sentences=len(lengths))

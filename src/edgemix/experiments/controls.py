@@ -13,8 +13,9 @@ from edgemix.experiments.evaluation import as_table
 from edgemix.experiments.methods.contexts import learned_odds
 from edgemix.experiments.methods.curves import curve_points, edges_against_nodes, leads
 from edgemix.experiments.methods.replaying import Labels
-from edgemix.experiments.methods.results import Result, tables
+from edgemix.experiments.methods.results import Result
 from edgemix.experiments.methods.rows import resolve
+from edgemix.experiments.methods.tables import tables
 from edgemix.mixture.formulas.odds import PRUNINGS
 
 _NODES = ["estimator", "counts", "contexts", "scale"]  # what a row shares with its constant control

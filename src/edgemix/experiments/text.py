@@ -9,7 +9,8 @@ import pandas as pd
 from edgemix.base.tidy import Row
 from edgemix.corpus.datasets.cuts import Cut
 from edgemix.experiments.methods.curves import curve_points, edges_against_nodes
-from edgemix.experiments.methods.results import Result, differences_table
+from edgemix.experiments.methods.results import Result
+from edgemix.experiments.methods.tables import differences_table
 
 Trial = Mapping[str, Any]
 

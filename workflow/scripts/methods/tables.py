@@ -1,6 +1,7 @@
 import pandas as pd
 
-from edgemix.experiments.methods.results import measured_trials, tables
+from edgemix.experiments.methods.results import measured_trials
+from edgemix.experiments.methods.tables import tables
 from edgemix.pipeline.job import reporting
 from edgemix.pipeline.tables import write_exhibit
 
