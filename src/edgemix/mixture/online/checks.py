@@ -1,11 +1,12 @@
 """Checking a stored tree's indices, which the kernels trust."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from edgemix.base.arrays import MAX_TOKENS, Array
-from edgemix.base.jit import kernel
+from edgemix.base.jit import available_threads, kernel, map_threads
 from edgemix.base.storage import require, require_array, within
 from edgemix.mixture.formulas.discounting import ROWS
 from edgemix.mixture.online.path import LENGTH, PATH, SEEN
@@ -50,6 +51,11 @@ def _is_a_tree(entries: Array, depths: Array, deepest: int) -> bool:
     return True
 
 
+def _in_parts(scan: Callable[..., Any], array: Array, *limits: int) -> list[Any]:
+    parts = np.array_split(array, threads := available_threads())
+    return map_threads(lambda part: scan(part, *limits), parts, threads)
+
+
 def node_depths(entries: Array, nodes: int, alphabet: int, depth: int) -> Array:
     """How many words each node's context has."""
     depths = np.zeros(nodes, np.int8)
@@ -69,7 +75,7 @@ def check_arrays(arrays: Mapping[str, Array], alphabet: int) -> None:
     for name, shape in (("shapes", (2 * ROWS, 4)), ("leans", (ROWS,))):
         require_array(arrays[name], np.float64, shape, name)
         require(within(arrays[name], 0, np.inf), name)
-    require(_nodes_are_valid(arrays["nodes"].view(NODE)), "nodes")
+    require(all(_in_parts(_nodes_are_valid, arrays["nodes"].view(NODE))), "nodes")
 
 
 def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
@@ -81,9 +87,11 @@ def check_tree(arrays: Mapping[str, Array], alphabet: int, depth: int) -> None:
     require(within(arrays["tails"], 0, alphabet), "tails")
     require(1 <= cursor[SEEN] <= cursor[LENGTH] <= depth + 1 and cursor[PATH] == ROOT, "cursor")
     require(within(cursor[PATH + 1 : PATH + cursor[SEEN]], START, nodes), "cursor")
-    found, wrong, greatest = _scan_entries(entries, nodes, tails, alphabet)
-    require(not wrong and found == held < len(entries), "entries")
+    found, wrong, greatest = zip(
+        *_in_parts(_scan_entries, entries, nodes, tails, alphabet), strict=True
+    )
+    require(not any(wrong) and sum(found) == held < len(entries), "entries")
     # A value is a node or a count. Telling them apart takes a pass for each depth, which a large
     # table is spared if every value would do as a node.
-    if greatest >= nodes or len(entries) <= _SMALL_TABLE:
+    if max(greatest) >= nodes or len(entries) <= _SMALL_TABLE:
         node_depths(entries, nodes, alphabet, depth)
