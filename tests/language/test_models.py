@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -113,6 +114,7 @@ def test_with_classes_few_words_are_scored_and_none_that_matters_is_missed(weigh
     assert len(model._engine.candidates(model._word_ids.context("w1"), 3)) < len(model.words) / 2
 
 
+@pytest.mark.parametrize("train", [name for name in OPTIONS if name != "classes"], indirect=True)
 def test_a_draw_is_where_the_cumulative_probability_passes_a_random_point(train, random):
     model = train([" ".join(f"w{n % 3000}" for n in row) for row in random.zipf(1.1, (500, 8))])
     probability = dict(model.predict("w1", None))
@@ -171,6 +173,18 @@ def test_sampling_is_seeded_and_follows_the_distribution(train):
     word, probability = next(p for p in model.predict("w3") if p[0] != "</s>")
     drawn = model.sample(1500, seed=0, context="w3", max_words=1)
     assert drawn.count([word]) / len(drawn) == pytest.approx(probability, abs=0.04)
+
+
+@pytest.mark.parametrize("options", [{"classes": (3, 6)}, {"model": "kneser-ney"}])
+def test_draws_pass_a_chi_squared_test(options):
+    model, draws = edgemix.train(TRAIN, **options), 4000
+    drawn = Counter(
+        [*own, "</s>"][0] for own in model.sample(draws, seed=0, context="w3", max_words=1)
+    )
+    cells = [(drawn[word], draws * p) for word, p in model.predict("w3", None) if draws * p > 5]
+    statistic = sum((seen - expected) ** 2 / expected for seen, expected in cells)
+    assert len(cells) > 10
+    assert statistic < len(cells) + 4 * math.sqrt(2 * len(cells))
 
 
 def test_odd_texts_give_finite_normalised_results(train, random):

@@ -33,8 +33,11 @@ def fitted_weights(probabilities: Array) -> Array:
     """By EM, the weights that give a text the highest likelihood. Each row is a member's."""
     weights = np.full(len(probabilities), 1 / len(probabilities))
     for _ in range(_MAX_ITERATIONS if probabilities.size else 0):
-        blended = (weights[:, None] * probabilities).sum(axis=0)
-        weights, before = weights * (probabilities / blended).mean(axis=1), weights
+        inverse = 1 / np.einsum(
+            "m,mt", weights, probabilities
+        )  # BLAS's sums vary with its threads.
+        shares = np.einsum("mt,t", probabilities, inverse) / len(inverse)
+        weights, before = weights * shares, weights
         if np.abs(weights - before).max() < _TOLERANCE:
             break
     return weights / weights.sum()
@@ -152,6 +155,12 @@ class LinearInterpolation(Learner):
             return self.members[index].upper_bounds(self.translated(index, context)).take(own)
 
         return words[self._blend(self._ask(ask, words)) * (1 + _TINY) >= least]
+
+    def draw(self, context: Array, random: np.random.Generator) -> int:
+        """First a member, and then one of its words."""
+        if not (self.sums_to_one and all(self._is_own)):
+            return super().draw(context, random)
+        return self.members[random.choice(len(self.members), p=self.weights)].draw(context, random)
 
     def ngram_probabilities(self, rows: Array, longest: bool) -> Array:
         def ask(index: int, _: Array) -> Array:

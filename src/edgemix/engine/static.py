@@ -20,8 +20,8 @@ def from_logs(logs: Array) -> Array:
 class StaticBackoff(TokenModel):
     """It scores, and learns nothing."""
 
-    def __init__(self, table: BackoffTable) -> None:
-        self._table = table
+    def __init__(self, table: BackoffTable, sums_to_one: bool = False) -> None:
+        self._table, self.sums_to_one = table, sums_to_one
         self._automaton: automaton.Automaton | None = None
         self.alphabet, self.depth = len(table.levels[0].word), len(table.levels) - 1
 

@@ -19,6 +19,7 @@ from edgemix.base.histories import as_tokens
 from edgemix.engine.unigram_cache import UnigramCache
 
 PIECE = 1 << 14  # tokens in a batch that is learned at once
+_FIRST_BLOCK, _GROWTH = 128, 4  # of the words that a draw scores
 _LEAST_SOURCE_ORDER = 5
 # A history scorer takes the bytes of int32 tokens, and scores them from a given token on. It
 # returns their summed ln p, the length of the n-gram that predicted the last, and the first token
@@ -45,7 +46,7 @@ class TokenModel(ABC):
     alphabet: int
     depth: int  # the most words of context that it uses
     by_classes = False
-    sums_to_one = False  # exactly, which rounded tables and other toolkits' files do not
+    sums_to_one = False  # to six digits, which compact models and ARPA files need not
 
     @abstractmethod
     def probabilities(self, tokens: Array) -> Array:
@@ -73,6 +74,18 @@ class TokenModel(ABC):
     def candidates(self, context: Array, top: int) -> Array:
         """Words in rising order, among which are the `top` likeliest after `context`."""
         return np.arange(self.alphabet, dtype=np.int32)
+
+    def draw(self, context: Array, random: np.random.Generator) -> int:
+        """A word at random. If the total is known, the sum can stop soon: common words go first."""
+        start, stop, point = 0, _FIRST_BLOCK if self.sums_to_one else self.alphabet, random.random()
+        while True:
+            words = np.arange(start, min(stop, self.alphabet), dtype=np.int32)
+            cumulative = np.cumsum(self.next_probabilities(context, words))
+            if not self.sums_to_one:
+                point *= cumulative[-1]
+            if point < cumulative[-1] or stop >= self.alphabet:
+                return start + int(np.searchsorted(cumulative[:-1], point))
+            start, stop, point = stop, _GROWTH * stop, point - cumulative[-1]
 
     def upper_bounds(self, context: Array) -> Array:
         """For every word, at least its probability after `context`."""

@@ -26,7 +26,7 @@ class BackoffModel(LanguageModel):
     def __init__(
         self, words: Vocabulary, way: Preparation, table: BackoffTable, about: dict[str, Any]
     ) -> None:
-        super().__init__(words, way, StaticBackoff(table))
+        super().__init__(words, way, StaticBackoff(table, about.get("model") in self._TRAINS))
         self._ngrams, self._about = table, about
 
     @classmethod

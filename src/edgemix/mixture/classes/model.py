@@ -163,6 +163,14 @@ class ClassMixture(Learner):
     def next_probabilities(self, context: Array, words: Array) -> Array:
         return self._after(context, words, 0) * self._after(context, words, 1)
 
+    def draw(self, context: Array, random: np.random.Generator) -> int:
+        """First a class, through any one of its words, and then a word of that class."""
+        words = np.empty(self.classes, np.int32)
+        words[self.class_of] = np.arange(self.alphabet)
+        chosen = random.choice(self.classes, p=self._after(context, words, 0))
+        words = np.flatnonzero(self.class_of == chosen).astype(np.int32)
+        return int(random.choice(words, p=self._after(context, words, 1)))
+
     def upper_bounds(self, context: Array) -> Array:
         """The probability of each word's class."""
         return self._after(context, np.arange(self.alphabet, dtype=np.int32), 0)
