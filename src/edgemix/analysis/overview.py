@@ -1,7 +1,7 @@
 """The results page's first sentences: what was run, on which corpora, and what came out."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from edgemix.analysis.claims import our_questions
 from edgemix.analysis.claims.judging import FAILS, HOLDS, IN_PART, UNCLEAR
 from edgemix.analysis.common.corpora import entry_of
 from edgemix.analysis.exhibits import BEYOND, EXHIBITS
-from edgemix.analysis.methods.answers import ONLY_BUILT_IN, answer
+from edgemix.analysis.methods.answers import ONLY_BUILT_IN, answer, listed
 from edgemix.analysis.verdicts import CLAIMS
 from edgemix.base.errors import EdgemixError
 from edgemix.base.tidy import join_tables
@@ -24,11 +24,6 @@ _OUTCOMES = {
     FAILS: "failed",
     UNCLEAR: "had too little data",
 }
-
-
-def _listed(words: Iterable[str]) -> str:
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _columns(place: Path, names: Collection[str], name: str, *columns: str) -> pd.DataFrame:
@@ -75,7 +70,7 @@ def _outcome(paper: str, shown: Shown) -> str:
         return ""
     corpus, claim, ours, verdict = found[0]
     tally = Counter(row[-1] for row in found)
-    counts = _listed(f"{tally[own]} {words}" for own, words in _OUTCOMES.items() if tally[own])
+    counts = listed(f"{tally[own]} {words}" for own, words in _OUTCOMES.items() if tally[own])
     return (
         f" The claim “{claims[claim].in_full or claim}” {_OUTCOMES[verdict]} on {corpus} ({ours})."
         + f" In all, claims were tested {len(found)} times: {counts}." * (len(found) > 1)
@@ -92,6 +87,6 @@ def opening(shown: Shown) -> Iterator[str]:
             corpora.setdefault(EXHIBITS[name].paper, {})[place.name] = None
     further = corpora.pop(BEYOND, None)
     for paper, used in corpora.items():
-        yield f"The experiments of {paper} were run on {_listed(used)}.{_outcome(paper, shown)}"
+        yield f"The experiments of {paper} were run on {listed(used)}.{_outcome(paper, shown)}"
     if further:
-        yield f"Experiments beyond the papers were run on {_listed(further)}."
+        yield f"Experiments beyond the papers were run on {listed(further)}."

@@ -11,8 +11,16 @@ import numpy as np
 from edgemix.backoff import arpa_lines
 from edgemix.backoff.arpa_writer import START_LOG10
 from edgemix.backoff.building import Listed, from_lists
-from edgemix.backoff.table import MAX_ORDER, BackoffTable
-from edgemix.base.arrays import CAPITAL_UNKNOWN, END, RESERVED_WORDS, START_WORD, UNKNOWN, Array
+from edgemix.backoff.table import BackoffTable
+from edgemix.base.arrays import (
+    CAPITAL_UNKNOWN,
+    END,
+    MAX_ORDER,
+    RESERVED_WORDS,
+    START_WORD,
+    UNKNOWN,
+    Array,
+)
 from edgemix.base.decoding import EncodingError
 from edgemix.base.errors import EdgemixError, warn
 from edgemix.base.files import PathLike

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from edgemix.backoff.ngrams import count_ngrams
-from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds, unigram_level
-from edgemix.base.arrays import MAX_TOKENS, Array
+from edgemix.backoff.table import BackoffTable, Level, context_bounds, unigram_level
+from edgemix.base.arrays import MAX_ORDER, MAX_TOKENS, Array
 from edgemix.base.errors import EdgemixError, require_integer, warn
 from edgemix.base.jit import kernel
 

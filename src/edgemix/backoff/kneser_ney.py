@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from edgemix.backoff.ngrams import Ngrams, count_ngrams
-from edgemix.backoff.table import MAX_ORDER, BackoffTable, Level, context_bounds
-from edgemix.base.arrays import END, Array
+from edgemix.backoff.table import BackoffTable, Level, context_bounds
+from edgemix.base.arrays import END, MAX_ORDER, Array
 from edgemix.base.counting import tally
 from edgemix.base.errors import require_integer, warn
 from edgemix.base.jit import kernel

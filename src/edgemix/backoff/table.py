@@ -14,7 +14,6 @@ from edgemix.base.counting import tally
 from edgemix.base.jit import inlined, kernel
 from edgemix.base.storage import require, require_array, within
 
-MAX_ORDER = 33
 ABSENT = -1
 
 

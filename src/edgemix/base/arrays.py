@@ -20,6 +20,8 @@ CAPITAL_UNKNOWN = "<UNK>"  # KenLM takes it for <unk>, and so must we.
 MARKERS = (*RESERVED_WORDS, START_WORD, CAPITAL_UNKNOWN)
 
 MAX_TOKENS = 2**31 - 2  # positions and counts are int32
+MAX_ORDER = 33  # of an n-gram
+MOST_CLASSES = 5000  # The counts of class pairs are a dense table.
 BLOCK = 1 << 20  # tokens handled at once where a whole text need not be in memory
 
 

@@ -1,5 +1,6 @@
 """What a user can get wrong, as opposed to a bug."""
 
+import difflib
 import warnings
 from collections.abc import Collection
 
@@ -15,6 +16,12 @@ class EdgemixWarning(UserWarning):
 def warn(message: str) -> None:
     """Tell the user of a fallback."""
     warnings.warn(message, EdgemixWarning, stacklevel=3)
+
+
+def suggestion(name: object, known: Collection[str]) -> str:
+    """The remedy for a name that is none of those `known`."""
+    close = difflib.get_close_matches(str(name), list(known), n=1)
+    return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(known)}"
 
 
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -1,11 +1,9 @@
 """What every language model can do."""
 
-import copy
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
 
 import numpy as np
 
@@ -33,6 +31,7 @@ from edgemix.language.scores import (
     score_sentences,
 )
 from edgemix.language.scores import ScoredSentence as ScoredSentence
+from edgemix.language.stored_model import StoredModel
 from edgemix.language.surprisal import regions
 from edgemix.language.surprisal.rows import Rows, Surprisal, as_frame
 from edgemix.language.text import NO_WORDS, Reader, Text, Words, item_batches
@@ -51,7 +50,7 @@ def _threads(adapt: str) -> int:
     return available_threads() if adapt == "none" else 1
 
 
-class LanguageModel(ABC):
+class LanguageModel(StoredModel):
     """A probability for each next word. Get one from `edgemix.train` or `edgemix.load`.
 
     Logarithms are natural. A string is split into words as the training text was, and a list of
@@ -59,12 +58,8 @@ class LanguageModel(ABC):
     Threads may share a model as long as none makes it learn. A pickle holds what `save` stores.
     """
 
-    _KIND: ClassVar[str]  # what a file calls it
     _TRAINS: ClassVar[Mapping[str, Collection[str]]] = {}  # `train`'s models, with their options
     _CANNOT = "this model cannot {}; use an edge or node mixture"
-    _cut_words = 0  # how many different words `<unk>` stood for in training, if that is known
-    _keeps_every_word: bool | None = None  # as opposed to a vocabulary that was chosen
-    _files: Sequence[storage.MappedFile] = ()  # that its arrays are still read from
 
     def __init__(
         self, vocabulary: Vocabulary, preparation: Preparation, engine: TokenModel
@@ -377,40 +372,6 @@ class LanguageModel(ABC):
         """
         return list(self._sampled(count, seed, context, max_words))
 
-    def info(self) -> dict[str, Any]:
-        """Describe the model.
-
-        Returns
-        -------
-        dict
-            Its `kind` and settings, how its text is prepared, the size of its `vocabulary`, the
-            number of `cut_words` if training left any out, and its size in `bytes`.
-        """
-        kind, about, arrays = self._described()
-        size = {"vocabulary": len(self.words) - 2, "bytes": sum(a.nbytes for a in arrays.values())}
-        return {"kind": kind, **about, **asdict(self._preparation), **size}
-
-    def save(self, path: PathLike) -> None:
-        """Write the model to one file in edgemix's own format, which `edgemix.load` opens.
-
-        Parameters
-        ----------
-        path : path
-            A file of that name is replaced only once the new one is whole.
-
-        Raises
-        ------
-        EdgemixError
-            If the file cannot be written.
-
-        Warns
-        -----
-        EdgemixWarning
-            If the name promises another format, as ``lm.arpa`` does. See `export_arpa`.
-        """
-        storage.save(self._whole(), path, self._files)
-        formats.warn_of_name(path)
-
     def compact(self, megabytes: float | None = None) -> "LanguageModel":
         """Make a small, read-only model to deploy: pruned, quantised and packed into bits.
 
@@ -485,40 +446,6 @@ class LanguageModel(ABC):
             table = self._table(min(order, self.depth + 1))
         storage.watched(formats.export, self._files)(table, self.words, self._preparation, path)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle what `save` stores, and nothing else."""
-        return self._from_stored, (self._whole(),)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A migration: the first release's pickles hold the object's attributes."""
-        vars(self).update(state, _token_model=state.get("_mixture"))
-        self.__dict__ = vars(self._from_stored(self._whole()))
-
-    def __copy__(self) -> Self:
-        return copy.deepcopy(self)  # Two models that shared arrays could not both learn.
-
-    @classmethod
-    def _from_stored(cls, stored: storage.Stored) -> "LanguageModel":
-        """Pickles name this method."""
-        about, words = dict(stored.about), Vocabulary.from_array(stored.arrays["words"])
-        preparation = Preparation.stored(about.pop("preparation"))
-        return cls._opened(words, preparation, storage.writable(stored._replace(about=about)))
-
-    @classmethod
-    def _opened(cls, words: Vocabulary, way: Preparation, stored: storage.Stored) -> Self:
-        """`_restore`, with what `_described` added."""
-        model = cls._restore(words, way, stored)
-        model._cut_words = stored.about.get("cut_words", 0)
-        require_integer("cut_words", model._cut_words, 0)
-        model._keeps_every_word = stored.about.get("keeps_every_word", model._keeps_every_word)
-        return model
-
-    @classmethod
-    @abstractmethod
-    def _restore(
-        cls, vocabulary: Vocabulary, preparation: Preparation, stored: storage.Stored
-    ) -> Self: ...
-
     @classmethod
     def _settings(cls, **options: Any) -> Any:
         """For `_trained`, from the options that `train` was given, before it reads any text."""
@@ -530,25 +457,10 @@ class LanguageModel(ABC):
     ) -> "LanguageModel":
         raise NotImplementedError
 
-    def _described(self) -> storage.Stored:
-        """`_stored`, with what is known of the words that training left out."""
-        stored = self._stored()
-        known = {"keeps_every_word": self._keeps_every_word, "cut_words": self._cut_words or None}
-        known = {name: value for name, value in known.items() if value is not None}
-        return stored._replace(about=stored.about | known)
-
     @property
     def _engine(self) -> TokenModel:
         storage.require_unchanged(self._files)
         return self._token_model
-
-    def _whole(self) -> storage.Stored:
-        kind, about, arrays = storage.watched(self._described, self._files)()
-        about = about | {"preparation": asdict(self._preparation)}
-        return storage.Stored(kind, about, {**arrays, "words": self._vocabulary.as_array()})
-
-    @abstractmethod
-    def _stored(self) -> storage.Stored: ...
 
     def _use(self, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._word_ids = vocabulary, WordIds(self._preparation, vocabulary)

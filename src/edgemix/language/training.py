@@ -5,7 +5,7 @@ from typing import Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
-from edgemix.base.arrays import RESERVED_WORDS, START_WORD, UNKNOWN, Array, blocks
+from edgemix.base.arrays import MOST_CLASSES, RESERVED_WORDS, START_WORD, UNKNOWN, Array, blocks
 from edgemix.base.counting import count_symbols
 from edgemix.base.errors import EdgemixError, require_choice, require_integer, warn
 from edgemix.base.progress import progress_bar
@@ -19,7 +19,6 @@ from edgemix.language.kinds import TRAINED
 from edgemix.language.mixture_model import MixtureModel, OnlineModel
 from edgemix.language.model import LanguageModel
 from edgemix.language.text import NO_WORDS, Reader, Text, checked_words, read
-from edgemix.mixture.classes.clustering import MOST_CLASSES
 from edgemix.mixture.classes.training import train_with_classes
 from edgemix.mixture.online.settings import MAX_DEPTH
 

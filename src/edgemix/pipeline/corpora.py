@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from edgemix.base.errors import EdgemixError, warn
-from edgemix.pipeline.schema import Config, suggestion
+from edgemix.base.errors import EdgemixError, suggestion, warn
+from edgemix.pipeline.schema import Config
 
 _SOURCE_KEYS = {"path", "url", "wheel"}
 RESERVED = ("published", "benchmarks", "logs")  # other folders among the results

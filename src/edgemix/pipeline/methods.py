@@ -1,8 +1,8 @@
 """The estimators and baselines of a config, and the checks that its schema cannot make."""
 
 from edgemix.base import plugins
-from edgemix.base.errors import EdgemixError
-from edgemix.pipeline.schema import Config, suggestion
+from edgemix.base.errors import EdgemixError, suggestion
+from edgemix.pipeline.schema import Config
 
 
 def plugins_in(config: Config) -> list[str]:

@@ -1,15 +1,14 @@
 """A config against its schema: defaults filled in, text read as numbers, and mistakes explained."""
 
 import copy
-import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 import jsonschema
 
-from edgemix.base.errors import EdgemixError
+from edgemix.base.errors import EdgemixError, suggestion
 from edgemix.pipeline.config_files import place_of
 
 Config = dict[str, Any]
@@ -51,12 +50,6 @@ def _conformed(value: Any, schema: Any) -> Any:
     if isinstance(value, str) or (isinstance(value, float) and schema.get("type") == "integer"):
         return _typed(str(value), schema.get("type"))
     return value
-
-
-def suggestion(name: object, known: Iterable[str]) -> str:
-    """The remedy for a name that is none of those `known`."""
-    close = difflib.get_close_matches(str(name), list(known), n=1)
-    return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(known)}"
 
 
 def _explain(error: Any, files: Sequence[str]) -> str:

@@ -1,6 +1,6 @@
 """Whether a user's methods won, in sentences that are computed from the intervals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,18 +27,23 @@ def with_facts(row: pd.Series, role: str = "method") -> str:
     return f"{row[role]} ({', '.join(facts)})" if facts else row[role]
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(words: Iterable[str]) -> str:
+    """Such as "a, b and c"."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _named(names: Sequence[str]) -> str:
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    names = [f"“{n}”" if "=" in n else n for n in names]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return listed(f"“{n}”" if "=" in n else n for n in names)
 
 
 def _of_one(row: pd.Series, pairs: pd.DataFrame, names: pd.Series) -> str:
     """Baselines come first, so that a long list never leaves them out."""
     pairs = pairs.sort_values("rival_order", key=pd.isna, kind="stable")
     parts = [
-        f"{verb} {_listed(list(names[rivals]))}"
+        f"{verb} {_named(list(names[rivals]))}"
         for sign, verb in _OUTCOMES.items()
         if len(rivals := pairs["rival"][pairs["side"] == sign])
     ]
@@ -70,7 +75,7 @@ def sentences(methods: pd.DataFrame, differences: pd.DataFrame) -> Iterator[str]
         ends = ", ".join(rows["at_end"].dropna()).split(", ")
         if keys := [f"`{key}`" for key in sorted(set(ends) - {""})]:
             lie = "lies at an end of its list" if len(keys) == 1 else "lie at ends of their lists"
-            yield f"For {rows['family'].iloc[0]}, the best {_listed(keys)} {lie}."
+            yield f"For {rows['family'].iloc[0]}, the best {_named(keys)} {lie}."
 
 
 def answer(place: Path) -> list[str]:

@@ -10,6 +10,7 @@ from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
+from edgemix.base.arrays import MAX_ORDER, MOST_CLASSES
 from edgemix.base.errors import EdgemixError, require_integer
 
 Method = Mapping[str, Any]
@@ -17,7 +18,6 @@ BUILT_IN_BASELINES = ("katz", "kneser-ney")
 MOST_POINTS = 10_000
 MOST_STEPS = 256  # in a path, and so the farthest word. Replay recurses once for each.
 DEFAULT_ORDER = 3
-_MOST_CLASSES, _HIGHEST_ORDER = 5000, 33
 
 
 class Point(NamedTuple):
@@ -121,7 +121,7 @@ def _context(step: Any) -> Context:
         )
     require_integer("a distance in `contexts`", step["back"], 1, MOST_STEPS)
     if "classes" in step:
-        require_integer("`classes`", step["classes"], 2, _MOST_CLASSES)
+        require_integer("`classes`", step["classes"], 2, MOST_CLASSES)
     if "by" in step and not (callable(by := step["by"]) or (isinstance(by, str) and ":" in by)):
         raise EdgemixError(f"`by` must be a function, or file.py:name, not {by!r:.40}")
     return Context(**step)
@@ -174,6 +174,6 @@ def standard_baselines(methods: Mapping[str, Method], depth: int) -> dict[str, M
             found = rows_of(name, method).values()
             rows += [{_order(own.settings, depth) for own in points} for points in found]
     least = max(map(min, rows), default=0) or depth + 1
-    orders = sorted({min(max(own, least), _HIGHEST_ORDER) for own in {least}.union(*rows)})
+    orders = sorted({min(max(own, least), MAX_ORDER) for own in {least}.union(*rows)})
     order = {"choose": {"order": orders}} if orders[1:] else {"order": orders[0]}
     return {"katz": {"use": "katz"}, "kneser-ney": {"use": "kneser-ney", **order}}

@@ -1,14 +1,13 @@
 """A mixture's settings, checked, with the user's functions compiled."""
 
 import copy
-import difflib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from edgemix.base import plugins
-from edgemix.base.errors import EdgemixError, require_choice
+from edgemix.base.errors import EdgemixError, require_choice, suggestion
 from edgemix.experiments.methods.grids import (
     Context,
     Method,
@@ -200,7 +199,6 @@ def refuse_unknown(keys: Mapping[str, Any], taken: set[str]) -> None:
         if key == "escape":
             raise EdgemixError("`escape` applies only to the built-in estimators; remove it")
         owners = [name for name, (own, *_) in _PARAMETERS.items() if own == key]
-        close = difflib.get_close_matches(str(key), [*taken, "choose", "each"], n=1)
-        remedy = f"did you mean {close[0]!r}?" if close else f"use {', '.join(sorted(taken))}"
+        remedy = suggestion(key, [*sorted(taken), "choose", "each"])
         remedy = f"it is a parameter of `{owners[0]}`" if owners else remedy
         raise EdgemixError(f"unknown key {key!r}; {remedy}")

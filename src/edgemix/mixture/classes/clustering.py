@@ -15,7 +15,6 @@ from edgemix.base.arrays import END, UNKNOWN, Array, blocks
 from edgemix.base.counting import count_symbols, offsets, tally
 from edgemix.base.jit import allocating_kernel, inlined
 
-MOST_CLASSES = 5000  # The counts of class pairs are a dense table.
 _ROUNDS = 6
 _TABULATED = 1 << 16
 _WORDS_AT_ONCE = 2000  # A signal is handled between them.
