@@ -14,7 +14,7 @@ OWN_TEXT := $(if $(filter command line,$(origin TEXT)),$(value TEXT))
 TEXT_OPTION := $(if $(OWN_TEXT),'--config=text=$(subst ','\'',$(OWN_TEXT))')
 unexport TEXT
 
-.PHONY: all paper study splits speech publish figures verify report test test-slow api lint install benchmark scale slurm-check
+.PHONY: all paper study splits speech publish figures verify report test test-slow api lint install benchmark waits scale slurm-check
 
 all: $(INSTALLED)
 	@$(call snakemake) $(TEXT_OPTION)
@@ -77,10 +77,15 @@ benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/compact.py $(PTB)
 	$(BIN)/python benchmarks/compact.py $(ENWIKI) --prune '' --also '0 0 1' --classes 150,500 --rounds 3
 	$(BIN)/python benchmarks/methods.py $(REVIEWS)
-	$(BIN)/python benchmarks/surprisal.py results/enwiki/work/text/all.txt
 	$(BIN)/python benchmarks/classifier.py
 	@$(call snakemake,results/an4/work/text,config/speech.yaml)
+	$(BIN)/python benchmarks/features.py results/enwiki/work/text/all.txt results/an4/work/text
 	$(BIN)/python benchmarks/against_sphinx.py results/an4/work/text
+
+# `make waits COMMIT=main` compares the checkout with another commit.
+COMMIT ?= 068ab1c
+waits: all
+	$(BIN)/python benchmarks/waits.py $(COMMIT)
 
 scale: $(INSTALLED)
 	@$(call snakemake,$(ENWIKI),config/paper.yaml)

@@ -1,17 +1,19 @@
 """Time, peak memory and file size, against KenLM on the same text, in turn, several times."""
 
 import json
+import math
 import tempfile
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
-from peer import EDGEMIX, TASK, Run, kenlm_arguments, queried, timed, write_texts
+from peer import EDGEMIX, TASK, Run, kenlm_arguments, queried, report, timed, write_texts
 
 from edgemix.analysis.common.tables import Table
-from edgemix.base.files import write_text
-from edgemix.base.tidy import write_table
+from edgemix.base.tidy import Row, write_table
 
+ORDERS, SCORING_ROUNDS = (3, 5), 5
 MODELS = {
     "depth 2, Good-Turing": ["--depth=2", "--estimator=good-turing"],
     "depth 2, Good-Turing, nodes": ["--depth=2", "--estimator=good-turing", "--model=node"],
@@ -31,40 +33,45 @@ PAIRS = [
 ]
 
 
-def row(name: str, *runs: Run, **more: float) -> dict[str, object]:
-    seconds, peak = sum(run.seconds for run in runs), max(run.peak_mb for run in runs)
-    return {"name": name, "seconds": seconds, "peak_mb": peak, **more}
+def row(name: str, *runs: Run, **more: float) -> Row:
+    times = {key: sum(getattr(run, key) for run in runs) for key in ("seconds", "cpu_seconds")}
+    return {"name": name, **times, "peak_mb": max(run.peak_mb for run in runs), **more}
 
 
-def kenlm_rows(programs: Path, order: int, scratch: Path) -> Iterator[dict[str, object]]:
-    arpa, binary = scratch / "model.arpa", scratch / "model.binary"
-    options = ["-o", order, "-S", "4G", "-T", scratch, "--arpa", arpa]
-    counted = timed(programs / "lmplz", *options, stdin=scratch / "train")
-    built = timed(programs / "build_binary", arpa, binary)
-    asked, perplexity = queried(programs, binary, scratch / "test")
-    megabytes = binary.stat().st_size / 1e6
-    yield row(f"lmplz, order {order}", counted)
-    yield row(f"lmplz and build_binary, order {order}", counted, built, file_mb=megabytes)
-    yield row(f"query, order {order}", asked, perplexity=perplexity)
-    arpa.unlink()
-    binary.unlink()
+def kenlm_training(programs: Path, scratch: Path) -> Iterator[Row]:
+    for order in ORDERS:
+        arpa, binary = scratch / "model.arpa", scratch / f"{order}.binary"
+        options = ["-o", order, "-S", "4G", "-T", scratch, "--arpa", arpa]
+        counted = timed(programs / "lmplz", *options, stdin=scratch / "train")
+        built = timed(programs / "build_binary", arpa, binary)
+        megabytes = binary.stat().st_size / 1e6
+        yield row(f"lmplz, order {order}", counted)
+        yield row(f"lmplz and build_binary, order {order}", counted, built, file_mb=megabytes)
+        arpa.unlink()
 
 
-def our_rows(work: Path, tokens: Path, scratch: Path) -> Iterator[dict[str, object]]:
+def our_training(work: Path, tokens: Path, scratch: Path) -> Iterator[Row]:
     for pruning in ("edge", "node"):
         run = timed(*TASK, "online_loss", tokens, pruning)
-        yield row(f"online log-loss, {pruning}", run, seconds=float(run.output.split()[-1]))
+        seconds = float(run.output.split()[-1])
+        yield row(f"online log-loss, {pruning}", run, seconds=seconds, cpu_seconds=math.nan)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         run = timed(*TASK, "prepare_text", work / "text", folder)
     count, seconds = map(float, run.output.split())
     yield row("prepare raw text", run, seconds=seconds, tokens=count)
-    model = scratch / "model.edgemix"
     for name, options in MODELS.items():
+        model = scratch / name
         run = timed(*EDGEMIX, "train", scratch / "train", "--tokenized", "-o", model, *options)
         yield row(f"train {name}", run, file_mb=model.stat().st_size / 1e6)
-        run = timed(*EDGEMIX, "perplexity", model, scratch / "test", "--json")
+
+
+def scoring(programs: Path, scratch: Path) -> Iterator[Row]:
+    for name in MODELS:
+        run = timed(*EDGEMIX, "perplexity", scratch / name, scratch / "test", "--json")
         yield row(f"perplexity {name}", run, perplexity=json.loads(run.output)["perplexity"])
-        model.unlink()
+    for order in ORDERS:
+        run, perplexity = queried(programs, scratch / f"{order}.binary", scratch / "test")
+        yield row(f"query, order {order}", run, perplexity=perplexity)
 
 
 def summary(runs: pd.DataFrame) -> Table:
@@ -74,20 +81,24 @@ def summary(runs: pd.DataFrame) -> Table:
         if ours[column].isna().all():
             return ""
         medians = f"{ours[column].median():.{digits}f} / {peer[column].median():.{digits}f}"
-        return f"{medians} = {(ours[column] / peer[column]).median():.3f}"
+        return f"{medians} = {(ours[column] / peer[column]).median():.2f}"
 
-    columns = {"seconds": 1, "peak_mb": 0, "file_mb": 0, "perplexity": 1}
+    columns = {"seconds": 1, "cpu_seconds": 1, "peak_mb": 0, "file_mb": 0, "perplexity": 1}
     rows = [
         [a, b, *(cell(by_name[a], by_name[b], *column) for column in columns.items())]
         for a, b in PAIRS
     ]
     prepared = by_name["prepare raw text"]
     caption = (
-        f"Medians of {runs['round'].nunique()} rounds: ours / the peer's = the median ratio within "
-        "a round. Raw text is prepared at "
+        f"Ours / the peer's = the ratio within a round, as medians. Rounds: {len(prepared)} of "
+        f"training, and {SCORING_ROUNDS} of scoring. Raw text is prepared at "
         f"{(prepared['tokens'] / prepared['seconds']).median() / 1e6:.1f}M tokens a second."
     )
-    return Table(caption, ["Ours", "Peer", "Seconds", "Peak MB", "File MB", "Perplexity"], rows)
+    return Table(
+        caption,
+        ["Ours", "Peer", "Seconds", "CPU seconds", "Peak MB", "File MB", "Perplexity"],
+        rows,
+    )
 
 
 def main() -> None:
@@ -101,16 +112,20 @@ def main() -> None:
         warm_up = ["--tokenized", "--depth=1", "-o", scratch / "warm"]
         timed(*EDGEMIX, "train", scratch / "train", *warm_up)
         timed(*EDGEMIX, "perplexity", scratch / "warm", scratch / "little")
-        for number in range(arguments.rounds):
-            peers = (kenlm_rows(programs, order, scratch) for order in (3, 5))
-            for measured in (our_rows(tokens.parents[2], tokens, scratch), *peers):
+        training = (
+            chain(
+                our_training(tokens.parents[2], tokens, scratch), kenlm_training(programs, scratch)
+            )
+            for _ in range(arguments.rounds)
+        )
+        for rounds in (training, (scoring(programs, scratch) for _ in range(SCORING_ROUNDS))):
+            for number, measured in enumerate(rounds):
                 for result in measured:
                     print(result, flush=True)
                     rows.append({"round": number} | result)
     runs = pd.DataFrame(rows)
     write_table(runs, arguments.output / "kenlm.csv")
-    write_text(arguments.output / "kenlm.md", summary(runs).markdown())
-    print(summary(runs).markdown())
+    report(summary(runs), "kenlm", arguments.output)
 
 
 if __name__ == "__main__":

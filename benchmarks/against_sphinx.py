@@ -9,12 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import sphinx
-from peer import TASK, timed
+from peer import TASK, report, timed
 
 import edgemix
 from edgemix import speech
 from edgemix.analysis.common.tables import Table
-from edgemix.base.files import write_text
 from edgemix.corpus.speech.dictionary import read_dictionary
 
 SENTENCES, WORDS = 40_000, 5000
@@ -120,10 +119,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=arguments.output) as folder:
         table = rows(arguments.corpus, Path(folder).resolve())
     caption = "AN4, in CPU seconds on one core, with features included and kernels warm; one round."
-    write_text(
-        arguments.output / "speech.md",
-        Table(caption, ["Ours", "Against", "Seconds", "Note"], table).markdown(),
-    )
+    header = ["Ours", "Against", "Seconds", "Note"]
+    report(Table(caption, header, table), "speech", arguments.output)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,15 @@
 """One fit of the pruning mixture against a cross-validated cost-complexity tree, on noisy data."""
 
 import time
-from pathlib import Path
 
 import numpy as np
+from peer import report
 from sklearn.datasets import make_classification
 from sklearn.metrics import log_loss
 from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.tree import DecisionTreeClassifier
 
 from edgemix.analysis.common.tables import Table
-from edgemix.base.files import write_text
 from edgemix.decision import PruningMixtureClassifier
 
 SEEDS = range(3)
@@ -43,7 +42,4 @@ if __name__ == "__main__":
         for name, (accuracy, loss, seconds) in means.items()
     ]
     caption = f"make_classification, 20,000 rows, flip_y=0.2; means over {len(SEEDS)} seeds."
-    table = Table(caption, ["Model", "Accuracy", "Log-loss", "Time ratio"], rows).markdown()
-    Path("results/benchmarks").mkdir(parents=True, exist_ok=True)
-    write_text("results/benchmarks/classifier.md", table)
-    print(table)
+    report(Table(caption, ["Model", "Accuracy", "Log-loss", "Time ratio"], rows), "classifier")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 from compact_speed import speeds
-from peer import EDGEMIX, Run, kenlm_arguments, queried, timed, write_texts
+from peer import EDGEMIX, SEED, Run, kenlm_arguments, queried, timed, write_texts
 
 from edgemix.analysis.common.palette import BLACK, BLUE, VERMILION
 from edgemix.analysis.common.style import label_rows, legend, panels, save, styled
@@ -84,7 +84,7 @@ def rows(arguments: Namespace, scratch: Path) -> Iterator[Row]:
         if counts in matched:
             sizes[counts] = row["megabytes"]
         yield {"method": PEER, "size": counts, **row}
-    classes = ["--classes", arguments.classes, "--valid", scratch / "little"]
+    classes = ["--classes", arguments.classes, "--valid", scratch / "little", *SEED]
     for method, name, options in ((WORDS, "words", []), (BLEND, "blend", classes)):
         training = remembered(source := scratch / name, partial(trained, options, source))
         for size, megabytes in (sizes | {DEFAULT: None}).items():

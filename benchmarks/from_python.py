@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from peer import KENLM, kenlm_arguments, timed, write_texts
+from peer import KENLM, kenlm_arguments, report, timed, write_texts
 
 import edgemix
 from edgemix.analysis.common.tables import Table
-from edgemix.base.files import write_text
 
 SENTENCES, CONTEXTS = 10_000, 300
 Task = tuple[Callable[[], object], int]  # some work, and how many calls it holds
@@ -132,7 +131,7 @@ def main() -> None:
         "default one of the same text."
     )
     table = Table(caption, ["Ours", "Time", "KenLM's", "Time", "Ratio"], rows)
-    write_text(arguments.output / "python.md", table.markdown())
+    report(table, "python", arguments.output)
 
 
 if __name__ == "__main__":

@@ -9,15 +9,19 @@ import tarfile
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from edgemix.analysis.common.tables import Table
 from edgemix.base.arrays import END, UNKNOWN, blocks
+from edgemix.base.files import write_text
 from edgemix.corpus.datasets.cuts import Cut, read_words
 
 EDGEMIX = (sys.executable, "-m", "edgemix")
 TASK = (sys.executable, Path(__file__).with_name("tasks.py"))
+OUTPUT = Path("results/benchmarks")
+SEED = ("--seed", 1999)  # The workflow clusters its words with this one.
 KENLM = "kenlm==0.3.0"
 PROGRAMS = ("lmplz", "build_binary", "query")
 NEEDS = (
@@ -51,8 +55,8 @@ class Run(NamedTuple):
     cpu_seconds: float
 
 
-def timed(*command: object, stdin: Path | None = None) -> Run:
-    """Run a process to its end, for its wall and CPU times and its peak resident memory."""
+def timed(*command: object, stdin: Path | None = None, **popen: Any) -> Run:
+    """Run a process to its end, for its times and the peak memory of it or its largest child."""
     with (
         open(stdin or os.devnull, "rb") as source,
         tempfile.TemporaryFile("w+") as output,
@@ -60,7 +64,7 @@ def timed(*command: object, stdin: Path | None = None) -> Run:
     ):
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), stdin=source, stdout=output, stderr=errors
+            list(map(str, command)), stdin=source, stdout=output, stderr=errors, **popen
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
@@ -87,12 +91,19 @@ def write_texts(tokens: Path, scratch: Path) -> None:
             file.writelines(b"".join(words[text[block]].tolist()) for block in blocks(len(text)))
 
 
+def report(table: Table, name: str, folder: Path = OUTPUT) -> None:
+    """Write a benchmark's table, and show it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    write_text(folder / f"{name}.md", table.markdown())
+    print(table.markdown())
+
+
 def kenlm_arguments(description: str | None, **more: object) -> argparse.Namespace:
     """The command line of a benchmark on a cut, with KenLM's `programs` built."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("tokens", type=Path, help="a cut's `tokens` folder, under work/")
     parser.add_argument("--kenlm", type=Path, default=Path("resources/kenlm"), help="built here")
-    parser.add_argument("--output", type=Path, default=Path("results/benchmarks"))
+    parser.add_argument("--output", type=Path, default=OUTPUT)
     for name, default in more.items():
         parser.add_argument(
             f"--{name}", type=type(default), default=default, help=f"(default: {default})"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
-from peer import EDGEMIX, TASK, kenlm_arguments, queried, timed, write_texts
+from peer import EDGEMIX, SEED, TASK, kenlm_arguments, queried, timed, write_texts
 
 from edgemix.analysis.common.palette import BLACK, BLUE, VERMILION
 from edgemix.analysis.common.style import panels, save, styled
@@ -42,7 +42,7 @@ def rows(arguments: Namespace, scratch: Path) -> Iterator[Row]:
     sizes = sorted(sizes + [arguments.also] * bool(arguments.also))
     sources = {DEFAULT: []}
     if arguments.classes:
-        sources[BLEND] = ["--classes", arguments.classes, "--valid", scratch / "little"]
+        sources[BLEND] = ["--classes", arguments.classes, "--valid", scratch / "little", *SEED]
     for method, options in sources.items():
         for text in ("little", "train"):  # The first compiles the kernels.
             training = timed(

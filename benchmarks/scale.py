@@ -15,11 +15,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from peer import report
 
 from edgemix.analysis.common.tables import Table
 from edgemix.base.arrays import sentence_bounds
 from edgemix.base.counting import count_symbols
-from edgemix.base.files import write_text
 from edgemix.base.tidy import write_table
 from edgemix.corpus.datasets.cuts import Cut, read_facts
 from edgemix.corpus.datasets.splits import write_sentences
@@ -90,9 +90,7 @@ def main() -> None:
     )
     header = ["Tokens", "Shards", "Seconds", "Job seconds", "Resident MB", "Text MB"]
     cells = [[f"{value:,.0f}" for value in row.values()] for row in rows]
-    table = Table(caption, [*header, "Largest subtree"], cells).markdown()
-    write_text(arguments.output / "scale.md", table)
-    print(table)
+    report(Table(caption, [*header, "Largest subtree"], cells), "scale", arguments.output)
 
 
 if __name__ == "__main__":
