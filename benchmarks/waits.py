@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-from peer import EDGEMIX, Run, report, timed
+from peer import Run, report, timed
 
 from edgemix.analysis.common.tables import Table
 from edgemix.base.provenance import HOME
@@ -20,9 +20,9 @@ TUTORIAL_WORDS = 1_000_000
 
 
 def edgemix_in(folder: Path, code: Path, *arguments: object) -> Run:
-    """Run the command of the source tree `code`. Its kernels are kept in `folder`."""
-    variables = {"PYTHONPATH": str(code / "src"), "NUMBA_CACHE_DIR": str(folder / "kernels")}
-    return timed(*EDGEMIX, *arguments, cwd=folder, env=os.environ | variables)
+    """Run the command that is installed in `code`. Its kernels are kept in `folder`."""
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
+    return timed(code / ".venv/bin/edgemix", *arguments, cwd=folder, env=variables)
 
 
 def first_train(folder: Path, code: Path) -> Run:
@@ -50,10 +50,11 @@ def tutorial(folder: Path) -> Iterator[Run]:
         yield edgemix_in(folder, HOME, "run", "--brief", "--configfile", "study.yaml")
 
 
-def exported(commit: str, folder: Path) -> Path:
+def installed(commit: str, folder: Path) -> Path:
     archive = folder / "commit.tar"
     subprocess.run(["git", "-C", HOME, "archive", "-o", archive, commit], check=True)
     shutil.unpack_archive(archive, folder / "commit", filter="data")
+    timed("make", "-C", folder / "commit", "install")
     return folder / "commit"
 
 
@@ -78,7 +79,7 @@ def summary(runs: pd.DataFrame, commit: str, edited: list[Run]) -> Table:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", help="it must run with the packages that are installed")
+    parser.add_argument("commit", help="to compare with; it is installed in a temporary folder")
     parser.add_argument("--rounds", type=int, default=2, help="of the default run (default: 2)")
     arguments = parser.parse_args()
     waits = {
@@ -87,7 +88,7 @@ def main() -> None:
     }
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
-        trees = [exported(arguments.commit, Path(scratch)), HOME]
+        trees = [installed(arguments.commit, Path(scratch)), HOME]
         timed(sys.executable, "-m", "compileall", "-q", *(tree / "src" for tree in trees))
         for wait, (measure, rounds) in waits.items():
             for number in range(rounds):
