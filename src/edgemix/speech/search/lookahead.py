@@ -15,7 +15,7 @@ from edgemix.base.counting import offsets
 from edgemix.base.jit import inlined, kernel
 from edgemix.speech.search.network import Network
 
-CACHE_SIZE = 1 << 14
+CACHE_SIZE = 1 << 16
 CACHE_ENTRY = np.dtype([("state", np.int32), ("node", np.int32), ("value", float)])
 
 
