@@ -133,7 +133,7 @@ def history_scorer(
         if index < first:
             path.look_up(tree, rules, cursor, levels, word)
         else:
-            total += math.log(predict_word(tree, rules, cursor, levels, word)[0])
+            total += math.log(predict(tree, rules, cursor, levels, word)[0])
             matched = 1
             while matched < cursor[SEEN] and levels[matched].count > 0:
                 matched += 1
