@@ -8,7 +8,7 @@ import pandas as pd
 from edgemix.analysis.common.error_rates import WER_LABEL, plot_rates
 from edgemix.analysis.common.labels import LANGUAGE_NAMES
 from edgemix.analysis.common.palette import GREY
-from edgemix.analysis.common.style import panels, styled_by_corpus
+from edgemix.analysis.common.style import legend, panels, styled_by_corpus
 
 
 @styled_by_corpus
@@ -19,5 +19,5 @@ def draw(results: pd.DataFrame) -> None:
     plot_rates(axes, results["weight"], results)
     axes.axvline(chosen, color=GREY, linestyle=":", label="chosen on held-out speakers")
     axes.set(xlabel="weight of the language model", ylabel=WER_LABEL, ylim=(0, None))
-    axes.legend()
+    legend()
     figure.suptitle(f"{first['corpus']}: {LANGUAGE_NAMES[first['lm']]} of order {first['order']}")
