@@ -21,7 +21,7 @@ _AHEAD = 16
 def predict_word(
     tree: Tree, rules: Rules, cursor: Array, levels: Array, word: int
 ) -> tuple[float, int]:
-    """`kernels.predict`, compiled once for all that is asked here."""
+    """`kernels.predict`, compiled once for the callers that can afford a call."""
     return predict(tree, rules, cursor, levels, word)
 
 
@@ -133,6 +133,7 @@ def history_scorer(
         if index < first:
             path.look_up(tree, rules, cursor, levels, word)
         else:
+            # A call to `predict_word` would add nearly a tenth to a sentence's time.
             total += math.log(predict(tree, rules, cursor, levels, word)[0])
             matched = 1
             while matched < cursor[SEEN] and levels[matched].count > 0:
